@@ -10,7 +10,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut names = std::env::args().skip(1);
     // Paced, two simulations keep the same time.
     let mut open = |default: &str| {
-        Bus::open_with(&names.next().unwrap_or(default.into()), Options::default().paced())
+        Bus::open_with(&names.next().unwrap_or(default.into()), Options::default().paced(true))
     };
     let (mut fast, mut slow) = (open("sim:sdp")?, open("sim:ev")?);
 
@@ -33,7 +33,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             pusher.move_by(-15.0).await?;
             println!("Part {part} is off the belt.");
         }
-        Ok::<(), servobus::AxisError>(())
+        Ok::<(), servobus::CommandError>(())
     })?;
     slow.stop()?;
     fast.stop()?;

@@ -57,7 +57,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
 
     let capture = arguments.pcap.map(Capture::create).transpose()?;
-    let options = capture.iter().fold(Options::default().paced(), Options::capture);
+    let options = capture.iter().fold(Options::default().paced(true), Options::capture);
     let mut bus = Bus::open_with(&arguments.bus, options)?;
     if bus.is_simulated() {
         eprintln!("This is a simulation; no real drive moves.");
@@ -85,7 +85,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut recorder = arguments.csv.or(arguments.plot).map(|_| recording.start()).transpose()?;
     let progress = show_progress(arguments.seconds);
     let cycle = arguments.cycle_us.map(Duration::from_micros);
-    bus.start(cycle.into_iter().fold(Settings::default(), Settings::cycle))?;
+    bus.start(cycle.into_iter().fold(Settings::default(), Settings::period))?;
     bus.reset_all()?;
     bus.enable_all()?;
 

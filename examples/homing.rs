@@ -12,7 +12,7 @@ fn main() -> Result<(), servobus::Error> {
         .max_acceleration(500.0)
         .soft_limits(-5.0..=45.0)
         .modes([Mode::CyclicPosition, Mode::Homing])
-        .require_homing();
+        .require_homing(true);
     let x = bus.add_axis(0, config)?;
     bus.start(Settings::default())?;
     bus.enable_all()?;

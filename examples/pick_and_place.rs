@@ -3,13 +3,18 @@
 //! `pick_and_place [BUS]` moves the first two drives by up to six turns, and switches output 1 of
 //! the second. The default bus is simulated.
 
-use servobus::{AxisConfig, AxisError, AxisHandle, Bus, Command, DigitalOutputs, Feature};
+use servobus::{AxisConfig, AxisHandle, Bus, Command, CommandError, DigitalOutputs, Feature};
 use servobus::{Line, Settings, Units};
 
 const GRIPPER: DigitalOutputs = DigitalOutputs::from_bits_retain(1 << 16);
 
 /// Goes down to the table at `place`, grips or lets go, and comes up again.
-async fn visit(x: &AxisHandle, z: &AxisHandle, place: f64, grips: bool) -> Result<(), AxisError> {
+async fn visit(
+    x: &AxisHandle,
+    z: &AxisHandle,
+    place: f64,
+    grips: bool,
+) -> Result<(), CommandError> {
     x.move_line(Line::to([(x.id(), place), (z.id(), -5.0)])).await?;
     z.start(Command::move_to(-10.0).velocity(20.0)).await?;
     z.set_outputs(GRIPPER, grips).await?;
@@ -34,7 +39,7 @@ fn main() -> Result<(), servobus::Error> {
             visit(&x, &z, place, false).await?;
             println!("placed a part at {:.1} mm", x.position());
         }
-        Ok::<_, AxisError>(())
+        Ok::<_, CommandError>(())
     })?;
     runner.stop().map(drop)
 }

@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Some(bus) => Bus::open(&bus)?,
         None => {
             eprintln!("This is a simulation; no real drive moves.");
-            let file = servobus::esi::Description::parse(include_bytes!("terminal.xml"))?;
+            let file = servobus::esi::DescriptionFile::parse(include_bytes!("terminal.xml"))?;
             let terminals = file.devices.into_iter().map(Device::from_description);
             Bus::simulate(&Simulation::new(terminals.chain([Device::sdp()])))?
         }

@@ -3,10 +3,11 @@
 mod tape;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use servobus::ethercat::Link;
+use servobus::rt::Clock;
 use servobus::sim::{Device, Simulation};
 use servobus::{AxisConfig, AxisId, Bus, Realtime, Settings};
-use servobus_ethercat::Link;
-use std::f64::consts::TAU;
+
 use std::time::{Duration, Instant};
 use tape::{Player, Recorder};
 
@@ -16,7 +17,9 @@ const BATCH: u64 = 250;
 type Control = fn(&mut Bus, &[AxisId], u64);
 
 fn follow(bus: &mut Bus, axes: &[AxisId], cycle: u64) {
-    let target = 0.1 * (1.0 - (TAU * cycle as f64 / 1000.0).cos());
+    // A smooth swing that costs the controller less than a cosine.
+    let phase = (cycle % 1000) as f64 * 1e-3;
+    let target = 3.2 * (phase * (1.0 - phase)).powi(2);
     axes.iter().for_each(|&axis| bus[axis].set_target_position(target).unwrap());
 }
 
@@ -36,7 +39,7 @@ struct Machine {
 
 impl Machine {
     fn enabled(link: impl Link + 'static) -> Self {
-        let mut bus = Bus::on_ethercat(link).unwrap();
+        let mut bus = Bus::on_ethercat(link, Default::default()).unwrap();
         let places = 0..bus.devices().len() as u16;
         let config = || AxisConfig::new("axis").soft_limits(-1e6..=1e6);
         let axes = places.map(|at| bus.add_axis(at, config()).unwrap()).collect();
@@ -62,7 +65,9 @@ struct Twins([Machine; 2]);
 impl Twins {
     fn new(axes: usize) -> Self {
         let drives = [Device::sdp(), Device::a3e()].into_iter().cycle().take(axes);
-        Self([Machine::enabled(Recorder(Simulation::new(drives))), Machine::enabled(Player)])
+        let simulation = Simulation::new(drives);
+        let player = Player::new(simulation.now());
+        Self([Machine::enabled(Recorder(simulation)), Machine::enabled(player)])
     }
 
     fn time(&mut self, cycles: u64, control: Control) -> Duration {

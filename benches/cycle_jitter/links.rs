@@ -1,8 +1,8 @@
 //! Simulated drives on the real clock, and a tap that sees when frames leave.
 
+use servobus::ethercat::Link;
 use servobus::rt::{Clock, Instant, MonotonicClock};
 use servobus::sim::{Device, Simulation};
-use servobus_ethercat::Link;
 use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;

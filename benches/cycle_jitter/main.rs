@@ -13,9 +13,9 @@ mod picture;
 
 use criterion::{Criterion, SamplingMode};
 use links::{InProcess, Tap};
+use servobus::ethercat::RawSocket;
 use servobus::rt::Histogram;
 use servobus::{AxisConfig, Bus, Frames, Realtime, Runner, Settings};
-use servobus_ethercat::RawSocket;
 use std::error::Error;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -39,8 +39,13 @@ impl Running {
     fn start(settings: Settings) -> Outcome<Self> {
         let nanos = Arc::new(AtomicU64::new(0));
         let mut bus = match std::env::var("SERVOBUS_INTERFACE") {
-            Ok(name) => Bus::on_ethercat(Tap::new(RawSocket::open(&name)?, nanos.clone()))?,
-            Err(_) => Bus::on_ethercat(Tap::new(InProcess::new(), nanos.clone()))?,
+            Ok(name) => Bus::on_ethercat(
+                Tap::new(RawSocket::open(&name)?, nanos.clone()),
+                Default::default(),
+            )?,
+            Err(_) => {
+                Bus::on_ethercat(Tap::new(InProcess::new(), nanos.clone()), Default::default())?
+            }
         };
         for at in bus.find_axes()? {
             // Nothing moves, so a drive that cannot tell its scale will do too.
@@ -80,7 +85,7 @@ fn run() -> Outcome<()> {
     let (mut runs, mut table, mut notes) = (Vec::new(), String::new(), String::new());
     for (period, spin) in [125, 250, 500, 1000].into_iter().flat_map(|it| [(it, 0), (it, spin)]) {
         let name = format!("{period}us{}", if spin == 0 { "" } else { "_spin" });
-        let mut settings = Settings::default().cycle(Duration::from_micros(period));
+        let mut settings = Settings::default().period(Duration::from_micros(period));
         settings = settings.final_spin(Duration::from_micros(spin)).realtime(realtime.clone());
         let running = match Running::start(settings) {
             Ok(running) => running,

@@ -3,7 +3,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    if let Ok(description) = servobus_esi::Description::parse(data) {
+    if let Ok(description) = servobus_esi::DescriptionFile::parse(data) {
         servobus_esi::generate(&description.devices[0]);
     }
 });

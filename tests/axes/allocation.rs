@@ -10,7 +10,7 @@ use std::time::Duration;
 #[test]
 fn moves_lines_cams_handles_and_faults_leave_the_heap_alone() {
     let sim = Simulation::new([Device::sdp(), Device::a3e()]);
-    let mut bus = Bus::on_ethercat(Uncounted(sim.clone())).unwrap();
+    let mut bus = Bus::on_ethercat(Uncounted(sim.clone()), Default::default()).unwrap();
     let config = config().modes(Mode::ALL.iter().copied()).soft_limits(-6.0..=6.0);
     let [x, y] = [0, 1].map(|at| bus.add_axis(at, config.clone()).unwrap());
     let cam = bus.axes_mut().add_cam(Cam::periodic([(0., 0.), (3., 0.5), (6., 0.)]).unwrap());

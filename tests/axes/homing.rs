@@ -65,7 +65,8 @@ fn a_method_that_the_drive_refuses_fails_before_anything_moves() {
 #[test]
 fn a_reversed_axis_searches_in_its_own_direction() {
     on_both(|device| {
-        let config = with_modes(&[Mode::Homing]).direction(Direction::Negative).require_homing();
+        let config =
+            with_modes(&[Mode::Homing]).direction(Direction::Negative).require_homing(true);
         let mut rig = Rig::one(device.preset(0x607C, 0, 54_321).limit_switches(-9.0..1.5), config);
         assert_eq!(rig.x().move_to(0.0), Err(AxisError::NotHomed));
         rig.complete(Command::home(Homing::new(HomingMethod::from_code(17)).position(-1.0)));

@@ -1,4 +1,4 @@
-use servobus::sim::{AxisProbe, Device, Simulation};
+use servobus::sim::{AxisSnapshot, Device, Simulation};
 use servobus::{Axis, AxisConfig, AxisId, Bus, Command, CommandId, Mode, Settings, Status};
 
 /// Seconds in a cycle.
@@ -73,7 +73,7 @@ impl Rig {
     }
 
     /// The truth about the first axis.
-    pub(crate) fn shaft(&self) -> AxisProbe {
+    pub(crate) fn shaft(&self) -> AxisSnapshot {
         self.sim.axis(0)
     }
 

@@ -32,8 +32,8 @@ fn a_command_sent_while_the_bus_is_down_fails_and_never_runs() {
     rig.bus.disable_all().unwrap();
     let unread = x.enable();
     rig.bus.shut_down().unwrap();
-    assert_eq!(smol::block_on(unread), Err(AxisError::NotRunning));
-    assert_eq!(smol::block_on(x.enable()), Err(AxisError::NotRunning));
+    assert_eq!(smol::block_on(unread).unwrap_err().cause(), AxisError::NotRunning);
+    assert_eq!(smol::block_on(x.enable()).unwrap_err().cause(), AxisError::NotRunning);
     rig.bus.start(Settings::default()).unwrap();
     rig.run(100);
     assert!(!rig.shaft().powered);

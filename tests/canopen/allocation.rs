@@ -7,7 +7,7 @@ use servobus::Realtime;
 #[test]
 fn moves_transfers_faults_and_recoveries_leave_the_heap_alone() {
     let sim = Simulation::new([Device::a3m(), Device::a3m().without_object(0x1016)]);
-    let mut bus = Bus::on_canopen(link(&sim)).unwrap();
+    let mut bus = Bus::on_canopen(link(&sim), Default::default()).unwrap();
     let config = config().modes([Mode::InterpolatedPosition, Mode::ProfilePosition]);
     let axes = [1, 2].map(|at| bus.add_axis(at, config.clone()).unwrap()).into();
     bus.start(servobus::Settings::default().realtime(Realtime::none())).unwrap();
@@ -48,7 +48,7 @@ fn block_transfers_beside_the_cycle_leave_the_heap_alone() {
     let counted = measure(|| {
         for transfer in transfers {
             master.submit(node(1), transfer.in_blocks()).unwrap();
-            (0..100).for_each(|_| assert!(master.cycle().is_ok()));
+            (0..100).for_each(|_| assert!(master.cycle().is_some()));
             ended.extend(master.collect(node(1)));
         }
     });

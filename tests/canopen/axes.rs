@@ -9,7 +9,7 @@ fn machine(device: Device) -> Vec<[f64; 2]> {
     let config = AxisConfig::new("x").units(Units::millimetres(5.0));
     let config = config.max_velocity(50.0).max_acceleration(400.0).max_jerk(8000.0);
     let Rig { sim, mut bus, axes } = Rig::declared(Simulation::new(devices), &config);
-    bus.start(servobus::Settings::default().cycle(ms(4))).unwrap();
+    bus.start(servobus::Settings::default().period(ms(4))).unwrap();
     bus.enable_all().unwrap();
     let mut trace = Vec::new();
     let [x, y] = axes[..] else { panic!() };
@@ -89,7 +89,7 @@ fn the_cyclic_synchronous_modes_are_refused_by_name() {
 #[test]
 fn the_default_cycle_grows_with_the_bus_and_a_given_one_does_not() {
     let mut rig = Rig::declared(Simulation::new(vec![Device::a3m(); 4]), &config());
-    let error = rig.bus.start(servobus::Settings::default().cycle(ms(2))).unwrap_err();
+    let error = rig.bus.start(servobus::Settings::default().period(ms(2))).unwrap_err();
     assert!(
         error.kind() == ErrorKind::Timing && error.to_string().contains("500 kbit/s"),
         "{error}"

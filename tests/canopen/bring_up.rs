@@ -12,11 +12,11 @@ fn start(master: &mut Master, setup: &Setup, period: Duration) -> Result<(), Err
 #[test]
 fn the_scan_finds_every_id_even_of_a_node_that_boots_meanwhile() {
     let slow = io_node().node_id(2).quirk(Quirk::StateChangeTime(ms(200)));
-    let (_, master) = open([Device::a3m().node_id(127), slow, Device::a3m().node_id(1)]);
+    let (_, mut master) = open([Device::a3m().node_id(127), slow, Device::a3m().node_id(1)]);
     let found =
         master.devices().iter().map(|it| (it.node.get(), it.identity.vendor_id, it.is_drive()));
     assert_eq!(found.collect::<Vec<_>>(), [(1, 0x1DD, true), (2, 7, false), (127, 0x1DD, true)]);
-    let absent = master.device(node(3)).unwrap_err();
+    let absent = read(&mut master, 3, NOTE).unwrap_err();
     assert_eq!(absent.to_string(), "there is no node 3; the scan found 1, 2, 127");
 }
 
@@ -65,14 +65,13 @@ fn what_does_not_fit_is_left_out_if_optional_and_named_if_required() {
     let (_, mut master) = open([Device::a3m()]);
     let indices = [0x6064, 0x6062, 0x6063, 0x606B, 0x606C, 0x60F4, 0x60FC, 0x60FD, 0x6075];
     let entries = indices.map(|index| PdoEntry::new(Address::new(index, 0), 32));
-    let setup = |inputs: Vec<Wanted>| Setup::default().map(Vec::new(), inputs).clone();
-    let outcome = start(&mut master, &setup(entries.map(Wanted::required).into()), ms(4));
+    let outcome = start(&mut master, &mapping(Need::Required, &[], &entries), ms(4));
     assert_eq!(failure(outcome), Failure::NotMappable(Address::new(0x6075, 0)));
 
     let unmappable = standard::ERROR_CODE.pdo_entry();
-    let optional = [unmappable].into_iter().chain(entries).map(Wanted::optional);
-    start(&mut master, &setup(optional.collect()), ms(4)).unwrap();
-    let mapped: Vec<_> = master.input_fields(node(1)).iter().map(|it| it.0.index).collect();
+    let optional: Vec<_> = [unmappable].into_iter().chain(entries).collect();
+    start(&mut master, &mapping(Need::Optional, &[], &optional), ms(4)).unwrap();
+    let mapped: Vec<_> = master.fields(0, Direction::Inputs).iter().map(|it| it.0.index).collect();
     assert_eq!(mapped, indices[..8]);
 }
 
@@ -99,7 +98,7 @@ fn a_node_of_another_model_than_described_is_refused_untouched() {
     for device in [io_node(), Device::a3m().preset(0x1000, 0, 0x0402_0192)] {
         let (sim, mut master) = open([device]);
         let mut setup = drive_setup();
-        setup.described_by(Device::a3m().description().clone());
+        setup.description = Some(Device::a3m().description().clone());
         assert!(matches!(failure(start(&mut master, &setup, ms(4))), Failure::NotAsDescribed(_)));
         assert!(sim.take_can_frames().iter().all(|(_, frame)| frame.id() != 0x601));
     }
@@ -109,7 +108,7 @@ fn a_node_of_another_model_than_described_is_refused_untouched() {
 fn a_refused_write_stops_the_start_and_the_bus_stays_usable() {
     let (sim, mut master) = open([Device::a3m()]);
     let mut setup = drive_setup();
-    setup.write(Address::new(0x6083, 0), vec![0; 4]);
+    setup.writes.push((Address::new(0x6083, 0), vec![0; 4]));
     let error = start(&mut master, &setup, ms(4)).unwrap_err().to_string();
     assert!(error.contains("0x6083:00: the value is out of range"), "{error}");
     assert_eq!(sim.nmt_state(0), PRE_OPERATIONAL);
@@ -140,12 +139,13 @@ fn a_dcf_sets_values_and_pdos() {
         .replace("[1800sub1]\n", "[1800sub1]\nParameterValue=0x1F0\n")
         .replace("[1A00sub1]\n", "[1A00sub1]\nParameterValue=0x64010110\n");
     let (sim, mut master) = open([io_node().node_id(2)]);
-    start(&mut master, Setup::default().configured_by(describe(&dcf)), ms(4)).unwrap();
+    let description = Some(describe(&format!("{dcf}[DeviceComissioning]\nNodeID=2\n")));
+    start(&mut master, &Setup { description, ..Setup::default() }, ms(4)).unwrap();
     assert_eq!([sim.object(0, 0x2001, 0), sim.object(0, 0x1800, 1)], [Some(42), Some(0x1F0)]);
-    let [(address, field)] = master.input_fields(node(2))[..] else { panic!() };
+    let [(address, field)] = master.fields(0, Direction::Inputs)[..] else { panic!() };
     sim.set_object(0, 0x6401, 1, 1234);
     master.cycle().unwrap();
-    assert_eq!((address, field.read(master.inputs())), (Address::new(0x6401, 1), 1234));
+    assert_eq!((address, field.read(master.inputs().image)), (Address::new(0x6401, 1), 1234));
 }
 
 #[test]
@@ -156,15 +156,14 @@ fn two_nodes_with_one_identifier_are_refused() {
 }
 
 #[test]
-fn impossible_watchdogs_and_master_ids_are_refused() {
+fn impossible_watchdogs_are_refused() {
     let (_, mut master) = open([Device::a3m()]);
-    let mut start = |settings| master.start(for_all(&master, &drive_setup()), settings);
-    assert!(matches!(start(Settings::new(ms(10)).watchdog(ms(39))), Err(Error::Watchdog { .. })));
-    assert!(matches!(
-        start(Settings::new(ms(10)).master_id(node(1))),
-        Err(Error::MasterIdTaken(_))
-    ));
-    start(Settings::new(ms(10)).watchdog(ms(40))).unwrap();
+    let mut start = |time| {
+        let settings = Settings { watchdog: Some(time), ..Settings::new(ms(10)) };
+        master.start(for_all(&master, &drive_setup()), settings)
+    };
+    assert!(matches!(start(ms(39)), Err(Error::Watchdog { .. })));
+    start(ms(40)).unwrap();
     assert!((0..500).all(|_| master.cycle().unwrap().is_complete));
 }
 
@@ -188,9 +187,10 @@ fn an_orderly_shutdown_leaves_no_alarm_and_the_bus_starts_again() {
 
 #[test]
 fn a_reset_waits_for_the_boot_up_message() {
-    let (sim, mut master) = open([io_node()]);
+    let sim = Simulation::new([io_node()]);
+    let mut bus = Bus::simulate(&sim).unwrap();
     sim.set_object(0, 0x2001, 0, 5);
-    master.reset(node(1)).unwrap();
+    bus.restart_device(1).unwrap();
     assert_eq!((sim.nmt_state(0), sim.object(0, 0x2001, 0)), (PRE_OPERATIONAL, Some(0)));
 }
 

@@ -5,8 +5,8 @@ use crate::support::*;
 const SYNC: u16 = 0x80;
 
 fn set_targets(master: &mut Master, value: u64) {
-    for id in master.devices().iter().map(|device| device.node).collect::<Vec<_>>() {
-        let fields = master.output_fields(id);
+    for device in 0..master.devices().len() {
+        let fields = master.fields(device, Direction::Outputs);
         let (_, field) = fields.iter().find(|(address, _)| *address == IP_TARGET.address).unwrap();
         field.write(master.outputs(), value);
     }
@@ -39,7 +39,7 @@ fn every_target_precedes_its_sync_even_through_a_short_queue() {
         }
         let expected = (0..300).map(|number| vec![number; nodes]);
         assert!(cycles(&sim).into_iter().map(|cycle| cycle.1).eq(expected));
-        assert_eq!(master.frame_counts().unwrap().refused > 0, nodes > queue);
+        assert_eq!(master.frames().unwrap().refused > 0, nodes > queue);
     }
 }
 
@@ -91,7 +91,7 @@ fn a_stall_is_never_made_up_for_with_an_early_sync() {
         let skipped = master.cycle().unwrap().skipped;
         assert!(skipped as f64 <= stall.div_duration_f64(ms(4)) + 0.51, "{stall:?}");
     }
-    assert!(master.frame_counts().unwrap().skipped > 100);
+    assert!(master.frames().unwrap().skipped > 100);
     assert!(cycles(&sim).windows(2).all(|pair| pair[1].0 - pair[0].0 > us(2700)));
 }
 
@@ -105,16 +105,16 @@ fn inputs_are_of_their_own_cycle_or_marked_stale() {
         let hold = if echoes { us(7000) } else { us(1500) };
         let noise = Noise::default().lose(0.02).duplicate(0.02).truncate(0.02).foreign(0.02);
         sim.inject(Fault::Noise(noise.hold(0.03, hold)));
-        let (field, mut fresh) = (master.input_fields(node(1))[0].1, 0);
+        let (field, mut fresh) = (master.fields(0, Direction::Inputs)[0].1, 0);
         for stamp in (0..5000).map(|cycle| cycle % 256) {
             sim.set_object(0, 0x6000, 1, stamp);
             master.cycle().unwrap();
-            if master.is_fresh(node(1)) {
-                assert_eq!(field.read(master.inputs()), stamp as u64, "echoes: {echoes}");
+            if master.inputs().fresh[0] {
+                assert_eq!(field.read(master.inputs().image), stamp as u64, "echoes: {echoes}");
                 fresh += 1;
             }
         }
-        let counts = master.frame_counts().unwrap();
+        let counts = master.frames().unwrap();
         assert!((3500..4900).contains(&fresh), "{fresh}");
         assert!(counts.late > 0 && counts.damaged > 0 && counts.lost > 0, "{counts:?}");
     }
@@ -131,11 +131,11 @@ fn a_blocked_bus_releases_at_most_one_cycle_of_old_targets() {
     }
     sim.inject(Fault::Plug(0));
     set_targets(&mut master, 100);
-    (0..10).for_each(|_| assert!(master.cycle().is_ok()));
+    (0..10).for_each(|_| assert!(master.cycle().is_some()));
     let mut targets: Vec<_> = cycles(&sim).into_iter().flat_map(|cycle| cycle.1).collect();
     targets.dedup();
-    assert_eq!((targets, master.is_fresh(node(1))), (vec![1, 100], true));
-    assert!(master.frame_counts().unwrap().dropped >= 19);
+    assert_eq!((targets, master.inputs().fresh[0]), (vec![1, 100], true));
+    assert!(master.frames().unwrap().dropped >= 19);
 }
 
 #[test]

@@ -1,11 +1,10 @@
 //! The bodies of the CAN fuzz targets. Whatever the bytes, they must return.
 
-use servobus::od::{Address, standard};
+use servobus::canopen::{BitRate, Frame, Link, Master, NodeId, Received, Transfer};
+use servobus::od::{Address, Need, Wanted, standard};
 use servobus::rt::{Clock, Instant};
 use servobus::sim::{CanFrame, CanNews, Device, Simulation};
-use servobus_canopen::{
-    BitRate, Frame, Link, Master, NodeId, Received, SdoTiming, Settings, Setup, Transfer, Wanted,
-};
+use servobus_fieldbus::{Settings, Setup};
 use std::time::Duration;
 
 const NOTE: Address = Address::new(0x2000, 0);
@@ -94,7 +93,7 @@ pub(crate) fn master(data: &[u8]) -> usize {
     let script: Vec<_> = data.as_chunks().0.iter().copied().take(1000).collect();
     let link = Damaging { sim: simulation(), script: script.into_iter(), next: None };
     let Ok(mut master) = Master::open(link) else { return 0 };
-    master.set_sdo_timing(SdoTiming::default().timeout(Duration::from_millis(20)));
+    master.set_sdo_timeout(Duration::from_millis(20));
     let [drive, other] = [1, 2].map(|id| NodeId::new(id).expect("the id is in range"));
     let transfers = |master: &mut Master| {
         let write = || Transfer::download(NOTE, vec![7; 150]);
@@ -103,9 +102,9 @@ pub(crate) fn master(data: &[u8]) -> usize {
         let done = all.into_iter().filter_map(|it| master.transfer(other, it).ok());
         done.inspect(|data| assert!(data.len() <= 150)).count()
     };
-    let mut setup = Setup::default();
-    let wanted = |entry| vec![Wanted::required(entry)];
-    setup.map(wanted(standard::CONTROLWORD.pdo_entry()), wanted(standard::POSITION.pdo_entry()));
+    let entries = [standard::CONTROLWORD.pdo_entry(), standard::POSITION.pdo_entry()];
+    let channel = entries.map(|entry| vec![Wanted { entry, need: Need::Required }]);
+    let setup = Setup { channels: vec![channel], ..Setup::default() };
     let before = transfers(&mut master);
     let setups = [(drive, setup), (other, Setup::default())].into();
     let started = master.start(setups, Settings::new(Duration::from_millis(4)));

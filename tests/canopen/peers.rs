@@ -30,7 +30,7 @@ fn an_axis_runs_on_a_node_of_python_canopen() {
     assert!(bus.read_bytes(5, Address::new(0x5001, 0)).unwrap_err().is_absent_object());
 
     let x = bus.add_axis(5, config().max_velocity(2.0)).unwrap();
-    let settings = servobus::Settings::default().cycle(ms(50)).watchdog(ms(4000));
+    let settings = servobus::Settings::default().period(ms(50)).watchdog(ms(4000));
     bus.start(settings.realtime(Realtime::none())).unwrap();
     bus.enable_all().unwrap();
     assert_near(bus[x].position(), 1.0, 1e-9);

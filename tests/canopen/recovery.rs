@@ -55,14 +55,13 @@ fn a_drive_that_cannot_watch_the_master_is_warned_of() {
 #[test]
 fn node_guarding_can_be_chosen_and_notices_a_silent_node() {
     let (sim, mut master) = open([Device::a3m()]);
-    let mut setup = Setup::default();
-    setup.map(vec![Wanted::required(IP_TARGET)], Vec::new()).guarded();
-    master.start(for_all(&master, &setup), Settings::new(ms(4))).unwrap();
+    let setups = for_all(&master, &mapping(Need::Required, &[IP_TARGET], &[]));
+    master.start(setups, Settings { prefers_guarding: true, ..Settings::new(ms(4)) }).unwrap();
     assert!((0..500).all(|_| master.cycle().unwrap().is_complete));
     let times = [(0x100C, 0), (0x100D, 0), (0x1016, 1), (0x1017, 0)];
     assert_eq!(times.map(|(index, sub)| sim.object(0, index, sub).unwrap()), [25, 4, 0, 0]);
     sim.inject(Fault::LoseReplies(u32::MAX));
-    (0..27).for_each(|_| assert!(master.cycle().is_ok()));
+    (0..27).for_each(|_| assert!(master.cycle().is_some()));
     assert_eq!(events(&mut master), [Event::Lost(node(1), Failure::NoAnswer)]);
 }
 
@@ -118,7 +117,7 @@ fn a_node_that_leaves_operational_is_started_again() {
     let mut rig = Rig::turning([Device::a3m()], &config());
     rig.sim.inject(Fault::DropToSafeOp { device: 0, code: 0 });
     assert_waits_for_an_enable(&mut rig);
-    let state = servobus_canopen::State::PreOperational;
+    let state = servobus::canopen::State::PreOperational;
     assert!(rig.events().contains(&lost(Failure::LeftOperational(state))));
 }
 
@@ -178,13 +177,12 @@ fn a_lost_drive_gets_no_position_of_zero_apart_from_its_controlword() {
     let (sim, mut master) = open([Device::a3m()]);
     let outputs =
         [standard::CONTROLWORD.pdo_entry(), IP_TARGET, standard::TARGET_POSITION.pdo_entry()];
-    let mut setup = Setup::default();
-    setup.map(outputs.map(Wanted::required).into(), Vec::new());
+    let setup = mapping(Need::Required, &outputs, &[]);
     master.start(for_all(&master, &setup), Settings::new(ms(4))).unwrap();
     master.outputs().fill(1);
     master.cycle().unwrap();
     sim.inject(Fault::LoseReplies(u32::MAX));
-    (0..30).for_each(|_| assert!(master.cycle().is_ok()));
+    (0..30).for_each(|_| assert!(master.cycle().is_some()));
     let held = [(0x6040, 0), (0x60C1, 1)].map(|(index, sub)| sim.object(0, index, sub).unwrap());
     assert_eq!(held, [0, 0x0101_0101]);
 }

@@ -108,7 +108,7 @@ fn a_reply_just_after_the_timeout_is_never_taken_for_the_next() {
     let counter = Address::new(0x2001, 0);
     for late_by in (0..6000).step_by(250) {
         let (sim, mut master) = open([io_node()]);
-        master.set_sdo_timing(SdoTiming::default().timeout(ms(20)));
+        master.set_sdo_timeout(ms(20));
         sim.set_object(0, 0x2001, 0, 1);
         sim.inject(Fault::SlowAnswer { device: 0, delay: ms(20) + us(late_by) });
         assert_eq!(failure(read(&mut master, 1, counter)), Failure::SdoTimeout(counter));

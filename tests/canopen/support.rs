@@ -1,17 +1,20 @@
+pub(crate) use servobus::canopen::{
+    BitRate, Error, Failure, Frame, Link, Master, NodeId, Received, Transfer,
+};
 pub(crate) use servobus::od::{AbortCode, Address, PdoEntry, standard};
+pub(crate) use servobus::od::{Need, Wanted};
 pub(crate) use servobus::rt::{Clock, Instant};
 pub(crate) use servobus::sim::{CanFrame, CanNews, Device, Fault, Noise, Quirk, Simulation};
 pub(crate) use servobus::{AxisConfig, AxisId, Bus, Command, ErrorKind, EventKind, Mode};
-pub(crate) use servobus_canopen::{
-    BitRate, Error, Event, Failure, Frame, Link, Master, NodeId, Received, SdoTiming, Settings,
-    Setup, Transfer, Wanted,
-};
+pub(crate) use servobus_fieldbus::{Cyclic, Direction, Settings, Setup};
 pub(crate) use std::time::Duration;
 
 use allocation_counter::opt_out;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::PathBuf;
+
+pub(crate) type Event = servobus_fieldbus::Event<NodeId, Failure>;
 
 /// The I/O node's string, of up to 1000 bytes.
 pub(crate) const NOTE: Address = Address::new(0x2000, 0);
@@ -108,7 +111,7 @@ pub(crate) fn eds(entries: &[(&str, u8, &str, &str)]) -> String {
 }
 
 pub(crate) fn describe(text: &str) -> servobus_esi::Device {
-    servobus_esi::Description::parse(text.as_bytes()).unwrap().devices.remove(0)
+    servobus_esi::DescriptionFile::parse(text.as_bytes()).unwrap().devices.remove(0)
 }
 
 /// The EDS of a node with 8 outputs and 8 inputs, and an input of 16 bits that it can map too.
@@ -149,11 +152,15 @@ pub(crate) fn io_node() -> Device {
 
 /// The controlword and a target out, the statusword and the position in: one frame each way.
 pub(crate) fn drive_setup() -> Setup {
-    let mut setup = Setup::default();
     let outputs = [standard::CONTROLWORD.pdo_entry(), IP_TARGET];
     let inputs = [standard::STATUSWORD.pdo_entry(), standard::POSITION.pdo_entry()];
-    setup.map(outputs.map(Wanted::required).into(), inputs.map(Wanted::required).into());
-    setup
+    mapping(Need::Required, &outputs, &inputs)
+}
+
+pub(crate) fn mapping(need: Need, outputs: &[PdoEntry], inputs: &[PdoEntry]) -> Setup {
+    let wanted =
+        |entries: &[PdoEntry]| entries.iter().map(|&entry| Wanted { entry, need }).collect();
+    Setup { channels: vec![[wanted(outputs), wanted(inputs)]], ..Setup::default() }
 }
 
 pub(crate) fn for_all(master: &Master, setup: &Setup) -> BTreeMap<NodeId, Setup> {

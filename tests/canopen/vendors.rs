@@ -1,7 +1,7 @@
 //! Real description files, from the folder that `SERVOBUS_VENDOR_FILES` names.
 
 use crate::support::*;
-use servobus_esi::{Description, Entry};
+use servobus_esi::{DescriptionFile, Entry};
 use std::path::PathBuf;
 
 fn path(name: &str) -> PathBuf {
@@ -70,18 +70,18 @@ fn a_real_io_node_exposes_its_pdo_entries() {
     let (sim, mut master) = open([device("SysTec_3301002_1.eds")]);
     master.start(for_all(&master, &Setup::default()), Settings::new(ms(4))).unwrap();
     let ((input, from), (output, to)) =
-        (master.input_fields(node(1))[0], master.output_fields(node(1))[0]);
+        (master.fields(0, Direction::Inputs)[0], master.fields(0, Direction::Outputs)[0]);
     assert_eq!((input, output), (Address::new(0x6000, 1), Address::new(0x6200, 1)));
     sim.set_object(0, 0x6000, 1, 0x12);
     to.write(master.outputs(), 0x34);
     master.cycle().unwrap();
-    assert_eq!((from.read(master.inputs()), sim.object(0, 0x6200, 1)), (0x12, Some(0x34)));
+    assert_eq!((from.read(master.inputs().image), sim.object(0, 0x6200, 1)), (0x12, Some(0x34)));
 }
 
 #[test]
 #[ignore = "needs SERVOBUS_VENDOR_FILES"]
 fn our_eds_agrees_with_deltas() {
-    let theirs = Description::load(path("Delta_ASDA-A3_v04.eds")).unwrap().devices.remove(0);
+    let theirs = DescriptionFile::load(path("Delta_ASDA-A3_v04.eds")).unwrap().devices.remove(0);
     let ours = Device::a3m().description().clone();
     let identity = |it: &servobus_esi::Device| (it.vendor_id, it.product_code, it.revision);
     assert_eq!(identity(&ours), identity(&theirs));

@@ -50,7 +50,7 @@ fn a_survey_finds_the_bad_cable() {
     simulation.inject(Fault::BadCable { device: 1, share: 0.2 });
     (0..20).for_each(|_| drop(bus.drive_status(1)));
     simulation.inject(Fault::BadCable { device: 1, share: 0.0 });
-    let errors: Vec<_> = bus.survey().unwrap().iter().map(|it| it.link_errors.unwrap()).collect();
+    let errors: Vec<_> = bus.survey().unwrap().iter().map(|it| it.cable_errors.unwrap()).collect();
     assert!(errors[0] == 0 && errors[1] > 0, "{errors:?}");
 }
 

@@ -1,7 +1,7 @@
 use allocation_counter::opt_out;
+use servobus::ethercat::Link;
 use servobus::rt::{Clock, Instant};
 use servobus::sim::Simulation;
-use servobus_ethercat::Link;
 
 /// Leaves the simulator's own allocations out of the count.
 pub(crate) struct Uncounted(pub(crate) Simulation);

@@ -13,8 +13,8 @@ fn machine(devices: impl IntoIterator<Item = Device>) -> Machine {
 
 fn machine_at(cycle: Duration, devices: impl IntoIterator<Item = Device>) -> Machine {
     let sim = Simulation::new(devices);
-    let bus = Bus::on_ethercat(Uncounted(sim.clone())).unwrap();
-    Machine::with_bus(sim, bus).enable(Settings::default().cycle(cycle).realtime(Realtime::none()))
+    let bus = Bus::on_ethercat(Uncounted(sim.clone()), Default::default()).unwrap();
+    Machine::with_bus(sim, bus).enable(Settings::default().period(cycle).realtime(Realtime::none()))
 }
 
 #[track_caller]

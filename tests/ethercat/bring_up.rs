@@ -74,7 +74,7 @@ fn a_drive_stuck_in_safe_op_is_named_with_the_unmet_condition() {
 #[test]
 fn a_drive_that_refuses_free_run_is_said_to_need_distributed_clocks() {
     let mut machine = Machine::on(Simulation::new([Device::sdp().quirk(Quirk::RefusesFreeRun)]));
-    let error = machine.bus.start(Settings::default().free_run()).unwrap_err();
+    let error = machine.bus.start(Settings::default().free_run(true)).unwrap_err();
     assert_says(
         error,
         &["device 0 (SDP-E", "refused SAFE-OP", "0x0027", "needs distributed clocks"],
@@ -164,7 +164,7 @@ fn the_interpolation_period_is_written_where_it_exists() {
         Device::sdp().without_object(0x60C2),
     ];
     let mut machine =
-        Machine::on(Simulation::new(devices)).enable(Settings::default().cycle(us(500)));
+        Machine::on(Simulation::new(devices)).enable(Settings::default().period(us(500)));
     machine.swing(2000);
     (0..2).for_each(|device| machine.assert_smooth(device));
 }
@@ -238,7 +238,7 @@ fn a_bus_can_be_started_again_after_a_shutdown() {
     let mut machine = Machine::enabled(both_drives());
     machine.bus.shut_down().unwrap();
     assert_eq!(machine.bus.read(1, standard::VENDOR_ID).unwrap(), 0x1DD);
-    machine.bus.start(Settings::default().cycle(ms(2))).unwrap();
+    machine.bus.start(Settings::default().period(ms(2))).unwrap();
     machine.bus.reset_all().unwrap();
     machine.bus.enable_all().unwrap();
     machine.swing(500);
@@ -258,7 +258,8 @@ fn an_empty_bus_and_a_wrong_string_each_say_what_to_do() {
 
 #[test]
 fn a_cycle_that_a_drive_does_not_support_is_refused_in_words() {
-    let error = Machine::try_start(both_drives(), Settings::default().cycle(us(1500))).unwrap_err();
+    let error =
+        Machine::try_start(both_drives(), Settings::default().period(us(1500))).unwrap_err();
     assert_says(error, &["device 1", "cycle"]);
 }
 

@@ -2,9 +2,9 @@
 
 use crate::support::*;
 use pcap_file::pcapng::{Block, PcapNgReader};
+use servobus::ethercat::Link;
 use servobus::od::Address;
 use servobus::rt::{Clock, Instant};
-use servobus_ethercat::Link;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
@@ -84,8 +84,11 @@ fn dissected(capture: &Path) -> Vec<Vec<u8>> {
 #[ignore = "needs tshark, and the vendor files in SERVOBUS_VENDOR_FILES"]
 fn we_ask_as_other_masters_did_and_read_the_real_replies_rightly() {
     let script = Arc::new(Mutex::new(Script::default()));
-    let mut bus =
-        Bus::on_ethercat(Dubbed(Simulation::new([Device::sdp()]), script.clone())).unwrap();
+    let mut bus = Bus::on_ethercat(
+        Dubbed(Simulation::new([Device::sdp()]), script.clone()),
+        Default::default(),
+    )
+    .unwrap();
     bus.read_bytes(0, Address::new(0x1000, 0)).unwrap();
     let mut transfers = 0;
     for name in ["replay-ek1914-segmented-upload", "soem-single-lan9252", "soem-sdinfo-akd"] {

@@ -25,7 +25,7 @@ fn no_target_is_repeated_or_skipped_in_an_hour_on_a_slow_bus_clock() {
 fn a_simulated_clock_gains_what_its_drift_says() {
     // 100 ppm is one whole cycle in ten seconds.
     let sim = Simulation::new([Device::sdp().quirk(Quirk::DriftPpm(100.0))]);
-    let mut machine = Machine::on(sim).enable(Settings::default().free_run());
+    let mut machine = Machine::on(sim).enable(Settings::default().free_run(true));
     let ahead = |machine: &Machine| {
         machine.sim.device(0).system_time as i64 - machine.sim.now().as_nanos() as i64
     };
@@ -93,7 +93,7 @@ fn phase_holds_across_the_wraps_of_a_32_bit_reference() {
 fn replies_held_past_the_cycle_point_to_interrupt_coalescing() {
     let sim = Simulation::builder().devices(both_drives()).reply_delay(us(200)).build();
     let mut machine = Machine::on(sim);
-    let error = machine.bus.start(Settings::default().cycle(us(250))).unwrap_err();
+    let error = machine.bus.start(Settings::default().period(us(250))).unwrap_err();
     assert_says(error, &["came late", "interrupt coalescing", "ethtool"]);
     let mut machine = machine.enable(Settings::default());
     machine.swing(1000);
@@ -105,7 +105,7 @@ fn a_late_reply_is_never_taken_as_current() {
     let sim = Simulation::new([Device::sdp(), terminal()]);
     let mut bus = Bus::simulate(&sim).unwrap();
     let stamp = bus.add_input(0, servobus::od::sdp::DC_LINK_CIRCUIT_VOLTAGE).unwrap();
-    bus.start(Settings::default().cycle(us(250))).unwrap();
+    bus.start(Settings::default().period(us(250))).unwrap();
     sim.inject(Fault::Noise(Noise::default().hold(0.3, us(200))));
     let mut stale = 0;
     for cycle in 1..4000 {

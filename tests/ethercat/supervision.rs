@@ -132,7 +132,7 @@ fn the_watchdogs_stop_the_drives_of_a_controller_that_is_killed() {
     let mut bus = Bus::simulate(&sim).unwrap();
     let velocity = || AxisConfig::new("axis").modes([servobus::Mode::ProfileVelocity]);
     let axes = [0, 1].map(|at| bus.add_axis(at, velocity()).unwrap());
-    bus.start(Settings::default().free_run().watchdog(ms(50))).unwrap();
+    bus.start(Settings::default().free_run(true).watchdog(ms(50))).unwrap();
     bus.enable_all().unwrap();
     axes.iter().for_each(|&axis| _ = bus[axis].run_at(5.0).unwrap());
     (0..500).for_each(|_| _ = bus.cycle().unwrap());

@@ -167,7 +167,7 @@ pub(crate) fn plain_device(name: &str, io: bool) -> Device {
         1 + u8::from(io)
     );
     Device::from_description(
-        servobus_esi::Description::parse(file.as_bytes()).unwrap().devices.remove(0),
+        servobus_esi::DescriptionFile::parse(file.as_bytes()).unwrap().devices.remove(0),
     )
 }
 

@@ -58,7 +58,7 @@ fn follow_csp(description: &esi::Device, is_declared: bool) -> Result<usize, Err
 fn every_cia402_drive_reaches_op_and_follows_csp_with_and_without_its_file() {
     let (mut drives, mut most_axes, mut failures) = (0, 0, Vec::new());
     for path in files("esi") {
-        let Ok(file) = esi::Description::load(&path) else { continue };
+        let Ok(file) = esi::DescriptionFile::load(&path) else { continue };
         for description in file.devices.iter().filter(|device| is_drive(device)) {
             drives += 1;
             for is_declared in [true, false] {
@@ -120,7 +120,7 @@ fn the_vendors_files_are_accepted_in_place_of_ours() {
 fn every_terminal_and_coupler_reaches_op_with_its_default_process_data() {
     let (mut devices, mut failures) = (0, Vec::new());
     for path in files("esi") {
-        let Ok(file) = esi::Description::load(&path) else { continue };
+        let Ok(file) = esi::DescriptionFile::load(&path) else { continue };
         // A mailbox without CoE is a drive with the Sercos profile, which is not supported.
         let is_sercos = |device: &esi::Device| {
             device.coe.is_none()

@@ -128,7 +128,7 @@ fn parameters_go_by_subcommand_while_the_axis_moves() {
 
 #[test]
 fn short_payloads_take_parameters_only_while_disabled() {
-    let mut rig = Rig::enabled(HiwinE::new().short_payloads());
+    let mut rig = Rig::enabled(HiwinE::new().short_payloads(true));
     assert_says(rig.read("CP21"), "disable the axis");
     rig.bus.disable_all().unwrap();
     assert_eq!(rig.read("CP21").unwrap(), "32");

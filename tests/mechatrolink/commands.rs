@@ -2,7 +2,7 @@
 
 use crate::hostile;
 use crate::support::{HiwinE, MechatrolinkSimulation, assert_near, ms};
-use servobus::mechatrolink_iii::{Command::*, *};
+use servobus::mechatrolink::{Command::*, *};
 
 const CONNECT: Command = Connect { is_synchronous: true, has_subcommands: true, cycles: 1 };
 const TURN: i32 = 262_144;
@@ -149,7 +149,7 @@ fn a_latched_move_runs_once_for_each_command_id_and_can_pause() {
     assert!(bench.run(500).servo_state().unwrap().0.contains(Status::PAUSED));
     bench.1.set_control(latch);
     bench.1.issue_subcommand(Subcommand::Monitor);
-    let latched = bench.run(3000).monitor(servobus::mechatrolink_iii::Monitor::Latch1).unwrap();
+    let latched = bench.run(3000).monitor(servobus::mechatrolink::Monitor::Latch1).unwrap();
     assert_near(f64::from(latched) / f64::from(TURN), 1.0, 2e-3);
     assert_near(bench.position(), 2.0, 2e-3);
     assert_eq!(bench.0.device(0).axis.set_points, 1);

@@ -1,6 +1,6 @@
 //! Any damage between the master and a drive. The fuzz target and the mutation test share this.
 
-use servobus::mechatrolink_iii::{HiwinDrive, ParameterId, PayloadSize, Query, Slot, Station};
+use servobus::mechatrolink::{HiwinDrive, ParameterId, PayloadSize, Query, Slot, Station};
 use servobus::sim::mechatrolink::{HiwinE, MechatrolinkSimulation};
 use servobus_motion::drive::{Drive, Order, Power, Request, Task};
 use std::time::Duration;

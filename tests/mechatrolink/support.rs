@@ -9,7 +9,7 @@ pub(crate) fn ms(milliseconds: u64) -> Duration {
 }
 
 pub(crate) fn sizes() -> [HiwinE; 2] {
-    [HiwinE::new(), HiwinE::new().short_payloads()]
+    [HiwinE::new(), HiwinE::new().short_payloads(true)]
 }
 
 #[track_caller]
@@ -67,7 +67,7 @@ impl Rig {
         self.bus.force_entry(3, &entry, &entry.parse(value)?)
     }
 
-    pub(crate) fn shaft(&self) -> sim::AxisProbe {
+    pub(crate) fn shaft(&self) -> sim::AxisSnapshot {
         self.sim.device(0).axis
     }
 }

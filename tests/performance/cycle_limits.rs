@@ -13,11 +13,11 @@ fn micros_after(error: &Error, words: &str) -> Duration {
 #[test]
 fn the_shortest_cycle_that_is_named_for_the_wire_works_and_no_shorter_one_does() {
     let mut machine = Machine::on(Simulation::new(vec![Device::sdp(); 41]));
-    let error = machine.bus.start(Settings::default().cycle(us(100))).unwrap_err();
+    let error = machine.bus.start(Settings::default().period(us(100))).unwrap_err();
     let shortest = micros_after(&error, "use one from ");
     assert_eq!(error.kind(), ErrorKind::Timing);
-    assert!(machine.bus.start(Settings::default().cycle(shortest - us(1))).is_err());
-    let mut machine = machine.enable(Settings::default().cycle(shortest));
+    assert!(machine.bus.start(Settings::default().period(shortest - us(1))).is_err());
+    let mut machine = machine.enable(Settings::default().period(shortest));
     machine.swing(6000);
     machine.assert_smooth(40);
 }
@@ -27,10 +27,10 @@ fn a_drives_own_minimum_is_named() {
     let sim = Simulation::new([Device::sdp(), Device::sdp()]);
     sim.set_object(1, 0x1C32, 5, 400_000);
     let mut machine = Machine::on(sim);
-    let error = machine.bus.start(Settings::default().cycle(us(250))).unwrap_err();
+    let error = machine.bus.start(Settings::default().period(us(250))).unwrap_err();
     assert_says(&error, &["device 1", "250µs", "the shortest that works on this bus is 400µs"]);
     assert_eq!((error.kind(), machine.sim.device(1).errors), (ErrorKind::Timing, 0));
-    machine.bus.start(Settings::default().cycle(us(400))).unwrap();
+    machine.bus.start(Settings::default().period(us(400))).unwrap();
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn a_minimum_that_cannot_be_true_is_ignored() {
 #[test]
 fn a_drive_with_a_list_of_cycles_gets_the_shortest_that_also_fits_the_wire() {
     let refusal = |drives, cycle| {
-        Machine::try_start(vec![Device::a3e(); drives], Settings::default().cycle(cycle))
+        Machine::try_start(vec![Device::a3e(); drives], Settings::default().period(cycle))
             .unwrap_err()
     };
     assert_says(refusal(1, us(100)), &["device 0", "is 125µs"]);

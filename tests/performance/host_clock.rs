@@ -43,8 +43,8 @@ fn distance_ns(settings: Settings) -> u64 {
 
 #[test]
 fn two_segments_that_follow_the_host_stay_in_step() {
-    let settings = Settings::default().follow_host_clock();
-    for settings in [settings.clone(), settings.deferred_replies()] {
+    let settings = Settings::default().follow_host_clock(true);
+    for settings in [settings.clone(), settings.deferred_replies(true)] {
         let distance = distance_ns(settings);
         println!("{distance} ns apart");
         assert!(distance < 2000, "{distance} ns");
@@ -58,7 +58,7 @@ fn two_segments_on_their_own_clocks_drift_apart() {
 
 #[test]
 fn the_hosts_time_returns_after_a_stall_and_after_the_reference_loses_power() {
-    let settings = Settings::default().follow_host_clock();
+    let settings = Settings::default().follow_host_clock(true);
     let mut machine = segment(100.0, ClockKind::Bits64, Duration::ZERO, settings);
     for faults in [&[Fault::StallHost(us(60_700))][..], &[Fault::PowerOff(0), Fault::PowerOn(0)]] {
         for &fault in faults {

@@ -2,8 +2,8 @@
 
 use crate::support::*;
 use nix::sched::{CloneFlags, unshare};
+use servobus::ethercat::{Link, RawSocket};
 use servobus::rt::{Clock, Instant};
-use servobus_ethercat::{Link, RawSocket};
 
 fn ip(arguments: &str) {
     assert!(

@@ -5,7 +5,7 @@ use servobus::od::{Address, sdp};
 use servobus::rt::Clock;
 
 fn both_schedules() -> [Settings; 2] {
-    [Settings::default(), Settings::default().deferred_replies()]
+    [Settings::default(), Settings::default().deferred_replies(true)]
 }
 
 #[test]
@@ -50,8 +50,8 @@ fn an_output_answers_an_input_after_two_pulses_or_after_three_if_deferred() {
 
 #[test]
 fn deferred_replies_ride_out_noise_transfers_and_a_power_cut() {
-    let mut machine =
-        Machine::on(Simulation::new(both_drives())).enable(Settings::default().deferred_replies());
+    let mut machine = Machine::on(Simulation::new(both_drives()))
+        .enable(Settings::default().deferred_replies(true));
     machine.sim.inject(Fault::LoseReplies(1));
     machine.swing(10);
     assert!(machine.bus.statistics().frames.lost <= 1);

@@ -54,7 +54,7 @@ fn jittery(drives: usize, cycle: Duration) -> Machine {
     let devices = both_drives().into_iter().cycle().take(drives);
     // From 0 to 20 µs late, which is ±10 µs.
     let sim = Simulation::builder().devices(devices).host_jitter(us(20)).build();
-    Machine::on(sim).enable(Settings::default().cycle(cycle))
+    Machine::on(sim).enable(Settings::default().period(cycle))
 }
 
 fn assert_no_sync0_is_missed(drives: usize, cycle: Duration, cycles: u64) {
@@ -94,7 +94,7 @@ fn the_other_255_drives_miss_no_sync0_while_one_recovers() {
 #[ignore = "simulating 256 drives takes long"]
 fn as_many_sdps_with_their_larger_mapping_fit_in_1_ms_if_replies_are_deferred() {
     let sim = Simulation::builder().devices(vec![Device::sdp(); 256]).host_jitter(us(20)).build();
-    let mut machine = Machine::on(sim).enable(Settings::default().deferred_replies());
+    let mut machine = Machine::on(sim).enable(Settings::default().deferred_replies(true));
     machine.swing(600);
     machine.sim.inject(Fault::DropToSafeOp { device: 100, code: 0x001A });
     machine.swing(50);

@@ -4,7 +4,7 @@ use crate::support::*;
 
 fn positioners() -> [SerialDevice; 4] {
     let (a3, ev) = (SerialDevice::asda_a3, SerialDevice::ev);
-    [a3(), a3().ascii(), ev(), ev().preset(0x080E, 1)]
+    [a3(), a3().ascii(true), ev(), ev().preset(0x080E, 1)]
 }
 
 fn runners() -> [SerialDevice; 3] {

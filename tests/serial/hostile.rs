@@ -1,7 +1,7 @@
 //! Any bytes for the parsers of both ends. The fuzz target and the mutation tests share this.
 
-use servobus::serial_line::modbus::*;
-use servobus::serial_line::{Station, vpv};
+use servobus::serial::modbus::*;
+use servobus::serial::{Station, vpv};
 use servobus::sim::serial::{SerialDevice, SerialSimulation};
 use std::time::Duration;
 

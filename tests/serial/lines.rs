@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use servobus::drives::{ASDA_A3, TRUMMAN_EV};
-use servobus::serial_line::Kind;
+use servobus::serial::Kind;
 
 #[test]
 fn a_scan_tells_the_drives_apart_and_writes_nothing() {
@@ -21,8 +21,8 @@ fn values_survive_noise_split_frames_and_echoes() {
     let parameter = ASDA_A3.parameter("P5.008").unwrap();
     for seed in 0..40 {
         let device = SerialDevice::asda_a3();
-        let sim =
-            SerialSimulation::new([if seed % 4 < 2 { device } else { device.ascii() }]).seed(seed);
+        let sim = SerialSimulation::new([if seed % 4 < 2 { device } else { device.ascii(true) }])
+            .seed(seed);
         let (mut line, drive, mut random) =
             (line_on(&sim), AsdaA3::new(ONE), fastrand::Rng::with_seed(seed));
         sim.inject(SerialFault::Echo(seed % 2 == 1));

@@ -1,13 +1,13 @@
 //! A simulated line under a bare `Line`, or under a running bus.
 
-pub(crate) use servobus::serial_line::modbus::*;
-pub(crate) use servobus::serial_line::{AsdaA3, Ev, Failure, Line, Memory, Station, Vpv};
+pub(crate) use servobus::serial::modbus::*;
+pub(crate) use servobus::serial::{AsdaA3, Ev, Failure, Line, Memory, Station, Vpv};
 pub(crate) use servobus::sim::serial::*;
 pub(crate) use servobus::*;
 pub(crate) use std::time::Duration;
 
 use servobus::rt::Instant;
-use servobus::serial_line::{self, Port};
+use servobus::serial::{self, Link};
 use std::io;
 
 pub(crate) const ONE: Station = Station::new(1);
@@ -18,7 +18,7 @@ pub(crate) fn ms(milliseconds: u64) -> Duration {
 
 struct SimulatedPort(SerialSimulation);
 
-impl Port for SimulatedPort {
+impl Link for SimulatedPort {
     fn now(&self) -> Instant {
         self.0.now()
     }
@@ -35,7 +35,7 @@ impl Port for SimulatedPort {
 
 pub(crate) fn line_on(sim: &SerialSimulation) -> Line {
     let framing = if sim.modbus_ascii() == Some(true) { Framing::Ascii } else { Framing::Rtu };
-    Line::new(SimulatedPort(sim.clone()), serial_line::Settings::asda_a3().framing(framing))
+    Line::new(SimulatedPort(sim.clone()), serial::Settings::asda_a3().framing(framing))
 }
 
 pub(crate) fn line(devices: impl IntoIterator<Item = SerialDevice>) -> (SerialSimulation, Line) {
@@ -55,7 +55,7 @@ pub(crate) fn wait(sim: &SerialSimulation, time: Duration) -> Vec<Vec<u8>> {
 }
 
 pub(crate) fn noise(share: f64) -> SerialFault {
-    SerialFault::Noise(SerialNoise { damaged: share, lost: share, littered: 0.3, split: 0.3 })
+    SerialFault::Noise(SerialNoise::default().damage(share).lose(share).litter(0.3).split(0.3))
 }
 
 #[track_caller]
@@ -120,7 +120,7 @@ impl Rig {
         self.bus.force_entry(1, &entry, &entry.parse(value)?)
     }
 
-    pub(crate) fn shaft(&self) -> sim::AxisProbe {
+    pub(crate) fn shaft(&self) -> sim::AxisSnapshot {
         self.sim.device(0).axis
     }
 

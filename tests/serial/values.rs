@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use servobus::drives::{ASDA_A3, VPV};
-use servobus::serial_line::vpv::{Input, Register, WordOrder};
+use servobus::serial::vpv::{Input, Register, WordOrder};
 
 #[test]
 fn every_parameter_of_every_drive_can_be_read() {

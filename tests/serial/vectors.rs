@@ -2,7 +2,7 @@
 //! what the other made, and the bytes are compared with the manuals'.
 
 use crate::support::*;
-use servobus::serial_line::vpv::{self, Register::*};
+use servobus::serial::vpv::{self, Register::*};
 
 struct Recorder {
     sim: SerialSimulation,
@@ -61,7 +61,7 @@ impl Recorder {
 
 fn asda_a3(on: &mut Recorder) {
     let drive = SerialDevice::asda_a3().preset(0x0200, 0x1F40_00B1);
-    for (framing, drive) in [(Framing::Rtu, drive.clone()), (Framing::Ascii, drive.ascii())] {
+    for (framing, drive) in [(Framing::Rtu, drive.clone()), (Framing::Ascii, drive.ascii(true))] {
         on.fit([drive.clone(), drive.station(0x7F)]);
         assert_eq!(on.modbus(1, framing, Request::Read(0x0200, 2)), Some(vec![0x00B1, 0x1F40]));
         assert_eq!(on.modbus(1, framing, Request::Write(0x0200, 0x64)), Some(vec![]));

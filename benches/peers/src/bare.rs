@@ -4,7 +4,7 @@ use crate::meter::{Meter, median};
 use crate::{PERIOD, Trial, WARM_UP, ours, rig};
 use servobus::rt::{Clock, Histogram, Instant, MonotonicClock, Schedule};
 use servobus::{Bus, Settings};
-use servobus_ethercat::{Link, RawSocket};
+use servobus::ethercat::{Link, RawSocket};
 use std::ffi::c_int;
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -59,7 +59,7 @@ impl Link for Borrowed {
 fn start_drives() -> Vec<u8> {
     let socket = RawSocket::open(rig::MASTER_END).unwrap();
     let link = Borrowed(Arc::new(Mutex::new(Some((socket, Vec::new())))));
-    let mut bus = Bus::on_ethercat(link.clone()).unwrap();
+    let mut bus = Bus::on_ethercat(link.clone(), Default::default()).unwrap();
     ours::start(&mut bus, Settings::default(), || ());
     std::mem::forget(bus);
     link.0.lock().unwrap().take().unwrap().1

@@ -14,7 +14,7 @@ pub fn start(bus: &mut Bus, settings: Settings, on_op: impl FnOnce()) -> Vec<Axi
     let axes =
         (0..bus.devices().len() as u16).map(|at| bus.add_axis(at, config()).unwrap()).collect();
     // The simulated drives are lenient, and the master must ride out the same stalls.
-    bus.start(settings.cycle(PERIOD).watchdog(Duration::from_secs(2)).realtime(realtime()))
+    bus.start(settings.period(PERIOD).watchdog(Duration::from_secs(2)).realtime(realtime()))
         .unwrap();
     on_op();
     bus.enable_all().unwrap();
@@ -39,7 +39,7 @@ fn assert_common_mapping(bus: &mut Bus) {
 /// Runs one trial. Its options are `deferred` and `spin`.
 pub fn run(trial: &Trial) {
     let mut settings = Settings::default();
-    settings = if trial.has("deferred") { settings.deferred_replies() } else { settings };
+    settings = if trial.has("deferred") { settings.deferred_replies(true) } else { settings };
     settings = if trial.has("spin") { settings.final_spin(SPIN) } else { settings };
     realtime().apply().unwrap();
     let (began, mut start_time) = (Instant::now(), Duration::ZERO);

@@ -6,7 +6,7 @@ use nix::sys::stat::Mode;
 use servobus::Realtime;
 use servobus::rt::Clock;
 use servobus::sim::{Device, Simulation};
-use servobus_ethercat::{Link, RawSocket};
+use servobus::ethercat::{Link, RawSocket};
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::process::{Command, Stdio};

@@ -4,6 +4,7 @@ use crate::cycle::Window;
 use crate::nmt::{self, Command};
 use crate::node::Arrival;
 use crate::{Event, Failure, Frame, Master, NEVER, NodeId, Received, State};
+use servobus_fieldbus::Cyclic;
 use servobus_od::Emergency;
 use servobus_rt::Instant;
 
@@ -126,7 +127,6 @@ impl Master {
             return;
         }
         let now = self.now();
-        self.wire.counts.bus_offs += 1;
         self.events.report(Event::BusOff);
         for node in &mut self.nodes.list {
             node.lose(Failure::BusOff, now, &mut self.events);

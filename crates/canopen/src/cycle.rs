@@ -7,6 +7,7 @@ use crate::load::{Load, SDO_BITS};
 use crate::node::Phase;
 use crate::wire::Wire;
 use crate::{Event, Frame, Master, NodeId, Settings, Timing, nmt};
+use servobus_fieldbus::{Cyclic, Exchanged};
 use servobus_rt::Instant;
 use std::time::Duration;
 
@@ -15,20 +16,6 @@ const TARGET_SPACING: Duration = Duration::from_micros(1300);
 /// While a SYNC is stuck in the queue, another is tried once in this many cycles.
 const PROBE_CYCLES: u32 = 4;
 const ERROR_REPORT_INTERVAL: Duration = Duration::from_secs(1);
-
-/// What happened in one cycle.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Cycle {
-    /// Cycles before this one that the host was too late for.
-    pub skipped: u64,
-    /// Whether every node with a setup is operational and its inputs are new.
-    pub is_complete: bool,
-    /// Whether no node has delivered its inputs for more cycles than the settings allow.
-    pub is_silent: bool,
-    /// Whether a node has dropped out or come back since the last cycle.
-    pub has_changed: bool,
-}
 
 /// Whether inputs that arrive now answer this cycle's SYNC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,13 +58,13 @@ impl Exchange {
     pub(crate) fn new(settings: &Settings, load: &Load, master: NodeId, now: Instant) -> Self {
         let exchanges_per_cycle = load.sdo_exchanges(settings);
         Self {
-            timing: Timing { bus_load: load.share(settings), ..Timing::default() },
+            timing: Timing::default(),
             window: Window::Closed,
             awaited: 0,
             block_size: exchanges_per_cycle.min(8) as u8,
             master,
             period: settings.period,
-            beat: settings.beat(),
+            beat: crate::heartbeat::beat(settings),
             silent_after: settings.silent_after(),
             output_time: load.output_time(),
             input_window: load.input_window(settings.period),
@@ -136,7 +123,7 @@ impl Exchange {
 }
 
 impl Master {
-    pub(crate) fn run_cycle(&mut self) -> Option<Cycle> {
+    pub(crate) fn run_cycle(&mut self) -> Option<Exchanged> {
         let exchange = self.exchange.as_ref()?;
         let spaced = exchange.targets_sent_at + TARGET_SPACING.min(exchange.period * 3 / 4);
         let mut now = self.now();
@@ -280,14 +267,17 @@ impl Master {
         Some(skipped)
     }
 
-    fn review(&mut self, skipped: u64) -> Option<Cycle> {
+    fn review(&mut self, skipped: u64) -> Option<Exchanged> {
         let (exchange, counts) = (self.exchange.as_mut()?, &mut self.wire.counts);
         // All that came before the SYNC has been taken in, whatever stalls came after it.
         let now = exchange.sync_due - exchange.period;
-        let mut cycle = Cycle { skipped, is_complete: true, is_silent: false, has_changed: false };
+        let mut cycle =
+            Exchanged { skipped, input_gap: skipped, is_complete: true, ..Exchanged::default() };
         let (mut is_any_fresh, mut is_any_late) = (false, false);
-        for member in self.nodes.members_mut() {
+        for (node, is_fresh) in self.nodes.list.iter_mut().zip(&mut self.images.is_fresh) {
+            let Some(member) = &mut node.member else { continue };
             member.review(now, &mut self.events);
+            *is_fresh = member.is_fresh;
             cycle.is_complete &= member.is_fresh;
             cycle.has_changed |= std::mem::take(&mut member.has_changed);
             is_any_fresh |= member.is_fresh;

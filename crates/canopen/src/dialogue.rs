@@ -1,6 +1,7 @@
 //! Lets the sequential SDO dialogues of scanning and set-up run with all nodes at once.
 
 use crate::{Failure, Master, NodeId, Transfer, little_endian};
+use servobus_fieldbus::Cyclic;
 use servobus_od::Address;
 use std::cell::Cell;
 use std::future::poll_fn;

@@ -72,14 +72,11 @@ pub enum Error {
         shortest: Duration,
     },
     /// The master's heartbeat needs an id that no node has.
-    #[error("node id {0} is taken, and the master needs one for its heartbeat; choose another")]
-    MasterIdTaken(NodeId),
+    #[error("all 127 node ids are taken, and the master needs one for its heartbeat")]
+    NoFreeId,
     /// The call needs a bus that is not running.
     #[error("the bus is already running; shut it down first")]
     Running,
-    /// The call needs a running bus.
-    #[error("the bus is not running; start it first")]
-    NotRunning,
 }
 
 fn list(nodes: &[NodeId]) -> String {

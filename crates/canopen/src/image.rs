@@ -41,6 +41,8 @@ pub(crate) struct Layout {
 pub(crate) struct Images {
     pub(crate) inputs: Vec<[u8; 8]>,
     pub(crate) outputs: Vec<[u8; 8]>,
+    /// For each node, whether all its inputs answer the last SYNC.
+    pub(crate) is_fresh: Vec<bool>,
     /// By identifier.
     pub(crate) routes: Vec<Option<Route>>,
     taken: Vec<u16>,
@@ -50,13 +52,14 @@ pub(crate) struct Images {
 fn can_be_cleared(entries: &[PdoEntry]) -> bool {
     let has = |index: u16| entries.iter().any(|entry| entry.address.index == index);
     let is_safe = |axis: u16| has(0x6040 + axis) || !(has(0x607A + axis) || has(0x60C1 + axis));
-    (0..8).map(|axis| 0x800 * axis).all(is_safe)
+    (0..8).map(|axis| Address::AXIS_SPAN * axis).all(is_safe)
 }
 
 impl Images {
     /// Makes room for the node at `place` in the master's list.
     pub(crate) fn add(&mut self, place: usize, plan: &Plan) -> Result<Layout, Failure> {
         self.routes.resize(Frame::IDS, None);
+        self.is_fresh.resize(self.is_fresh.len().max(place + 1), false);
         let mut layout = Layout::default();
         for direction in [Direction::Outputs, Direction::Inputs] {
             for (number, pdo) in (0..).zip(&plan.pdos[direction as usize]) {

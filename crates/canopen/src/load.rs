@@ -53,11 +53,14 @@ impl Load {
     }
 
     /// The share of the bus's time.
-    pub(crate) fn share(&self, settings: &Settings) -> f64 {
+    fn share(&self, settings: &Settings) -> f64 {
         self.bit_rate
             .time_of(self.outputs + self.inputs + SDO_BITS)
             .div_duration_f64(settings.period)
-            + self.bit_rate.time_of(self.life_signs).div_duration_f64(settings.beat())
+            + self
+                .bit_rate
+                .time_of(self.life_signs)
+                .div_duration_f64(crate::heartbeat::beat(settings))
     }
 
     /// How many requests with their replies fit in each cycle.

@@ -1,19 +1,28 @@
 //! The master's access to the nodes' dictionaries.
 
 use crate::node::Errand;
-use crate::{Error, Master, NodeId, SdoTiming, Transfer};
+use crate::{Error, Master, NodeId, Transfer};
+use servobus_fieldbus::Cyclic;
 use servobus_rt::Instant;
+use std::time::Duration;
 
 impl Master {
-    /// Changes how long all later SDO requests wait.
-    pub fn set_sdo_timing(&mut self, timing: SdoTiming) {
-        self.sdo_timing = timing;
+    /// Changes how long a node has for each answer.
+    pub fn set_sdo_timeout(&mut self, timeout: Duration) {
+        self.sdo_timing.timeout = timeout;
+    }
+
+    /// Makes the submitted uploads use block transfer.
+    pub fn upload_in_blocks(&mut self) {
+        self.uploads_in_blocks = true;
     }
 
     /// Starts a transfer beside the cycle.
     ///
     /// It is handed back if there is no such node, or its last transfer has not been collected.
     pub fn submit(&mut self, node: NodeId, transfer: Transfer) -> Result<(), Transfer> {
+        let is_in_blocks = self.uploads_in_blocks && transfer.is_upload;
+        let transfer = if is_in_blocks { transfer.in_blocks() } else { transfer };
         match self.nodes.get_mut(node).map(|node| &mut node.errand) {
             Some(errand @ Errand::None) => *errand = Errand::Submitted(transfer),
             _ => return Err(transfer),

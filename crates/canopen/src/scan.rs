@@ -4,6 +4,7 @@ use crate::dialogue::Port;
 use crate::nmt::Command;
 use crate::node::Nodes;
 use crate::{DeviceInfo, Error, Failure, Master, NodeId, State, Transfer, little_endian};
+use servobus_fieldbus::Cyclic;
 use servobus_od::{Identity, standard};
 use std::time::Duration;
 
@@ -37,13 +38,10 @@ async fn identify(port: &Port) -> Result<Option<DeviceInfo>, Failure> {
 }
 
 impl Master {
-    /// Asks every id who it is. Transfers that have not been collected are dropped.
+    /// Asks every id who it is.
     ///
     /// It changes no node's state, except that a stopped one is made pre-operational to answer.
-    pub fn scan(&mut self) -> Result<(), Error> {
-        if self.exchange.is_some() {
-            return Err(Error::Running);
-        }
+    pub(crate) fn scan(&mut self) -> Result<(), Error> {
         let all: Vec<_> = NodeId::all().collect();
         self.nodes = Nodes::new(&all);
         let mut outcomes = self.converse(&all, identify);

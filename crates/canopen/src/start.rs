@@ -7,7 +7,8 @@ use crate::load::Load;
 use crate::nmt::Command;
 use crate::node::{Member, Phase};
 use crate::setup::{Identifiers, Plan};
-use crate::{Error, Event, Failure, FrameCounts, Master, NodeId, Settings, Setup, Transfer};
+use crate::{Error, Event, Failure, Frames, Master, NodeId, Settings, Setup, Transfer};
+use servobus_fieldbus::Cyclic;
 use servobus_rt::Instant;
 use std::collections::BTreeMap;
 
@@ -17,7 +18,7 @@ const CLEARING_CYCLES: usize = 3;
 impl Master {
     /// Configures and starts the nodes that have a setup, with all outputs at zero.
     ///
-    /// Other nodes become pre-operational. From here on, call [`Self::cycle`] without a pause.
+    /// Other nodes become pre-operational. From here on, call [`Cyclic::cycle`] without a pause.
     /// After an error the bus is as after [`Self::shut_down`].
     pub fn start(
         &mut self,
@@ -40,20 +41,15 @@ impl Master {
         setups: &BTreeMap<NodeId, Setup>,
         settings: &Settings,
     ) -> Result<(), Error> {
-        let is_free = |&id: &NodeId| self.nodes.get(id).is_none();
-        let master = settings.master_id.or_else(|| NodeId::all().rfind(is_free));
-        let master =
-            master.unwrap_or(self.devices.last().ok_or(Error::EmptyBus(self.bit_rate()))?.node);
-        if !is_free(&master) {
-            return Err(Error::MasterIdTaken(master));
-        }
+        let master = NodeId::all().rfind(|&id| self.nodes.get(id).is_none());
+        let master = master.ok_or(Error::NoFreeId)?;
 
         // If the link takes nothing, the first transfer says so and names a node.
         self.command(Command::EnterPreOperational, None);
         let plans = self.plan(setups, settings, master)?;
         let load = Load::of(plans.iter(), self.bit_rate());
         load.check(settings)?;
-        settings.check_watchdog()?;
+        crate::heartbeat::check_watchdog(settings)?;
         for (&id, plan) in setups.keys().zip(plans) {
             let place = self.nodes.place(id);
             let layout =
@@ -64,10 +60,10 @@ impl Master {
 
         self.exchange = Some(Exchange::new(settings, &load, master, self.now()));
         self.wait_for(Phase::Operational)?;
-        self.wire.counts = FrameCounts::default();
+        self.wire.counts = Frames::default();
         self.exchange.iter_mut().for_each(Exchange::restart_counts);
         for member in self.nodes.members() {
-            if !member.health.watches_master && !member.layout.targets.is_empty() {
+            if !member.plan.watch.watches_master && !member.layout.targets.is_empty() {
                 self.events.report(Event::Unguarded(member.id));
             }
         }

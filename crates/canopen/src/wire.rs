@@ -1,14 +1,14 @@
 //! The link, and what the master can tell of its queue.
 
 use crate::frame::frame_bits;
-use crate::{BitRate, Frame, FrameCounts, Link};
+use crate::{BitRate, Frame, Frames, Link};
 use servobus_rt::Instant;
 use std::time::Duration;
 
 pub(crate) struct Wire {
     pub(crate) link: Box<dyn Link>,
     pub(crate) bit_rate: BitRate,
-    pub(crate) counts: FrameCounts,
+    pub(crate) counts: Frames,
     /// Since when the link has taken no frame.
     pub(crate) refused_since: Option<Instant>,
     bit_nanos: u64,
@@ -21,7 +21,7 @@ impl Wire {
         Self {
             link,
             bit_rate,
-            counts: FrameCounts::default(),
+            counts: Frames::default(),
             refused_since: None,
             bit_nanos: bit_rate.bit_nanos(),
             free_at: Instant::default(),

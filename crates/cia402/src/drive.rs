@@ -4,7 +4,7 @@ use crate::power::PowerControl;
 use crate::set_point::Handshake;
 use crate::wait::{Cycle, widen};
 use crate::{Controlword, Failure, Inputs, Mode, Operation, Outputs, Progress, Request};
-use crate::{State, Statusword, Targets};
+use crate::{PowerState, Statusword, Targets};
 use core::time::Duration;
 
 /// One drive, as its master sees it.
@@ -45,7 +45,6 @@ impl Drive {
     /// Takes this cycle's inputs. `now` counts from any fixed instant.
     ///
     /// Leave the call out in a cycle whose inputs were lost.
-    #[inline]
     pub fn handle_inputs(&mut self, inputs: Inputs, now: Duration) {
         let (status, state) = (inputs.statusword, inputs.statusword.state());
         if !self.is_enabled() && state.is_some_and(|state| !state.has_torque()) {
@@ -53,10 +52,7 @@ impl Drive {
             self.runner.handshake = Handshake::default();
         }
         let wrong_mode = self.mode.observe(inputs.mode_display);
-        // A motor at rest stands or dithers. Some drives say "reached" while they still brake.
-        let step =
-            self.position.map_or(0, |last| inputs.position.wrapping_sub(last as i32).signum());
-        self.power.is_moving = core::mem::replace(&mut self.last_step, step) == step && step != 0;
+        self.watch_motion(inputs.position);
         self.power.handle_status(status, wrong_mode, now);
         if self.is_enabled() {
             let (answer_time, run_time) = (self.timeout, self.runner.run_time);
@@ -75,8 +71,38 @@ impl Drive {
         self.track(inputs.position, state);
     }
 
+    /// Whether it follows positions, and the same statusword and mode display would change nothing.
+    #[doc(hidden)]
+    pub fn is_steady(&self) -> bool {
+        self.mode().is_some_and(Mode::is_cyclic_position)
+            && self.runner.operation.is_none()
+            && !self.runner.handshake.must_halt()
+    }
+
+    /// All that [`Self::handle_inputs`] would then do.
+    #[doc(hidden)]
     #[inline]
-    fn track(&mut self, counts: i32, state: Option<State>) {
+    pub fn handle_position(&mut self, counts: i32) {
+        self.watch_motion(counts);
+        self.position = Some(widen(counts, self.position.unwrap_or(0)));
+    }
+
+    /// All that [`Self::follow`] would then do with a position in the same mode.
+    #[doc(hidden)]
+    #[inline]
+    pub fn follow_position(&mut self, counts: i64) {
+        self.target_position = counts;
+    }
+
+    /// A motor at rest stands or dithers. Some drives say "reached" while they still brake.
+    #[inline]
+    fn watch_motion(&mut self, counts: i32) {
+        let step = self.position.map_or(0, |last| counts.wrapping_sub(last as i32).signum());
+        self.power.is_moving = core::mem::replace(&mut self.last_step, step) == step && step != 0;
+    }
+
+    #[inline]
+    fn track(&mut self, counts: i32, state: Option<PowerState>) {
         // Homing sets the count anew, so the wraps before it mean nothing.
         let is_rezeroed = self.runner.progress == Progress::Done
             && matches!(self.runner.operation, Some(Operation::Home(_)));
@@ -84,7 +110,7 @@ impl Drive {
         let position = widen(counts, near);
         // Once the drive acts on the target, even the step to the latest position would be a jerk.
         let is_held = self.position.is_some()
-            && state == Some(State::OperationEnabled)
+            && state == Some(PowerState::OperationEnabled)
             && (self.mode.may_be(Mode::CyclicPosition)
                 || self.mode.may_be(Mode::InterpolatedPosition));
         if !is_held {
@@ -197,11 +223,13 @@ impl Drive {
     }
 
     /// The position target of the cyclic modes, in counts.
+    #[inline]
     pub fn target_position(&self) -> i64 {
         self.target_position
     }
 
     /// The actual position in counts, once there have been inputs.
+    #[inline]
     pub fn position(&self) -> Option<i64> {
         self.position
     }

@@ -1,5 +1,5 @@
 use crate::power::RESET_EDGES;
-use crate::{Mode, State, Statusword};
+use crate::{Mode, PowerState, Statusword};
 use core::fmt;
 
 /// Why a drive is not doing what it was asked to.
@@ -50,7 +50,7 @@ pub enum Failure {
 #[non_exhaustive]
 pub enum Awaited {
     /// A power state.
-    State(State),
+    PowerState(PowerState),
     /// The end of [`Inputs::is_writing`](crate::Inputs::is_writing).
     Parameters,
     /// The rise of "set-point acknowledge".
@@ -76,7 +76,7 @@ impl Awaited {
 
     fn advice(self) -> &'static str {
         match self {
-            Self::State(_) => "check the drive's main power, emergency stop and limit inputs",
+            Self::PowerState(_) => "check the drive's main power, emergency stop and limit inputs",
             Self::Parameters => "check that the drive answers SDO requests",
             Self::Acknowledge | Self::FreeBuffer | Self::HomingStart => {
                 "check that the drive takes its commands from the bus"
@@ -93,7 +93,7 @@ impl Awaited {
 impl fmt::Display for Awaited {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::State(state) => return write!(f, "the state \"{state}\""),
+            Self::PowerState(state) => return write!(f, "the state \"{state}\""),
             Self::Parameters => "parameters to be written",
             Self::Acknowledge => "the set-point to be acknowledged",
             Self::FreeBuffer => "room for a set-point",

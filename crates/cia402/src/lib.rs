@@ -53,7 +53,7 @@ pub use operation::{Operation, Progress};
 pub use parameter::Parameter;
 pub use power::Request;
 pub use set_point::SetPoint;
-pub use state::State;
+pub use state::PowerState;
 pub use statusword::Statusword;
 pub use touch_probe::{Probe, ProbeState, TouchProbe, Trigger};
 pub use wait::widen;

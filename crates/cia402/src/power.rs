@@ -1,6 +1,6 @@
 //! Walks the power state machine to where the user wants it.
 
-use crate::{Awaited, Command, Failure, State, Statusword};
+use crate::{Awaited, Command, Failure, PowerState, Statusword};
 use core::time::Duration;
 
 /// Each level of the fault reset bit lasts this long, so that a drive that samples slowly sees it.
@@ -110,7 +110,7 @@ impl PowerControl {
     ) {
         self.status = status;
         self.wrong_mode = wrong_mode;
-        if self.is_enabled() && status.state() == Some(State::OperationEnabled) {
+        if self.is_enabled() && status.state() == Some(PowerState::OperationEnabled) {
             return;
         }
         if self.is_busy() {
@@ -136,20 +136,20 @@ impl PowerControl {
 
     fn next_phase(&self) -> Result<Phase, Failure> {
         let state = self.status.state();
-        let enabled = state == Some(State::OperationEnabled);
-        let off = state == Some(State::SwitchOnDisabled);
+        let enabled = state == Some(PowerState::OperationEnabled);
+        let off = state == Some(PowerState::SwitchOnDisabled);
         let wait_for = |awaited| match self.in_phase_for < self.timeout {
             true => Ok(self.phase),
-            false => Err(Awaited::State(awaited).timed_out(self.status)),
+            false => Err(Awaited::PowerState(awaited).timed_out(self.status)),
         };
-        if state.is_some_and(State::is_fault) {
+        if state.is_some_and(PowerState::is_fault) {
             return match self.phase {
                 Phase::Resetting if self.in_phase_for < RESET_LEVEL * (2 * RESET_EDGES + 1) => {
                     Ok(self.phase)
                 }
                 Phase::Resetting => Err(Failure::FaultPersists),
-                Phase::Disabling | Phase::Stopping if state != Some(State::Fault) => {
-                    wait_for(State::Fault)
+                Phase::Disabling | Phase::Stopping if state != Some(PowerState::Fault) => {
+                    wait_for(PowerState::Fault)
                 }
                 _ => Err(Failure::Fault),
             };
@@ -159,18 +159,18 @@ impl PowerControl {
             Phase::Enabling if enabled && self.last_command == Command::EnableOperation => {
                 Ok(Phase::Enabled)
             }
-            Phase::Enabling => wait_for(State::OperationEnabled)
+            Phase::Enabling => wait_for(PowerState::OperationEnabled)
                 .map_err(|timeout| self.wrong_mode.unwrap_or(timeout)),
             Phase::Disabling | Phase::Stopping if off => Ok(Phase::Disabled),
             Phase::Stopping if self.has_halted() => Ok(Phase::Stopped),
-            Phase::Disabling | Phase::Stopping => wait_for(State::SwitchOnDisabled),
+            Phase::Disabling | Phase::Stopping => wait_for(PowerState::SwitchOnDisabled),
             Phase::Resetting => Ok(Phase::Stopped),
             Phase::Disabled | Phase::Stopped => Ok(self.phase),
         }
     }
 
     fn has_halted(&self) -> bool {
-        self.status.state() == Some(State::QuickStopActive)
+        self.status.state() == Some(PowerState::QuickStopActive)
             && self.status.contains(Statusword::TARGET_REACHED)
             && !self.is_moving
     }
@@ -183,7 +183,7 @@ impl PowerControl {
 
     #[inline]
     fn command(&self) -> Command {
-        use State::*;
+        use PowerState::*;
         let reset_bit_high = || self.in_phase_for.as_millis() / RESET_LEVEL.as_millis() % 2 == 1;
         match (self.phase, self.status.state()) {
             (Phase::Enabled, _) => Command::EnableOperation,

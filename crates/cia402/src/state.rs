@@ -3,7 +3,7 @@ use core::fmt;
 
 /// A state of the drive's power state machine.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum State {
+pub enum PowerState {
     /// The drive is still starting.
     NotReadyToSwitchOn,
     /// The drive has started and its power stage is off.
@@ -22,12 +22,12 @@ pub enum State {
     Fault,
 }
 
-impl State {
+impl PowerState {
     /// The state to which `command` takes a drive that obeys it.
     ///
     /// The drive makes transitions 0, 1, 13 and 14 by itself.
     pub fn after(self, command: Command) -> Self {
-        use {Command::*, State::*};
+        use {Command::*, PowerState::*};
         match (self, command) {
             (SwitchOnDisabled | SwitchedOn | OperationEnabled, Shutdown) => ReadyToSwitchOn,
             (ReadyToSwitchOn | OperationEnabled, SwitchOn) => SwitchedOn,
@@ -51,7 +51,7 @@ impl State {
     }
 }
 
-impl fmt::Display for State {
+impl fmt::Display for PowerState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::NotReadyToSwitchOn => "not ready to switch on",
@@ -69,7 +69,7 @@ impl fmt::Display for State {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use {Command::*, State::*};
+    use {Command::*, PowerState::*};
 
     #[test]
     fn commands_make_the_numbered_transitions_and_no_others() {

@@ -1,4 +1,4 @@
-use crate::State;
+use crate::PowerState;
 
 bitflags::bitflags! {
     /// Object 0x6041.
@@ -39,17 +39,17 @@ bitflags::bitflags! {
 impl Statusword {
     /// The power state, or `None` for a pattern that the profile does not define.
     #[inline]
-    pub fn state(self) -> Option<State> {
+    pub fn state(self) -> Option<PowerState> {
         let running = self.contains(Self::NO_QUICK_STOP);
         Some(match (self.bits() & 0x4F, running) {
-            (0x00, _) => State::NotReadyToSwitchOn,
-            (0x40, _) => State::SwitchOnDisabled,
-            (0x01, true) => State::ReadyToSwitchOn,
-            (0x03, true) => State::SwitchedOn,
-            (0x07, true) => State::OperationEnabled,
-            (0x07, false) => State::QuickStopActive,
-            (0x0F, _) => State::FaultReactionActive,
-            (0x08, _) => State::Fault,
+            (0x00, _) => PowerState::NotReadyToSwitchOn,
+            (0x40, _) => PowerState::SwitchOnDisabled,
+            (0x01, true) => PowerState::ReadyToSwitchOn,
+            (0x03, true) => PowerState::SwitchedOn,
+            (0x07, true) => PowerState::OperationEnabled,
+            (0x07, false) => PowerState::QuickStopActive,
+            (0x0F, _) => PowerState::FaultReactionActive,
+            (0x08, _) => PowerState::Fault,
             _ => return None,
         })
     }
@@ -62,14 +62,14 @@ mod tests {
     #[test]
     fn every_statusword_decodes_as_the_profile_tabulates() {
         let table = [
-            ("x0xx0000", State::NotReadyToSwitchOn),
-            ("x1xx0000", State::SwitchOnDisabled),
-            ("x01x0001", State::ReadyToSwitchOn),
-            ("x01x0011", State::SwitchedOn),
-            ("x01x0111", State::OperationEnabled),
-            ("x00x0111", State::QuickStopActive),
-            ("x0xx1111", State::FaultReactionActive),
-            ("x0xx1000", State::Fault),
+            ("x0xx0000", PowerState::NotReadyToSwitchOn),
+            ("x1xx0000", PowerState::SwitchOnDisabled),
+            ("x01x0001", PowerState::ReadyToSwitchOn),
+            ("x01x0011", PowerState::SwitchedOn),
+            ("x01x0111", PowerState::OperationEnabled),
+            ("x00x0111", PowerState::QuickStopActive),
+            ("x0xx1111", PowerState::FaultReactionActive),
+            ("x0xx1000", PowerState::Fault),
         ];
         for bits in 0..=u16::MAX {
             let fits = |pattern: &str| {

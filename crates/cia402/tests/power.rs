@@ -1,7 +1,7 @@
 //! The drive logic against a model of a drive that answers late.
 
 use servobus_cia402::{
-    Command, Drive, Failure, Inputs, Mode, Outputs, Request, State, Statusword, Targets,
+    Command, Drive, Failure, Inputs, Mode, Outputs, PowerState, Request, Statusword, Targets,
 };
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -13,7 +13,7 @@ struct Rig {
     now: Duration,
     in_flight: VecDeque<Outputs>,
     lag: usize,
-    state: State,
+    state: PowerState,
     mode: i8,
     position: i32,
     last_command: Command,
@@ -30,7 +30,7 @@ impl Rig {
             now: Duration::ZERO,
             in_flight: VecDeque::new(),
             lag,
-            state: State::SwitchOnDisabled,
+            state: PowerState::SwitchOnDisabled,
             mode: 8,
             position,
             last_command: Command::DisableVoltage,
@@ -52,15 +52,15 @@ impl Rig {
 
     fn report(&mut self) {
         let bits = match self.state {
-            State::NotReadyToSwitchOn => 0x0000,
-            State::SwitchOnDisabled => 0x0250,
-            State::ReadyToSwitchOn => 0x0231,
-            State::SwitchedOn => 0x0233,
-            State::OperationEnabled => 0x1237,
-            State::QuickStopActive if self.halted => 0x0617,
-            State::QuickStopActive => 0x0217,
-            State::FaultReactionActive => 0x021F,
-            State::Fault => 0x0218,
+            PowerState::NotReadyToSwitchOn => 0x0000,
+            PowerState::SwitchOnDisabled => 0x0250,
+            PowerState::ReadyToSwitchOn => 0x0231,
+            PowerState::SwitchedOn => 0x0233,
+            PowerState::OperationEnabled => 0x1237,
+            PowerState::QuickStopActive if self.halted => 0x0617,
+            PowerState::QuickStopActive => 0x0217,
+            PowerState::FaultReactionActive => 0x021F,
+            PowerState::Fault => 0x0218,
         };
         let inputs = Inputs::new(Statusword::from_bits_retain(bits), self.mode, self.position);
         self.drive.handle_inputs(inputs, self.now);
@@ -87,7 +87,7 @@ impl Rig {
         {
             self.state = self.state.after(command);
         }
-        if self.state == State::OperationEnabled {
+        if self.state == PowerState::OperationEnabled {
             self.position = outputs.target_position;
         }
     }
@@ -115,14 +115,14 @@ fn no_sequence_of_requests_and_faults_moves_the_axis() {
         for _ in 0..40 {
             rig.drive.request(requests[random.usize(..requests.len())]);
             if random.u8(..10) == 0 {
-                rig.state = State::Fault;
+                rig.state = PowerState::Fault;
             }
             rig.run(random.u32(1..80));
             assert_eq!(rig.position, start, "seed {seed}");
         }
         rig.complete(Request::ResetFault);
         rig.complete(Request::Disable);
-        assert_eq!(rig.state, State::SwitchOnDisabled, "seed {seed}");
+        assert_eq!(rig.state, PowerState::SwitchOnDisabled, "seed {seed}");
         rig.complete(Request::Enable);
         assert!(rig.drive.is_enabled(), "seed {seed}");
     }
@@ -149,17 +149,17 @@ fn position_continues_across_the_32_bit_wrap() {
 #[test]
 fn a_reset_fault_leaves_the_drive_disabled() {
     let mut rig = Rig::enabled();
-    (rig.state, rig.resets_needed) = (State::Fault, 3);
+    (rig.state, rig.resets_needed) = (PowerState::Fault, 3);
     rig.run(100);
     assert_eq!((rig.drive.failure(), rig.reset_edges), (Some(Failure::Fault), 0));
     rig.complete(Request::ResetFault);
-    assert_eq!((rig.state, rig.drive.failure()), (State::SwitchOnDisabled, None));
+    assert_eq!((rig.state, rig.drive.failure()), (PowerState::SwitchOnDisabled, None));
 }
 
 #[test]
 fn a_lasting_fault_gets_a_bounded_number_of_resets() {
     let mut rig = Rig::enabled();
-    (rig.state, rig.resets_needed) = (State::Fault, u32::MAX);
+    (rig.state, rig.resets_needed) = (PowerState::Fault, u32::MAX);
     rig.run(1);
     rig.complete(Request::ResetFault);
     assert_eq!((rig.drive.failure(), rig.reset_edges), (Some(Failure::FaultPersists), 5));
@@ -168,9 +168,9 @@ fn a_lasting_fault_gets_a_bounded_number_of_resets() {
 #[test]
 fn a_drive_that_stops_by_itself_is_not_enabled_again() {
     let mut rig = Rig::enabled();
-    rig.state = State::SwitchOnDisabled;
+    rig.state = PowerState::SwitchOnDisabled;
     rig.run(500);
-    assert_eq!(rig.state, State::SwitchOnDisabled);
+    assert_eq!(rig.state, PowerState::SwitchOnDisabled);
     assert!(matches!(rig.drive.failure(), Some(Failure::StoppedByItself(_))));
 }
 
@@ -182,10 +182,10 @@ fn a_braking_axis_keeps_its_voltage_until_it_has_halted() {
     rig.run(1);
     rig.drive.request(Request::Disable);
     rig.run(200);
-    assert_eq!(rig.state, State::QuickStopActive);
+    assert_eq!(rig.state, PowerState::QuickStopActive);
     rig.halted = true;
     rig.run(10);
-    assert_eq!(rig.state, State::SwitchOnDisabled);
+    assert_eq!(rig.state, PowerState::SwitchOnDisabled);
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn a_drive_in_another_mode_is_never_enabled() {
     rig.drive.request(Request::Enable);
     for _ in 0..TIMEOUT_CYCLES + 5 {
         rig.run(1);
-        assert_ne!(rig.state, State::OperationEnabled);
+        assert_ne!(rig.state, PowerState::OperationEnabled);
     }
     assert_eq!(
         rig.drive.failure(),

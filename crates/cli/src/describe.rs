@@ -4,7 +4,7 @@ use crate::Outcome;
 use crate::output::{DOUBTFUL, HEADING, Output, note, or_dash, paint};
 use serde_json::{Value as Json, json};
 use servobus::dictionary::{Entry, printable};
-use servobus_esi::{Description, Device, Pdo};
+use servobus_esi::{DescriptionFile, Device, Pdo};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -19,8 +19,8 @@ pub(crate) struct Arguments {
     objects: bool,
 }
 
-pub(crate) fn load(file: &Path) -> Outcome<Description> {
-    let description = Description::load(file)?;
+pub(crate) fn load(file: &Path) -> Outcome<DescriptionFile> {
+    let description = DescriptionFile::load(file)?;
     for warning in &description.warnings {
         note(format_args!("{} {}", paint(DOUBTFUL, "warning:"), printable(&warning.to_string())));
     }

@@ -25,7 +25,7 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
         let codes = [identity.vendor_id, identity.product_code, identity.revision];
         let codes = codes.map(|code| Some(code).filter(|_| is_known));
         let [vendor, product, revision] = codes.map(|it| or_dash(it.map(|it| format!("{it:#X}"))));
-        let errors = match survey.link_errors {
+        let errors = match survey.cable_errors {
             Some(count @ 1..) => paint(BAD, format_args!("{count}: check the cable into it")),
             count => or_dash(count),
         };
@@ -46,7 +46,7 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
             "state": survey.state,
             "alias": alias,
             "has_clock": has_clock,
-            "link_errors": survey.link_errors,
+            "cable_errors": survey.cable_errors,
             "upstream": device.upstream.map(|(at, port)| json!({"at": at, "port": port})),
         }));
     }

@@ -3,7 +3,7 @@
 #![allow(missing_docs, reason = "Criterion's macros define public functions")]
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use servobus_esi::Description;
+use servobus_esi::DescriptionFile;
 
 const DRIVE: &str = include_str!("../tests/fixtures/drive.xml");
 
@@ -39,7 +39,7 @@ fn read(criterion: &mut Criterion) {
             let text = make(megabytes * 1_000_000);
             group.throughput(Throughput::Bytes(text.len() as u64));
             group.bench_function(format!("{megabytes} MB"), |bencher| {
-                bencher.iter(|| Description::parse(text.as_bytes()).unwrap());
+                bencher.iter(|| DescriptionFile::parse(text.as_bytes()).unwrap());
             });
         }
         group.finish();

@@ -1,7 +1,7 @@
 //! Generating a module from a build script.
 
 use crate::error::{Quoted, Result};
-use crate::{Description, Device, Error, generate};
+use crate::{DescriptionFile, Device, Error, generate};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io, process};
 
@@ -65,7 +65,7 @@ impl Build {
         let folder = folder.ok_or_else(|| {
             Error::new(None, None, "OUT_DIR is not set: call this from build.rs, or set `out_dir`")
         })?;
-        let description = Description::load(&self.file)?;
+        let description = DescriptionFile::load(&self.file)?;
         for file in &description.files {
             // A line break in a name would start another instruction to Cargo.
             let file = file.to_string_lossy().replace(char::is_control, "?");

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 /// What an ESI, EDS or DCF file describes.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Description {
+pub struct DescriptionFile {
     /// Its devices, in the file's order. There is at least one.
     pub devices: Vec<Device>,
     /// The mistakes in it that did not stop the reading.
@@ -17,7 +17,7 @@ pub struct Description {
     pub files: Vec<PathBuf>,
 }
 
-impl Description {
+impl DescriptionFile {
     /// Reads the file at `path`, whose content tells its format.
     ///
     /// An ESI's `InfoReference` and `DictionaryFile` are followed inside the file's own folder

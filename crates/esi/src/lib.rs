@@ -1,7 +1,7 @@
 //! Reads ESI and EDS device descriptions into one plain model, and turns that model into Rust.
 //!
 //! ```no_run
-//! let description = servobus_esi::Description::load("vendor/drive.xml")?;
+//! let description = servobus_esi::DescriptionFile::load("vendor/drive.xml")?;
 //! for warning in &description.warnings {
 //!     eprintln!("{warning}");
 //! }
@@ -37,7 +37,7 @@ mod value;
 #[cfg(feature = "generate")]
 pub use build_script::Build;
 #[cfg(feature = "files")]
-pub use description::Description;
+pub use description::DescriptionFile;
 pub use device::{
     ClockMode, Coe, Counts, Device, Eeprom, FmmuRole, Module, Pdo, PdoEntry, StartupCommand, Sync1,
     SyncManager, SyncManagerRole, Timeouts, Transition, Unstated,

@@ -4,7 +4,7 @@ mod common;
 
 use common::{DRIVE, NODE, clean, edit, parse};
 use encoding_rs::{BIG5, GBK, SHIFT_JIS, WINDOWS_1252};
-use servobus_esi::Description;
+use servobus_esi::DescriptionFile;
 
 #[test]
 fn marks_utf16_and_line_endings_change_nothing() {
@@ -21,7 +21,7 @@ fn marks_utf16_and_line_endings_change_nothing() {
             variants.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
         }
         for (number, bytes) in variants.iter().enumerate() {
-            assert_eq!(Description::parse(bytes), parse(text), "variant {number}");
+            assert_eq!(DescriptionFile::parse(bytes), parse(text), "variant {number}");
         }
     }
 }
@@ -44,11 +44,11 @@ fn legacy_encodings_are_read_as_declared_or_else_guessed_with_a_warning() {
         ("Shift_JIS", SHIFT_JIS, "サーボドライブの位置制御"),
     ] {
         let declared = DRIVE.replace("UTF-8", label).replace("Müller Antriebe", name);
-        let description = Description::parse(&encoding.encode(&declared).0).unwrap();
+        let description = DescriptionFile::parse(&encoding.encode(&declared).0).unwrap();
         assert_eq!((&*description.devices[0].vendor_name, description.warnings), (name, vec![]));
 
         let undeclared = NODE.replace("Müller Antriebe", name);
-        let description = Description::parse(&encoding.encode(&undeclared).0).unwrap();
+        let description = DescriptionFile::parse(&encoding.encode(&undeclared).0).unwrap();
         assert_eq!(description.devices[0].vendor_name, name);
         assert!(description.warnings[0].to_string().starts_with("line 3: the file is not UTF-8"));
     }
@@ -64,7 +64,7 @@ fn utf8_under_an_old_declaration_is_read_as_utf8() {
 #[test]
 fn a_stray_byte_spoils_only_itself() {
     let text = NODE.replace("Müller Antriebe", "Müller Söhne Geräte");
-    let description = Description::parse(&[b"; \xE9\n", text.as_bytes()].concat()).unwrap();
+    let description = DescriptionFile::parse(&[b"; \xE9\n", text.as_bytes()].concat()).unwrap();
     assert_eq!(description.devices[0].vendor_name, "Müller Söhne Geräte");
     assert_eq!(
         description.warnings[0].to_string(),

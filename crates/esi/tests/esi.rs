@@ -232,7 +232,7 @@ fn drive_entries_that_name_no_object_are_taken_by_their_names() {
     let file = format!(
         "<EtherCATInfo><Vendor><Id>1</Id></Vendor><Descriptions><Devices><Device><Type ProductCode='1'>D</Type><Profile><ProfileNo>402</ProfileNo></Profile>{pdos}</Device></Devices></Descriptions></EtherCATInfo>"
     );
-    let description = servobus_esi::Description::parse(file.as_bytes()).unwrap();
+    let description = servobus_esi::DescriptionFile::parse(file.as_bytes()).unwrap();
     let entries = description.devices[0].rx_pdos.iter().map(|pdo| &pdo.entries[0]);
     let addresses: Vec<_> = entries.map(|entry| (entry.index, entry.sub_index)).collect();
     assert_eq!(addresses, [(0x6040, 0), (0x6840, 0), (0x7040, 0), (0x2040, 1)]);

@@ -4,7 +4,7 @@ mod common;
 
 use common::{AWKWARD, AXES, DRIVE, NODE, esi, parse};
 use fastrand::Rng;
-use servobus_esi::{Description, generate};
+use servobus_esi::{DescriptionFile, generate};
 use std::time::{Duration, Instant};
 
 #[track_caller]
@@ -30,7 +30,7 @@ fn costly_xml_is_refused() {
 fn a_file_beyond_the_size_limit_is_refused_unread() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len((256 << 20) + 1).unwrap();
-    let error = Description::load(file.path()).unwrap_err();
+    let error = DescriptionFile::load(file.path()).unwrap_err();
     assert!(error.to_string().ends_with("larger than the limit of 256 MiB"), "{error}");
 }
 
@@ -118,7 +118,7 @@ fn mutated_files_give_a_module_or_an_error_with_a_line() {
         let input = || format!("seed {seed}:\n{}", String::from_utf8_lossy(&bytes));
         let started = Instant::now();
         let outcome = std::panic::catch_unwind(|| {
-            Description::parse(&bytes).map(|description| generate(&description.devices[0]))
+            DescriptionFile::parse(&bytes).map(|description| generate(&description.devices[0]))
         });
         match outcome.unwrap_or_else(|_| panic!("{}", input())) {
             Ok(_) => read += 1,

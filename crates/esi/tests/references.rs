@@ -3,7 +3,7 @@
 mod common;
 
 use common::{esi, parse};
-use servobus_esi::{Description, Error};
+use servobus_esi::{DescriptionFile, Error};
 use std::fs;
 use tempfile::TempDir;
 
@@ -21,8 +21,8 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
     folder
 }
 
-fn load(folder: &TempDir) -> Result<Description, Error> {
-    Description::load(folder.path().join("esi/main.xml"))
+fn load(folder: &TempDir) -> Result<DescriptionFile, Error> {
+    DescriptionFile::load(folder.path().join("esi/main.xml"))
 }
 
 fn with_dictionary(reference: &str) -> String {

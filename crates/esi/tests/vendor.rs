@@ -1,6 +1,6 @@
 //! Vendors' own files, which cannot be kept here. `SERVOBUS_VENDOR_FILES` names their folder.
 
-use servobus_esi::{Description, Device, SyncManagerRole, generate};
+use servobus_esi::{DescriptionFile, Device, SyncManagerRole, generate};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -39,7 +39,7 @@ fn table(name: &str) -> BTreeMap<String, Vec<String>> {
 }
 
 /// Every ESI that has devices, read with its references in place.
-fn esi_files() -> BTreeMap<String, Description> {
+fn esi_files() -> BTreeMap<String, DescriptionFile> {
     let folder = tempfile::tempdir().unwrap();
     let mut names = names("esi");
     for (name, place) in PARTS {
@@ -49,15 +49,16 @@ fn esi_files() -> BTreeMap<String, Description> {
     }
     let load = |name: String| {
         fs::copy(vendor("esi").join(&name), folder.path().join(&name)).unwrap();
-        let description = Description::load(folder.path().join(&name)).unwrap();
+        let description = DescriptionFile::load(folder.path().join(&name)).unwrap();
         (name, description)
     };
     names.into_iter().map(load).collect()
 }
 
 /// Every EDS and DCF but the damaged one.
-fn eds_files() -> BTreeMap<String, Description> {
-    let load = |name: String| (name.clone(), Description::load(vendor("eds").join(name)).unwrap());
+fn eds_files() -> BTreeMap<String, DescriptionFile> {
+    let load =
+        |name: String| (name.clone(), DescriptionFile::load(vendor("eds").join(name)).unwrap());
     names("eds").into_iter().filter(|name| name != DAMAGED).map(load).collect()
 }
 
@@ -124,7 +125,7 @@ fn every_eds_agrees_with_the_table() {
 #[test]
 #[ignore = "needs the vendors' files in SERVOBUS_VENDOR_FILES"]
 fn the_damaged_eds_gives_its_line() {
-    assert_eq!(Description::load(vendor("eds").join(DAMAGED)).unwrap_err().line(), Some(575));
+    assert_eq!(DescriptionFile::load(vendor("eds").join(DAMAGED)).unwrap_err().line(), Some(575));
 }
 
 #[test]
@@ -166,8 +167,8 @@ fn our_files_agree_with_the_vendors() {
         ("esi/delta-asda-a3-e.xml", "esi/Delta_ASDA-x3-E_rev0.04.xml"),
         ("esi/shihlin-sdp.xml", "esi/Shihlin_SDP-E_rev109_usermod.xml"),
     ] {
-        let ours = Description::load(repository(ours)).unwrap().devices.remove(0);
-        let theirs = Description::load(vendor(theirs)).unwrap().devices.remove(0);
+        let ours = DescriptionFile::load(repository(ours)).unwrap().devices.remove(0);
+        let theirs = DescriptionFile::load(vendor(theirs)).unwrap().devices.remove(0);
         let identity = |it: &Device| (it.vendor_id, it.product_code, it.revision, it.name.clone());
         assert_eq!(identity(&ours), identity(&theirs));
 

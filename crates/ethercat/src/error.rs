@@ -1,4 +1,4 @@
-use crate::{Failure, FrameCounts, Position};
+use crate::{Failure, Frames, Position};
 use std::io;
 use std::time::Duration;
 
@@ -81,17 +81,31 @@ pub enum Error {
         next: Option<Duration>,
     },
     /// Frames did not flow steadily enough for OP.
-    #[error("{condition}: {frames}{}", frames.advice())]
+    #[error("{condition}: {}", explain(frames))]
+    #[non_exhaustive]
     Unsteady {
         /// What was awaited in vain.
         condition: String,
         /// What became of the frames meanwhile.
-        frames: FrameCounts,
+        frames: Frames,
     },
     /// The call needs a bus that is not running.
     #[error("the bus is already running; shut it down first")]
     Running,
-    /// The call needs a running bus.
-    #[error("the bus is not running; start it first")]
-    NotRunning,
+}
+
+/// The counts, and the likely cause of the trouble.
+fn explain(&Frames { cycles, skipped, lost, late, .. }: &Frames) -> String {
+    let advice = if late > 0 && 2 * late >= lost {
+        "; turn off the network card's interrupt coalescing with `ethtool -C IFACE rx-usecs 0 tx-usecs 0`, or lengthen the cycle"
+    } else if lost > 0 {
+        "; check the cables"
+    } else if skipped > 0 {
+        "; the host wakes too late, so give the thread realtime priority or lengthen the cycle"
+    } else {
+        ""
+    };
+    format!(
+        "in {cycles} cycles {lost} replies were missed, {late} of them came late, and {skipped} cycles were skipped{advice}"
+    )
 }

@@ -4,10 +4,8 @@ use crate::link::MAX_FRAME;
 use crate::setup::Direction;
 use crate::watcher::Watcher;
 use crate::worker::Worker;
-use crate::{
-    Cycle, DeviceHealth, DeviceInfo, Error, Event, FrameCounts, Link, Position, Timing, clocks,
-    scan,
-};
+use crate::{DeviceHealth, DeviceInfo, Error, Event, Frames, Link, Position, Timing, clocks, scan};
+use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
 use servobus_od::{Address, Field};
 use servobus_rt::Instant;
 use std::fmt;
@@ -24,6 +22,9 @@ pub(crate) fn watcher_of(position: Position) -> TaskId {
 }
 
 /// An EtherCAT bus. Dropping it returns the devices to INIT.
+///
+/// Mailbox transfers, diagnosis and recovery run beside the cycle, on the same thread and without
+/// allocating.
 pub struct Master {
     pub(crate) link: Box<dyn Link>,
     pub(crate) shared: Arc<Shared>,
@@ -130,12 +131,8 @@ impl Master {
         receivers.into_iter().map(wait).collect()
     }
 
-    /// Lets the transfers make progress: by one cycle if the bus is running, else by one reply.
-    pub fn poll(&mut self) {
-        if self.exchange.is_some() {
-            self.run_cycle();
-            return;
-        }
+    /// Makes progress on a bus that is not running, by one reply.
+    fn poll_idle_bus(&mut self) {
         let mut buffer = [0; MAX_FRAME];
         let now = self.link.now();
         let mut deadline = self.tasks.next_due().min(now + Duration::from_millis(1));
@@ -148,104 +145,76 @@ impl Master {
         self.tasks.run(&mut *self.link, now, Budget::IDLE_BUS);
     }
 
-    fn run_cycle(&mut self) -> Option<Cycle> {
+    /// The devices in the order of the wire.
+    pub fn devices(&self) -> &[DeviceInfo] {
+        &self.devices
+    }
+
+    pub(crate) fn device(&self, position: Position) -> Result<&DeviceInfo, Error> {
+        self.devices
+            .get(position.index())
+            .ok_or(Error::NoDevice { position, count: self.devices.len() })
+    }
+
+    /// Takes the oldest event.
+    #[inline]
+    pub fn next_event(&mut self) -> Option<Event> {
+        self.shared.next_event()
+    }
+}
+
+impl Cyclic for Master {
+    fn now(&self) -> Instant {
+        self.link.now()
+    }
+
+    fn due(&self) -> Instant {
+        self.exchange.as_ref().map_or_else(|| self.now(), |exchange| exchange.due)
+    }
+
+    fn cycle(&mut self) -> Option<Exchanged> {
         let exchange = self.exchange.as_mut()?;
         let skipped = exchange.run(&mut *self.link, &mut self.tasks);
         self.shared.bus_ahead.store(exchange.bus_ahead(), Relaxed);
         Some(self.supervisor.as_mut()?.review(exchange, &self.shared, &mut self.tasks, skipped))
     }
 
-    /// Sleeps until the next cycle, sends the outputs and takes in the inputs.
-    ///
-    /// It neither allocates nor locks. Lost frames and devices are no error; see the [`Cycle`].
-    pub fn cycle(&mut self) -> Result<Cycle, Error> {
-        self.run_cycle().ok_or(Error::NotRunning)
+    fn poll(&mut self) {
+        if self.exchange.is_some() { _ = self.cycle() } else { self.poll_idle_bus() }
     }
 
-    /// The link's time.
-    pub fn now(&self) -> Instant {
-        self.link.now()
+    fn inputs(&self) -> Inputs<'_> {
+        match (&self.exchange, &self.supervisor) {
+            (Some(exchange), Some(supervisor)) => {
+                Inputs { image: &exchange.inputs, fresh: &supervisor.is_fresh }
+            }
+            _ => Inputs::default(),
+        }
     }
 
-    /// When the last cycle was due, in the link's time, while the bus is running.
-    pub fn due(&self) -> Option<Instant> {
-        self.exchange.as_ref().map(|exchange| exchange.due)
-    }
-
-    /// The devices in the order of the wire.
-    pub fn devices(&self) -> &[DeviceInfo] {
-        &self.devices
-    }
-
-    /// The device at `position`.
-    pub fn device(&self, position: Position) -> Result<&DeviceInfo, Error> {
-        self.devices
-            .get(position.index())
-            .ok_or(Error::NoDevice { position, count: self.devices.len() })
-    }
-
-    /// The input image, which is empty unless the bus is running.
-    pub fn inputs(&self) -> &[u8] {
-        self.exchange.as_ref().map_or(&[], |exchange| &exchange.inputs)
-    }
-
-    /// The output image, which is empty unless the bus is running.
-    pub fn outputs(&mut self) -> &mut [u8] {
+    fn outputs(&mut self) -> &mut [u8] {
         self.exchange.as_mut().map_or(&mut [], |exchange| &mut exchange.outputs)
     }
 
-    /// Where each of a device's inputs is in the input image.
-    pub fn input_fields(&self, position: Position) -> Vec<(Address, Field)> {
-        self.fields(position, Direction::Inputs)
-    }
-
-    /// Where each of a device's outputs is in the output image.
-    pub fn output_fields(&self, position: Position) -> Vec<(Address, Field)> {
-        self.fields(position, Direction::Outputs)
-    }
-
-    fn fields(&self, position: Position, direction: Direction) -> Vec<(Address, Field)> {
-        let member = self
-            .exchange
-            .iter()
-            .flat_map(|exchange| &exchange.members)
-            .find(|member| member.position == position);
+    fn fields(&self, device: usize, direction: Direction) -> Vec<(Address, Field)> {
+        let member = self.exchange.as_ref().and_then(|exchange| exchange.members.get(device));
         let fields = member.and_then(|member| {
-            Some(
-                self.shared
-                    .device(position)
-                    .plan
-                    .as_ref()?
-                    .fields(direction, member.offset)
-                    .collect(),
-            )
+            let plan = self.shared.device(member.position).plan.clone()?;
+            Some(plan.fields(direction, member.offset).collect())
         });
         fields.unwrap_or_default()
     }
 
-    /// Whether the last cycle brought new inputs from this device.
-    pub fn is_fresh(&self, position: Position) -> bool {
-        self.supervisor.as_ref().is_some_and(|supervisor| supervisor.is_fresh(position))
+    fn health(&self, device: usize) -> DeviceHealth {
+        self.shared.device(self.devices[device].position).health
     }
 
-    /// The condition of the device at `position`, if there is one.
-    pub fn health(&self, position: Position) -> Option<DeviceHealth> {
-        self.devices.get(position.index()).map(|_| self.shared.device(position).health)
-    }
-
-    /// What has become of the frames since OP, while the bus is running.
-    pub fn frame_counts(&self) -> Option<FrameCounts> {
+    fn frames(&self) -> Option<Frames> {
         self.exchange.as_ref().map(|exchange| exchange.counts)
     }
 
-    /// How steady the cycle has been since OP, while the bus is running.
-    pub fn timing(&self) -> Option<&Timing> {
+    fn timing(&self) -> Option<&Timing> {
         self.exchange.as_ref().map(|exchange| &exchange.timing)
-    }
-
-    /// Takes the oldest event. Up to 1024 wait here.
-    pub fn next_event(&mut self) -> Option<Event> {
-        self.shared.next_event()
     }
 }
 

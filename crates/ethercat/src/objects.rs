@@ -4,6 +4,7 @@ use crate::coe::{parse_entry, parse_object};
 use crate::master::worker_of;
 use crate::{Error, Failure, Master, Position, Transfer};
 use servobus_esi::{Object, ObjectKind};
+use servobus_fieldbus::Cyclic;
 use servobus_od::Address;
 
 /// Enough for a list of every index.
@@ -33,7 +34,11 @@ impl Master {
     }
 
     /// Runs a transfer to its end and returns its data. A running bus repeats its outputs meanwhile.
-    pub fn transfer(&mut self, position: Position, transfer: Transfer) -> Result<Vec<u8>, Error> {
+    pub(crate) fn transfer(
+        &mut self,
+        position: Position,
+        transfer: Transfer,
+    ) -> Result<Vec<u8>, Error> {
         self.device(position)?;
         // An earlier transfer keeps its result for its owner.
         let earlier = self.shared.device(position).is_transferring;

@@ -63,7 +63,7 @@ impl Worker {
         self.enter_init().await?;
         let reference = self.reference.filter(|&reference| reference != self.device.position);
         if let Some(reference) =
-            reference.filter(|_| self.device.has_clock && plan.settings.uses_clocks)
+            reference.filter(|_| self.device.has_clock && !plan.settings.is_free_run)
         {
             clocks::set_from_reference(&self.port, reference, self.device.delay_ns).await?;
             clocks::converge(&self.port, || self.port.sleep(4 * plan.settings.period)).await?;

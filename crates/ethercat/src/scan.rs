@@ -35,7 +35,11 @@ pub(crate) async fn discover(port: Port) -> Result<Vec<DeviceInfo>, Error> {
                     product_code: identity.product_id,
                     revision: identity.revision,
                 },
-                name: device.name().chars().filter(|letter| !letter.is_control()).collect(),
+                name: device
+                    .name()
+                    .chars()
+                    .filter(|&letter| servobus_od::is_printable(letter))
+                    .collect(),
                 upstream: None,
                 has_clock: false,
                 delay_ns: 0,

@@ -3,9 +3,8 @@
 use crate::cyclic::{Exchange, Layout, Member, Supervisor};
 use crate::master::worker_of;
 use crate::worker::Job;
-use crate::{
-    Error, Failure, FrameCounts, Master, Position, Settings, Setup, State, Timing, clocks,
-};
+use crate::{Error, Failure, Frames, Master, Position, Settings, Setup, State, clocks};
+use servobus_fieldbus::Cyclic;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -16,7 +15,7 @@ const STEADY_CYCLES: u64 = 10;
 impl Master {
     /// Takes the devices that have a setup to OP, with all outputs at zero.
     ///
-    /// Couplers go along, and other devices stay in PRE-OP. From here on, call [`Self::cycle`]
+    /// Couplers go along, and other devices stay in PRE-OP. From here on, call [`Cyclic::cycle`]
     /// without a pause. After an error the bus is as after [`Self::shut_down`].
     pub fn start(
         &mut self,
@@ -40,14 +39,14 @@ impl Master {
         mut setups: BTreeMap<Position, Setup>,
         settings: Settings,
     ) -> Result<(), Error> {
-        let reference = clocks::reference(&self.devices).filter(|_| settings.uses_clocks);
+        let reference = clocks::reference(&self.devices).filter(|_| !settings.is_free_run);
         for device in &self.devices {
             if device.description.sync_managers.is_empty() {
                 setups.entry(device.position).or_default();
             }
         }
         let positions: Vec<_> = setups.keys().copied().collect();
-        let cycles = setups.iter().map(|(&at, setup)| (at, setup.cycles.clone())).collect();
+        let cycles = setups.iter().map(|(&at, setup)| (at, setup.known_cycles.clone())).collect();
         self.run_jobs(self.all_positions().map(|position| (position, Job::Wake)))?;
         self.run_jobs(self.all_positions().map(|position| {
             (position, Job::Plan(setups.remove(&position).map(Box::new), settings))
@@ -134,19 +133,16 @@ impl Master {
         result
     }
 
-    fn take_counts(&mut self) -> FrameCounts {
-        self.exchange.as_mut().map_or_else(FrameCounts::default, |exchange| {
-            let Timing { lateness, clock_error, least_margin } = &mut exchange.timing;
-            lateness.clear();
-            clock_error.clear();
-            *least_margin = None;
+    fn take_counts(&mut self) -> Frames {
+        self.exchange.as_mut().map_or_else(Frames::default, |exchange| {
+            exchange.timing.clear();
             std::mem::take(&mut exchange.counts)
         })
     }
 
     fn wait_for_lock(&mut self, settings: Settings) -> Result<(), Error> {
         let deadline = self.now() + LOCK_TIMEOUT.max(500 * settings.period);
-        let mut troubled_at = FrameCounts::default();
+        let mut troubled_at = Frames::default();
         while let Some(exchange) = self.exchange.as_ref().filter(|_| self.now() < deadline) {
             let counts = exchange.counts;
             if (counts.lost, counts.skipped) != (troubled_at.lost, troubled_at.skipped) {

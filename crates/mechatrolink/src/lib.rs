@@ -31,7 +31,10 @@ mod session;
 
 pub use command::{Command, Profile, Subcommand};
 #[cfg(feature = "axis")]
-pub use drive::{Answer, Failure, HiwinDrive, Query};
+pub use drive::Failure;
+#[cfg(feature = "axis")]
+#[doc(hidden)]
+pub use drive::{Answer, HiwinDrive, Query};
 pub use fields::{CommandAlarm, Control, Monitor, Outputs, ParameterId, Signals, Status};
 pub use link::{Link, PayloadSize, Slot, Station};
 pub use response::Response;

@@ -25,6 +25,7 @@ impl fmt::Display for Station {
 
 /// The length of a station's payloads, as its switches set it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PayloadSize {
     /// 32 bytes.
     Short = 32,
@@ -99,7 +100,7 @@ pub(crate) fn padded(bytes: &[u8]) -> [u8; 48] {
 ///         &self.stations
 ///     }
 ///
-///     fn cycle(&self) -> Duration {
+///     fn period(&self) -> Duration {
 ///         Duration::from_millis(1)
 ///     }
 ///
@@ -121,11 +122,11 @@ pub trait Link: Send {
     fn stations(&self) -> &[(Station, PayloadSize)];
 
     /// The transmission cycle: 250, 500 or 750 µs, or 1 to 4 ms in steps of 0.5 ms.
-    fn cycle(&self) -> Duration;
+    fn period(&self) -> Duration;
 
     /// Changes the cycle if the chip can, and returns whether it now is `cycle`.
-    fn set_cycle(&mut self, cycle: Duration) -> bool {
-        cycle == self.cycle()
+    fn set_period(&mut self, cycle: Duration) -> bool {
+        cycle == self.period()
     }
 
     /// Hands over each command, waits for the next cycle, and sets the response of each station

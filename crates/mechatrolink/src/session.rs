@@ -4,6 +4,7 @@ use crate::{Command, CommandAlarm, Control, Monitor, Outputs, PayloadSize, Respo
 
 /// A communication phase.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Phase {
     /// Phase 1: the drive waits for CONNECT.
     Unconnected,

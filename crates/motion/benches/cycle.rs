@@ -64,7 +64,7 @@ impl Machine {
         self.now += PERIOD;
         for (id, drive, inputs, _) in &mut self.drives {
             drive.handle_inputs(Some(black_box(inputs)), self.now);
-            self.axes[*id].handle_feedback(drive, self.now);
+            self.axes[*id].handle_feedback(drive, 0);
         }
         self.axes.iter_mut().for_each(control);
         self.axes.advance();

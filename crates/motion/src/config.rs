@@ -185,7 +185,8 @@ impl AxisConfig {
         Self { counts_per_turn: Some(counts), ..self }
     }
 
-    /// For a bus: what [`Self::counts_per_turn`] has set.
+    /// What [`Self::counts_per_turn`] has set.
+    #[doc(hidden)]
     pub fn given_counts_per_turn(&self) -> Option<f64> {
         self.counts_per_turn
     }
@@ -246,8 +247,8 @@ impl AxisConfig {
     }
 
     /// Refuses absolute moves until the axis is homed.
-    pub fn require_homing(self) -> Self {
-        Self { needs_homing: true, ..self }
+    pub fn require_homing(self, is_on: bool) -> Self {
+        Self { needs_homing: is_on, ..self }
     }
 
     /// Whether the values make sense, whatever the drive. Start-up checks this too.

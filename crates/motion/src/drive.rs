@@ -2,6 +2,14 @@
 //!
 //! Everything here is in the drive's counts and its sense of direction, in seconds, and in percent
 //! of rated torque.
+//!
+//! A bus owns the [`Axes`](crate::Axes) and one [`Drive`] for each. It calls `Axis::attach` once,
+//! and then in every cycle, without allocating, locking or panicking:
+//!
+//! 1. hands each drive its inputs, and calls `Axis::handle_feedback`;
+//! 2. runs the controller's code;
+//! 3. calls `Axes::advance`;
+//! 4. calls `Axis::apply`, and takes each drive's outputs.
 
 use crate::{AxisError, DigitalInputs, DigitalOutputs, Feature, HomingMethod, Mode};
 use crate::{Probe, Trigger};
@@ -18,6 +26,11 @@ pub trait Drive: Send {
     /// [`Changing`](Power::Changing), and after a task it is [`Running`](Progress::Running), until
     /// the outcome is known.
     fn feedback(&self) -> Feedback;
+
+    /// Fresh measurements, if the rest of its feedback is sure to be as in the last cycle.
+    fn steady_measurements(&self) -> Option<Measurements> {
+        None
+    }
 
     /// Takes an order.
     fn obey(&mut self, order: Order);
@@ -124,6 +137,15 @@ pub struct Feedback {
     pub inputs: Option<DigitalInputs>,
     /// What each touch probe has latched since it was armed, in counts.
     pub probes: [Option<i64>; 2],
+}
+
+/// The part of the [`Feedback`] that changes in every cycle.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Measurements {
+    pub(crate) position: i64,
+    pub(crate) velocity: Option<f64>,
+    pub(crate) torque_percent: Option<f64>,
+    pub(crate) following_error: Option<i32>,
 }
 
 /// One cycle's demand. The values agree with each other, so that the drive may still be in the

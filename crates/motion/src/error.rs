@@ -3,6 +3,7 @@ use servobus_cia402::Failure;
 use servobus_drives::Alarm;
 use servobus_od::{AbortCode, Address};
 use std::fmt;
+use std::sync::Arc;
 
 /// Why an axis refused a command, or stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -139,4 +140,36 @@ pub enum ConfigError {
     /// A limit does not fit in the drive's objects.
     #[error("the drive cannot express the axis's {0}; change it, or the drive's gearing")]
     OutOfRange(&'static str),
+}
+
+/// How a command that was given through an [`AxisHandle`](crate::AxisHandle) failed.
+///
+/// It displays as a sentence that names the axis, and so does its `Debug` form.
+#[derive(Clone, PartialEq, thiserror::Error)]
+#[error("axis {name:?}: {cause}")]
+pub struct CommandError {
+    name: Arc<str>,
+    cause: AxisError,
+}
+
+impl CommandError {
+    pub(crate) fn new(name: Arc<str>, cause: AxisError) -> Self {
+        Self { name, cause }
+    }
+
+    /// The name of the handle's axis.
+    pub fn axis_name(&self) -> &str {
+        &self.name
+    }
+
+    /// What went wrong.
+    pub fn cause(&self) -> AxisError {
+        self.cause
+    }
+}
+
+impl fmt::Debug for CommandError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
 }

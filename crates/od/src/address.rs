@@ -10,6 +10,10 @@ pub struct Address {
 }
 
 impl Address {
+    /// From an object of one CiA 402 axis to the same object of the drive's next.
+    #[doc(hidden)]
+    pub const AXIS_SPAN: u16 = 0x800;
+
     /// The entry `sub_index` of the object at `index`.
     pub const fn new(index: u16, sub_index: u8) -> Self {
         Self { index, sub_index }

@@ -11,6 +11,11 @@ impl Field {
         Self { first_bit, bits: if bits > 64 { 64 } else { bits } }
     }
 
+    /// Where it begins.
+    pub const fn first_bit(self) -> usize {
+        self.first_bit
+    }
+
     /// Its width.
     pub const fn bits(self) -> u16 {
         self.bits

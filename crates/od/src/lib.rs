@@ -16,16 +16,23 @@ mod object;
 mod pdo;
 mod scalar;
 pub mod standard;
+mod text;
 
 pub use abort::AbortCode;
 pub use address::Address;
 pub use description::Description;
 pub use emergency::Emergency;
-pub use field::Field;
 pub use identity::Identity;
 pub use object::{Bytes, Object, ReadOnly, ReadWrite, Readable, Text, Writable, WriteOnly};
 pub use pdo::{Pdo, PdoEntry};
-pub use scalar::{Scalar, little_endian};
+pub use scalar::Scalar;
+#[doc(hidden)]
+pub use {
+    field::Field,
+    pdo::{Need, Wanted},
+    scalar::little_endian,
+    text::is_printable,
+};
 
 /// The dictionary and description of the Delta ASDA-A3-E.
 pub mod a3e {

@@ -27,6 +27,38 @@ impl PdoEntry {
     }
 }
 
+/// How much an object is needed in the process data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    /// Start-up fails without it.
+    Required,
+    /// As `Required`, except on a bus that can read an input by SDO again and again.
+    MappedOrPolled,
+    /// It is left out if the device lacks it or has no room.
+    Optional,
+}
+
+/// An object that should travel in every cycle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Wanted {
+    /// The object and its width.
+    pub entry: PdoEntry,
+    /// How much.
+    pub need: Need,
+}
+
+impl Wanted {
+    /// One that start-up fails without.
+    pub fn required(entry: PdoEntry) -> Self {
+        Self { entry, need: Need::Required }
+    }
+
+    /// Whether the image must have it, one way or another.
+    pub fn is_required(self) -> bool {
+        self.need != Need::Optional
+    }
+}
+
 /// A process data object with its default contents.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Pdo {

@@ -90,8 +90,8 @@ impl Realtime {
     }
 
     /// Makes anything that cannot be had an error.
-    pub fn required(self) -> Self {
-        Self { required: true, ..self }
+    pub fn required(self, required: bool) -> Self {
+        Self { required, ..self }
     }
 
     /// Applies the settings to the calling thread, and returns those that could not be had.
@@ -186,14 +186,14 @@ mod tests {
             shortfalls[..],
             [Shortfall::Cpu(100_000, _), Shortfall::Priority(200, _)]
         ));
-        assert!(matches!(impossible.required().apply(), Err(Shortfall::Cpu(..))));
+        assert!(matches!(impossible.required(true).apply(), Err(Shortfall::Cpu(..))));
     }
 
     #[test]
     fn pinning_leaves_the_thread_one_cpu() {
         let check = || {
             let cpu = nix::sched::sched_getcpu().unwrap();
-            Realtime::none().cpu(cpu).required().apply().unwrap();
+            Realtime::none().cpu(cpu).required(true).apply().unwrap();
             let set = nix::sched::sched_getaffinity(Pid::from_raw(0)).unwrap();
             assert!((0..CpuSet::count()).all(|other| set.is_set(other).unwrap() == (other == cpu)));
         };
@@ -218,7 +218,7 @@ mod tests {
     #[ignore = "needs root"]
     fn the_default_gives_fifo_priority_locked_memory_and_no_deep_sleep() {
         let check = || {
-            Realtime::default().required().apply().unwrap();
+            Realtime::default().required(true).apply().unwrap();
             let stat = std::fs::read_to_string("/proc/thread-self/stat").unwrap();
             let fields: Vec<_> = stat.rsplit(") ").next().unwrap().split(' ').collect();
             assert_eq!(fields[37..39], ["80", "1"], "rt_priority and policy, as in proc(5)");

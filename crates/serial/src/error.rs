@@ -25,6 +25,7 @@ impl Error {
     }
 
     /// The rest of a sentence about the device.
+    #[doc(hidden)]
     pub fn predicate(&self) -> impl fmt::Display + use<> {
         Predicate(self.subject, self.failure)
     }
@@ -36,7 +37,7 @@ impl Error {
     /// Whether the station said nothing that could be understood.
     pub fn is_unanswered(&self) -> bool {
         use Failure::*;
-        matches!(self.failure, Silent | Garbled | Uncertain | Port(_))
+        matches!(self.failure, Silent | Garbled | Uncertain | Link(_))
     }
 }
 
@@ -82,7 +83,7 @@ pub enum Failure {
     Uncertain,
     /// The port failed.
     #[error("the port failed ({0}); check that the adapter is plugged in")]
-    Port(io::ErrorKind),
+    Link(io::ErrorKind),
     /// A Modbus device refused.
     #[error("{0}")]
     Exception(Exception),
@@ -103,6 +104,7 @@ impl Failure {
     }
 
     /// The error of a station about what is called `name`.
+    #[doc(hidden)]
     pub fn of(self, station: Station, name: &'static str) -> Error {
         self.at(station, Subject::Named(name))
     }
@@ -110,6 +112,6 @@ impl Failure {
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self::Port(error.kind())
+        Self::Link(error.kind())
     }
 }

@@ -16,6 +16,7 @@ pub struct Glance {
 
 impl Line {
     /// Looks at a drive, and changes none of its settings.
+    #[doc(hidden)]
     pub fn glance(&mut self, Found { station, kind }: Found) -> Result<Glance, Error> {
         match kind {
             Kind::AsdaA3 => AsdaA3::new(station).glance(self),

@@ -1,8 +1,9 @@
 //! Drives on serial lines: the Delta ASDA-A3 and the Trumman EV on Modbus, and the CKD Nikki Denso
 //! VPV on its own protocol.
 //!
-//! A [`Line`] makes one exchange at a time through a [`Port`], and blocks meanwhile. [`AsdaA3`],
-//! [`Ev`] and [`Vpv`] know each drive's registers and dangers. A [`Worker`] puts them behind axes.
+//! A [`Line`] makes one exchange at a time through a [`Link`], and blocks meanwhile. [`AsdaA3`],
+//! [`Ev`] and [`Vpv`] know each drive's registers and dangers. For axes on these drives, open
+//! the line as a `servobus::Bus`.
 //!
 //! ```no_run
 //! use servobus_serial::{AsdaA3, Line, Settings, Station, SystemPort};
@@ -26,21 +27,27 @@ mod ev;
 mod glance;
 mod hex;
 mod line;
+mod link;
 pub mod modbus;
 mod parameter;
-mod port;
 mod scan;
 mod settings;
 pub mod vpv;
 
 pub use a3::{AbsolutePosition, AsdaA3};
-pub use axis::{Contact, SerialDrive, Worker};
+
 pub use error::{Error, Failure};
 pub use ev::{Ev, EvState, EvStatus};
-pub use glance::Glance;
-pub use line::{Counters, Line, Station};
+
+pub use line::{Line, Station};
+pub use link::{Link, SystemPort};
 pub use parameter::Memory;
-pub use port::{Port, SystemPort};
 pub use scan::{Found, Kind};
 pub use settings::{Format, Settings};
 pub use vpv::Vpv;
+#[doc(hidden)]
+pub use {
+    axis::{Contact, SerialDrive, Worker},
+    glance::Glance,
+    line::Counters,
+};

@@ -1,6 +1,6 @@
 //! One exchange at a time: silence, timeouts, repetition, echoes and noise.
 
-use crate::{Failure, Port, Settings};
+use crate::{Failure, Link, Settings};
 use servobus_rt::Instant;
 use std::fmt;
 use std::time::Duration;
@@ -68,7 +68,7 @@ pub(crate) struct Exchange<'a> {
 
 /// A serial line, of which this is the master.
 pub struct Line {
-    port: Box<dyn Port>,
+    port: Box<dyn Link>,
     pub(crate) settings: Settings,
     pub(crate) silence: Duration,
     pub(crate) timeout: Duration,
@@ -89,7 +89,7 @@ impl Line {
     /// A line on `port`, which is set up as `settings` say.
     ///
     /// It keeps an ASDA-A3's long silences until a scan has shown that there is none.
-    pub fn new(port: impl Port + 'static, settings: Settings) -> Self {
+    pub fn new(port: impl Link + 'static, settings: Settings) -> Self {
         Self {
             silence: Self::LONGEST_SILENCE.max(settings.wire_time(4)),
             timeout: settings.timeout.unwrap_or(TIMEOUT),
@@ -110,6 +110,7 @@ impl Line {
     }
 
     /// What has become of the frames so far.
+    #[doc(hidden)]
     pub fn counters(&self) -> Counters {
         self.counters
     }

@@ -6,6 +6,7 @@ use servobus_drives::{Model, Parameter};
 
 /// Where a write goes, on a drive that gives the choice.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Memory {
     /// It lasts until the power goes.
     Volatile,

@@ -95,7 +95,7 @@ impl Line {
                 outcome = probe(self, station);
             }
             match outcome {
-                Err(error) if matches!(error.failure(), Failure::Port(_)) => return Err(error),
+                Err(error) if matches!(error.failure(), Failure::Link(_)) => return Err(error),
                 Err(error) if error.failure() == Failure::Garbled => log::warn!("{error}"),
                 Err(error) if error.is_unanswered() => {}
                 _ => answering.push(station),

@@ -81,14 +81,17 @@ impl Link for Replay {
 fn enabled_bus(nodes: usize) -> Result<Bus, servobus::Error> {
     let is_replaying = Arc::new(AtomicBool::new(false));
     let sim = Simulation::builder().devices(vec![Device::a3m(); nodes]).can_bit_rate(1_000_000);
-    let mut bus = Bus::on_canopen(Replay {
-        sim: sim.build(),
-        is_replaying: is_replaying.clone(),
-        last_frames: BTreeMap::new(),
-        answers: Default::default(),
-        inbox: VecDeque::with_capacity(1024),
-        now: Instant::default(),
-    })?;
+    let mut bus = Bus::on_canopen(
+        Replay {
+            sim: sim.build(),
+            is_replaying: is_replaying.clone(),
+            last_frames: BTreeMap::new(),
+            answers: Default::default(),
+            inbox: VecDeque::with_capacity(1024),
+            now: Instant::default(),
+        },
+        Default::default(),
+    )?;
     for id in 1..=nodes as u16 {
         bus.add_axis(id, AxisConfig::new("x").max_velocity(1.0).max_acceleration(100.0))?;
     }

@@ -26,7 +26,7 @@ impl At {
     /// Moves an object of a drive's first axis to this one.
     pub(crate) fn shift(self, address: Address) -> Address {
         let offset = if (0x6000..0x6800).contains(&address.index) {
-            u16::from(self.channel).wrapping_mul(0x800)
+            u16::from(self.channel).wrapping_mul(Address::AXIS_SPAN)
         } else {
             0
         };

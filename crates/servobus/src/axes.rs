@@ -5,8 +5,8 @@ use std::ops::{Index, IndexMut};
 
 pub(crate) use servobus_motion::BusEvent;
 pub use servobus_motion::{
-    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, Command, CommandId,
-    Completion, ConfigError, DigitalInputs, DigitalOutputs, Direction, Feature, Homing,
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, Command, CommandError,
+    CommandId, Completion, ConfigError, DigitalInputs, DigitalOutputs, Direction, Feature, Homing,
     HomingMethod, Line, Mode, Probe, Reference, Status, Trigger, Units,
 };
 
@@ -109,6 +109,12 @@ impl IndexMut<AxisId> for Bus {
 
 impl From<AxisError> for Error {
     fn from(error: AxisError) -> Self {
+        Self::new(ErrorKind::Axis, error)
+    }
+}
+
+impl From<CommandError> for Error {
+    fn from(error: CommandError) -> Self {
         Self::new(ErrorKind::Axis, error)
     }
 }

@@ -4,7 +4,7 @@ use crate::event::{EventLog, EventQueue};
 use crate::remote::{Crossing, Remote};
 use crate::signals::Signal;
 use crate::transfers::Transfers;
-use crate::{At, Description, Device, Error, ErrorKind, Event, Health, Shortfall, Statistics};
+use crate::{At, Description, Device, Error, ErrorKind, Event, Shortfall, Statistics};
 use servobus_motion::Axes;
 use servobus_od::Address;
 use servobus_rt::Instant;
@@ -31,6 +31,7 @@ pub struct Bus {
     pub(crate) crossing: Option<Crossing>,
     pub(crate) shortfalls: Vec<Shortfall>,
     pub(crate) run: Option<Run>,
+    pub(crate) last_run: Statistics,
 }
 
 /// What exists only while the bus is running.
@@ -38,13 +39,15 @@ pub(crate) struct Run {
     pub(crate) period: Duration,
     pub(crate) cycles: u64,
     pub(crate) axes: Vec<RunningAxis>,
+    /// One for each axis, or none if the backend has the drives.
+    pub(crate) drives: Vec<Cia402Axis>,
+    /// Whether one of those may have a transfer to make.
+    pub(crate) may_request: bool,
     pub(crate) is_silent: bool,
 }
 
 pub(crate) struct RunningAxis {
     pub(crate) device: usize,
-    /// Unset if the backend has the drive.
-    pub(crate) cia402: Option<Cia402Axis>,
     pub(crate) is_reachable: bool,
     pub(crate) recoveries: u32,
 }
@@ -67,6 +70,7 @@ impl Bus {
             crossing: None,
             shortfalls: Vec::new(),
             run: None,
+            last_run: Statistics::default(),
         }
     }
 
@@ -123,27 +127,6 @@ impl Bus {
     /// The oldest event that nobody has taken. Up to 1024 wait, and they also go to the log.
     pub fn next_event(&self) -> Option<Event> {
         self.events.pop(&self.devices, || self.now())
-    }
-
-    /// The condition of the bus and of each device.
-    pub fn health(&self) -> Health {
-        let mut health =
-            Health { devices: vec![Default::default(); self.devices.len()], ..Health::default() };
-        self.fill_health(&mut health);
-        health
-    }
-
-    pub(crate) fn fill_health(&self, health: &mut Health) {
-        health.is_running = self.is_running();
-        self.backend.summarise(health);
-        for (index, device) in health.devices.iter_mut().enumerate() {
-            *device = self.backend.device_health(index);
-        }
-    }
-
-    /// How the cycle has run since the last start.
-    pub fn statistics(&self) -> Statistics {
-        self.backend.statistics()
     }
 
     /// What the last start could not get of its [`Realtime`](crate::Realtime) settings.

@@ -1,27 +1,26 @@
 //! Joins an axis's CiA 402 logic to a bus that has objects and a process image.
 
-use crate::backend::{DevicePlan, Wanted};
 use crate::{At, AxisConfig, Bus, Error, ErrorKind};
-use servobus_motion::cia402::{Cia402Drive, Sdo, SdoError, SetUpError, WantedEntry};
+use servobus_fieldbus::{Cyclic, Direction, Setup};
+use servobus_motion::cia402::{Cia402Drive, Sdo, SdoError, SetUpError};
 use servobus_od::{AbortCode, Address, Field, standard};
 use std::time::Duration;
 
-const AXIS_SPAN: u16 = 0x800;
 const MAX_AXES: u8 = 8;
 /// The objects from which a drive's scale is learned.
 const SCALE_OBJECTS: std::ops::RangeInclusive<u16> = 0x608F..=0x6093;
 
 pub(crate) struct Cia402Axis {
+    pub(crate) device: usize,
     pub(crate) drive: Cia402Drive,
     /// Whether the drive still waits for the reply to the request that is under way for it.
     pub(crate) awaits_reply: bool,
 }
 
 impl Cia402Axis {
-    pub(crate) fn bind(
-        &mut self,
-        [outputs, inputs]: &[Vec<(Address, Field)>; 2],
-    ) -> Result<(), SetUpError> {
+    pub(crate) fn bind(&mut self, bus: &dyn Cyclic) -> Result<(), SetUpError> {
+        let [outputs, inputs] =
+            &[Direction::Outputs, Direction::Inputs].map(|way| bus.fields(self.device, way));
         self.drive.bind(|address| field_of(inputs, address), |address| field_of(outputs, address))
     }
 }
@@ -93,7 +92,8 @@ impl Bus {
             outputs().any(|entry| {
                 (entry.index, entry.sub_index, entry.bits)
                     == (
-                        standard::CONTROLWORD.address().index + AXIS_SPAN * u16::from(*channel),
+                        standard::CONTROLWORD.address().index
+                            + Address::AXIS_SPAN * u16::from(*channel),
                         0,
                         16,
                     )
@@ -107,9 +107,10 @@ impl Bus {
         // Modular drives give the profile 5001 in 0x1000, so go by the objects that an axis has.
         for channel in described..MAX_AXES {
             for address in [standard::CONTROLWORD.address(), standard::STATUSWORD.address()] {
-                match self
-                    .read_bytes(at, Address::new(address.index + AXIS_SPAN * u16::from(channel), 0))
-                {
+                match self.read_bytes(
+                    at,
+                    Address::new(address.index + Address::AXIS_SPAN * u16::from(channel), 0),
+                ) {
                     Ok(word) if matches!(word.len(), 2 | 4) => {}
                     Err(error) if error.kind() == ErrorKind::Aborted(AbortCode(0x0601_0001)) => {}
                     Err(error) if !matches!(error.kind(), ErrorKind::Aborted(_)) => {
@@ -128,7 +129,7 @@ impl Bus {
         channel: u8,
         config: &AxisConfig,
         period: Duration,
-        plan: &mut DevicePlan,
+        plan: &mut Setup,
     ) -> Result<Cia402Axis, Error> {
         let info = self.devices[device].clone();
         let name = config.name();
@@ -143,20 +144,17 @@ impl Bus {
                 format_args!("axis {name:?}: device {info} {what}"),
             ));
         }
-        let offset = AXIS_SPAN * u16::from(channel);
+        let offset = Address::AXIS_SPAN * u16::from(channel);
         let mut sdo = DeviceSdo { bus: self, device, offset, scale: &mut plan.expectations };
         let drive =
             Cia402Drive::set_up(config, period, offset, info.model, &mut sdo).map_err(|cause| {
                 Error::new(ErrorKind::Axis, format_args!("axis {name:?} on device {info}: {cause}"))
             })?;
 
-        let wanted = |entries: &[WantedEntry]| -> Vec<Wanted> {
-            entries.iter().map(|it| (it.entry, it.is_required)).collect()
-        };
-        plan.channels.push([wanted(drive.wanted_outputs()), wanted(drive.wanted_inputs())]);
+        plan.channels.push([drive.wanted_outputs().to_vec(), drive.wanted_inputs().to_vec()]);
         plan.writes.extend(
             drive.start_up_writes().iter().map(|write| (write.address(), write.data().to_vec())),
         );
-        Ok(Cia402Axis { drive, awaits_reply: false })
+        Ok(Cia402Axis { device, drive, awaits_reply: false })
     }
 }

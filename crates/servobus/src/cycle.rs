@@ -1,7 +1,8 @@
 //! One cycle: outputs go down once, inputs come up once.
 
-use crate::backend::Exchanged;
+use crate::cia402::Cia402Axis;
 use crate::{Bus, BusEvent, Error, Event};
+use servobus_fieldbus::Exchanged;
 use servobus_rt::Instant;
 use std::time::Duration;
 
@@ -31,9 +32,9 @@ impl Bus {
         }
         self.axes.advance();
         self.send_down();
-        let exchanged = self.backend.cycle();
+        let exchanged = self.backend.cycle().unwrap_or_default();
         self.tell_axes(exchanged);
-        let (time, is_health_due) = self.bring_up();
+        let (time, is_health_due) = self.bring_up(exchanged.input_gap);
         self.serve_transfers();
         self.publish_events();
         if is_health_due || exchanged.has_changed {
@@ -52,30 +53,35 @@ impl Bus {
 
     fn send_down(&mut self) {
         let Some(run) = &mut self.run else { return };
-        for (index, (axis, running)) in self.axes.iter_mut().zip(&mut run.axes).enumerate() {
-            if let Some(cia402) = &mut running.cia402 {
-                axis.apply(&mut cia402.drive);
-                cia402.drive.write_outputs(self.backend.outputs());
-            } else if let Some(drive) = self.backend.own_drive(index) {
+        let image = self.backend.outputs();
+        for (axis, Cia402Axis { drive, .. }) in self.axes.iter_mut().zip(&mut run.drives) {
+            axis.apply(drive);
+            drive.write_outputs(image);
+        }
+        for (index, axis) in self.axes.iter_mut().enumerate().skip(run.drives.len()) {
+            if let Some(drive) = self.backend.own_drive(index) {
                 axis.apply(drive);
             }
         }
     }
 
     /// Returns the motion time, and whether it has passed a multiple of [`HEALTH_INTERVAL`].
-    fn bring_up(&mut self) -> (Duration, bool) {
+    fn bring_up(&mut self, gap: u64) -> (Duration, bool) {
         let Some(run) = &mut self.run else { return Default::default() };
         run.cycles += 1;
         let period = run.period.as_nanos() as u64;
         let nanos = run.cycles.saturating_mul(period);
-        let time = Duration::from_nanos(nanos);
-        for (index, (axis, running)) in self.axes.iter_mut().zip(&mut run.axes).enumerate() {
-            if let Some(cia402) = &mut running.cia402 {
-                let is_fresh = self.backend.is_fresh(running.device);
-                cia402.drive.handle_inputs(is_fresh.then_some(self.backend.inputs()), time);
-                axis.handle_feedback(&cia402.drive, time);
-            } else if let Some(drive) = self.backend.own_drive(index) {
-                axis.handle_feedback(drive, time);
+        let (time, gap) = (Duration::from_nanos(nanos), gap.try_into().unwrap_or(u32::MAX));
+        let inputs = self.backend.inputs();
+        run.may_request = false;
+        for (axis, Cia402Axis { drive, device, .. }) in self.axes.iter_mut().zip(&mut run.drives) {
+            drive.handle_inputs(inputs.of(*device), time);
+            axis.handle_feedback(drive, gap);
+            run.may_request |= drive.may_request();
+        }
+        for (index, axis) in self.axes.iter_mut().enumerate().skip(run.drives.len()) {
+            if let Some(drive) = self.backend.own_drive(index) {
+                axis.handle_feedback(drive, gap);
             }
         }
         (time, nanos % (HEALTH_INTERVAL.as_nanos() as u64) < period)
@@ -88,8 +94,8 @@ impl Bus {
         if !has_fallen_silent && !exchanged.has_changed {
             return;
         }
-        for (axis, running) in self.axes.iter_mut().zip(&mut run.axes) {
-            let health = self.backend.device_health(running.device);
+        for (index, (axis, running)) in self.axes.iter_mut().zip(&mut run.axes).enumerate() {
+            let health = self.backend.health(running.device);
             let has_recovered =
                 std::mem::replace(&mut running.recoveries, health.recoveries) != health.recoveries;
             let was_reachable = std::mem::replace(&mut running.is_reachable, health.is_operational);
@@ -100,7 +106,7 @@ impl Bus {
                 (false, true) => axis.handle_event(BusEvent::Back),
             }
             if let Some(cia402) =
-                running.cia402.as_mut().filter(|_| !health.is_operational || has_recovered)
+                run.drives.get_mut(index).filter(|_| !health.is_operational || has_recovered)
             {
                 cia402.awaits_reply = false;
             }

@@ -16,7 +16,7 @@ impl Description {
     /// Reads an ESI, EDS or DCF file. Its warnings go to the log.
     #[cfg(feature = "files")]
     pub fn load(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        let file = esi::Description::load(path)
+        let file = esi::DescriptionFile::load(path)
             .map_err(|error| Error::new(ErrorKind::Description, error))?;
         file.warnings.iter().for_each(|warning| log::info!("{warning}"));
         Ok(Self { devices: file.devices.into() })

@@ -31,7 +31,7 @@ impl Device {
             at,
             alias: None,
             identity,
-            name: name.chars().filter(|letter| !letter.is_control()).collect(),
+            name: name.chars().filter(|&letter| servobus_od::is_printable(letter)).collect(),
             model: Model::recognise(identity.vendor_id, identity.product_code, name),
             upstream: None,
             has_clock: false,

@@ -238,8 +238,10 @@ impl Bus {
 
     /// Runs the bus with one passing axis, and leaves the user's declarations as they were.
     fn reset_in_a_cycle(&mut self, at: At) -> Result<(), Error> {
-        let (axes, places) =
-            (std::mem::take(&mut self.axes), std::mem::take(&mut self.axis_places));
+        let (axes, places) = (
+            std::mem::replace(&mut self.axes, crate::Axes::new()),
+            std::mem::take(&mut self.axis_places),
+        );
         let (declared, signals) = (self.declared.len(), std::mem::take(&mut self.signals));
         // Nothing moves, so any scale will do.
         let config = AxisConfig::new("reset").counts_per_turn(10_000.0);

@@ -1,6 +1,7 @@
 use crate::Device;
 use servobus_od::AbortCode;
 use std::fmt;
+use std::time::Duration;
 
 /// Why a call failed, in a sentence that says what to try.
 ///
@@ -10,6 +11,8 @@ use std::fmt;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// Of a cycle that did not fit, if any whole number of milliseconds from there on would.
+    pub(crate) shortest_period: Option<Duration>,
 }
 
 /// The kind of an [`Error`].
@@ -40,7 +43,12 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: message.to_string() }
+        Self { kind, message: message.to_string(), shortest_period: None }
+    }
+
+    #[cfg(feature = "canopen")]
+    pub(crate) fn with_shortest_period(self, shortest_period: Option<Duration>) -> Self {
+        Self { shortest_period, ..self }
     }
 
     pub(crate) fn usage(message: impl fmt::Display) -> Self {
@@ -99,7 +107,7 @@ impl Cause {
             #[cfg(feature = "canopen")]
             Self::Canopen(failure) => failure.abort_code(),
             #[cfg(feature = "serial")]
-            Self::Serial(error) => crate::serial::abort_code(error),
+            Self::Serial(error) => crate::backend::serial::abort_code(error),
             #[cfg(feature = "mechatrolink")]
             Self::Mechatrolink(servobus_mechatrolink::Failure::ParameterRefused(..)) => {
                 Some(AbortCode(0x0800_0000))

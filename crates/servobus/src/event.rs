@@ -43,6 +43,32 @@ pub enum EventKind {
     Overflow(u64),
 }
 
+#[cfg(any(feature = "canopen", feature = "ethercat"))]
+impl EventKind {
+    /// A master's event, and the device that it concerns.
+    pub(crate) fn of<At, Failure>(
+        event: servobus_fieldbus::Event<At, Failure>,
+        number: fn(At) -> u16,
+        cause: fn(Failure) -> Cause,
+    ) -> (Option<At>, Self) {
+        use servobus_fieldbus::Event::*;
+        match event {
+            Emergency(at, emergency) => (Some(at), Self::Emergency(emergency)),
+            Lost(at, failure) => (Some(at), Self::Lost(cause(failure))),
+            RecoveryFailed(at, failure) => (Some(at), Self::RecoveryFailed(cause(failure))),
+            Recovered(at) => (Some(at), Self::Recovered),
+            CableErrors(at, count) => (Some(at), Self::CableErrors(count)),
+            Unguarded(at) => (Some(at), Self::Unguarded),
+            Booted(at) => (None, Self::Booted(number(at))),
+            BusErrors(count) => (None, Self::BusErrors(count)),
+            BusOff => (None, Self::BusOff),
+            Silent => (None, Self::Silent),
+            Answering => (None, Self::Answering),
+            Overflow(count) => (None, Self::Overflow(count)),
+        }
+    }
+}
+
 /// Something that happened on the bus. It displays as a sentence.
 #[derive(Clone)]
 pub struct Event {

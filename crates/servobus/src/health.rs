@@ -1,52 +1,9 @@
 //! Counts and measurements of a running bus.
 
+use crate::{Bus, DeviceHealth, Frames};
 use servobus_rt::Spread;
 use std::fmt;
 use std::time::Duration;
-
-/// What became of the cyclic frames since the bus started.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct Frames {
-    /// Cycles that were run.
-    pub cycles: u64,
-    /// Cycles that the host was too late for.
-    pub skipped: u64,
-    /// Cycles whose reply did not come in time, or never.
-    pub lost: u64,
-    /// Replies that came after their cycle.
-    pub late: u64,
-    /// Late replies that came after the reply to a later frame.
-    pub reordered: u64,
-    /// Replies that came a second time.
-    pub duplicated: u64,
-    /// Replies that were cut short or altered.
-    pub damaged: u64,
-    /// Frames that answer nothing that the master was waiting for.
-    pub foreign: u64,
-    /// Cycles in which a device left its process data untouched.
-    pub incomplete: u64,
-}
-
-/// The condition of one device. All but the first field is read in the background.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct DeviceHealth {
-    /// Whether it is in the state that the bus wants it in.
-    pub is_operational: bool,
-    /// Which of its ports have a link, on EtherCAT.
-    pub links: [bool; 4],
-    /// Frames damaged in the cable into it.
-    pub cable_errors: u64,
-    /// How far its clock is from the reference.
-    pub clock_deviation: Option<Duration>,
-    /// Cycles without a frame, by its own count.
-    pub missed_syncs: Option<u16>,
-    /// How often it has been brought back.
-    pub recoveries: u32,
-    /// How often it had lost power or been replaced by then.
-    pub restarts: u32,
-}
 
 /// A snapshot of a bus.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
@@ -74,6 +31,38 @@ pub struct Statistics {
     pub clock_error: Option<Spread>,
     /// The least time that a frame has had to spare before the devices needed it.
     pub least_margin: Option<Duration>,
+}
+
+impl Bus {
+    /// The condition of the bus and of each device.
+    pub fn health(&self) -> Health {
+        let mut health =
+            Health { devices: vec![Default::default(); self.devices.len()], ..Health::default() };
+        self.fill_health(&mut health);
+        health
+    }
+
+    /// It does not allocate.
+    pub(crate) fn fill_health(&self, health: &mut Health) {
+        health.is_running = self.is_running();
+        health.frames = self.backend.frames().unwrap_or(self.last_run.frames);
+        health.least_margin =
+            self.backend.timing().map_or(self.last_run.least_margin, |timing| timing.least_margin);
+        for (index, device) in health.devices.iter_mut().enumerate() {
+            *device = self.backend.health(index);
+        }
+    }
+
+    /// How the cycle has run since the last start.
+    pub fn statistics(&self) -> Statistics {
+        let timing = self.backend.timing();
+        self.backend.frames().map_or(self.last_run, |frames| Statistics {
+            frames,
+            jitter: timing.and_then(|timing| timing.lateness.spread()),
+            clock_error: timing.and_then(|timing| timing.clock_error.spread()),
+            least_margin: timing.and_then(|timing| timing.least_margin),
+        })
+    }
 }
 
 impl fmt::Display for Statistics {

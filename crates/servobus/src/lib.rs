@@ -41,8 +41,6 @@ mod backend;
 #[cfg(feature = "backup")]
 pub mod backup;
 mod bus;
-#[cfg(feature = "canopen")]
-mod canopen;
 mod cia402;
 mod cycle;
 mod description;
@@ -51,20 +49,14 @@ mod device;
 pub mod dictionary;
 mod drive_status;
 mod error;
-#[cfg(feature = "ethercat")]
-mod ethercat;
 mod event;
 mod health;
-#[cfg(feature = "mechatrolink")]
-mod mechatrolink;
 mod objects;
 mod open;
 #[cfg(feature = "record")]
 pub mod record;
 mod remote;
 mod runner;
-#[cfg(feature = "serial")]
-mod serial;
 mod settings;
 mod side_by_side;
 mod signals;
@@ -84,24 +76,29 @@ pub use device::Device;
 pub use drive_status::DriveStatus;
 pub use error::{Cause, Error, ErrorKind};
 pub use event::{Event, EventKind};
-pub use health::{DeviceHealth, Frames, Health, Statistics};
+pub use health::{Health, Statistics};
 pub use open::Options;
 pub use remote::Remote;
 pub use runner::Runner;
-pub use servobus_cia402::State as PowerState;
+pub use servobus_cia402::PowerState;
+pub use servobus_fieldbus::{DeviceHealth, Frames};
 pub use servobus_rt::{Realtime, Shortfall, Spread};
 pub use settings::Settings;
 pub use signals::{Input, Output};
 pub use survey::Survey;
 
+#[cfg(feature = "canopen")]
+pub use servobus_canopen as canopen;
 pub use servobus_drives as drives;
 pub use servobus_esi as esi;
+#[cfg(feature = "ethercat")]
+pub use servobus_ethercat as ethercat;
 #[cfg(feature = "mechatrolink")]
-pub use servobus_mechatrolink as mechatrolink_iii;
+pub use servobus_mechatrolink as mechatrolink;
 pub use servobus_od as od;
 pub use servobus_rt as rt;
 #[cfg(feature = "serial")]
-pub use servobus_serial as serial_line;
+pub use servobus_serial as serial;
 #[cfg(feature = "sim")]
 pub use servobus_sim as sim;
 

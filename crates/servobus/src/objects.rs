@@ -121,7 +121,10 @@ impl Bus {
     ) -> Result<String, Error> {
         let bytes = self.read_bytes(at, object.address())?;
         let text = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-        Ok(String::from_utf8_lossy(text).chars().filter(|letter| !letter.is_control()).collect())
+        Ok(String::from_utf8_lossy(text)
+            .chars()
+            .filter(|&letter| servobus_od::is_printable(letter))
+            .collect())
     }
 
     /// Reads an entry of up to 64 KiB.

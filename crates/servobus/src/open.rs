@@ -9,6 +9,7 @@ const FORMS: &str = "use ethercat:IFACE, can:IFACE, slcan:PORT, modbus:PORT, vpv
 #[must_use]
 pub struct Options {
     pub(crate) is_paced: bool,
+    pub(crate) reads_in_blocks: bool,
     #[cfg(feature = "record")]
     pub(crate) tap: Option<crate::record::Tap>,
     pub(crate) bit_rate: Option<u32>,
@@ -18,8 +19,8 @@ pub struct Options {
 
 impl Options {
     /// Lets a simulation take as long as the real thing would, for people to watch.
-    pub fn paced(mut self) -> Self {
-        self.is_paced = true;
+    pub fn paced(mut self, is_on: bool) -> Self {
+        self.is_paced = is_on;
         self
     }
 
@@ -32,6 +33,12 @@ impl Options {
     /// Says that only this device matters, which spares a serial line's scan the other stations.
     pub fn only(mut self, at: impl Into<crate::At>) -> Self {
         self.only = Some(at.into());
+        self
+    }
+
+    /// Reads CANopen objects by block transfer, which is faster for long ones.
+    pub fn block_reads(mut self, is_on: bool) -> Self {
+        self.reads_in_blocks = is_on;
         self
     }
 
@@ -73,14 +80,14 @@ impl Bus {
                 Err(Error::usage(format_args!("{bus:?} names no bus; {FORMS}")))
             }
             #[cfg(feature = "ethercat")]
-            ("ethercat", _) => crate::ethercat::open(place, &options),
+            ("ethercat", _) => crate::backend::ethercat::open(place, &options),
             #[cfg(feature = "canopen")]
-            ("can", _) => crate::canopen::open_socket(place, &options),
+            ("can", _) => crate::backend::canopen::open_socket(place, &options),
             #[cfg(feature = "canopen")]
-            ("slcan", _) => crate::canopen::open_slcan(place, &options),
+            ("slcan", _) => crate::backend::canopen::open_slcan(place, &options),
             #[cfg(feature = "serial")]
             (kind @ ("modbus" | "vpv"), _) => {
-                crate::serial::open(place, kind == "modbus", &options)
+                crate::backend::serial::open(place, kind == "modbus", &options)
             }
             #[cfg(feature = "sim")]
             ("sim", _) => simulate(&place.split(',').map(str::trim).collect::<Vec<_>>(), &options),
@@ -98,9 +105,9 @@ impl Bus {
     pub fn simulate(simulation: &servobus_sim::Simulation) -> Result<Self, Error> {
         match simulation.can_bit_rate() {
             #[cfg(feature = "canopen")]
-            Some(_) => crate::canopen::attach(simulation, &Options::default()),
+            Some(_) => crate::backend::canopen::attach(simulation, &Options::default()),
             #[cfg(feature = "ethercat")]
-            None => crate::ethercat::attach(simulation, &Options::default()),
+            None => crate::backend::ethercat::attach(simulation, &Options::default()),
             #[cfg(not(all(feature = "canopen", feature = "ethercat")))]
             _ => Err(Error::usage("the cargo feature for these devices' bus is off")),
         }
@@ -110,20 +117,20 @@ impl Bus {
 #[cfg(feature = "sim")]
 fn simulate(names: &[&str], options: &Options) -> Result<Bus, Error> {
     #[cfg(feature = "canopen")]
-    if let Some(outcome) = crate::canopen::simulate(names, options) {
+    if let Some(outcome) = crate::backend::canopen::simulate(names, options) {
         return outcome;
     }
     #[cfg(feature = "serial")]
-    if let Some(outcome) = crate::serial::simulate(names, options) {
+    if let Some(outcome) = crate::backend::serial::simulate(names, options) {
         return outcome;
     }
     #[cfg(feature = "mechatrolink")]
-    if let Some(outcome) = crate::mechatrolink::simulate(names, options) {
+    if let Some(outcome) = crate::backend::mechatrolink::simulate(names, options) {
         return outcome;
     }
     match (names, options) {
         #[cfg(feature = "ethercat")]
-        _ => crate::ethercat::simulate(names, options),
+        _ => crate::backend::ethercat::simulate(names, options),
         #[cfg(not(feature = "ethercat"))]
         _ => Err(Error::usage("these devices need the cargo feature \"ethercat\"")),
     }

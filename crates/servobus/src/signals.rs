@@ -4,7 +4,8 @@ use crate::backend::DevicePlan;
 use crate::bus::find;
 use crate::cia402::field_of;
 use crate::{At, Bus, Error, ErrorKind};
-use servobus_od::{Field, Object, PdoEntry, Readable, Scalar, Writable};
+use servobus_fieldbus::Direction;
+use servobus_od::{Field, Need, Object, PdoEntry, Readable, Scalar, Wanted, Writable};
 use std::marker::PhantomData;
 
 /// A value that a device sends in every cycle. It belongs to the bus that made it.
@@ -19,7 +20,7 @@ pub struct Output<T>(usize, PhantomData<T>);
 pub(crate) struct Signal {
     at: At,
     entry: PdoEntry,
-    is_input: bool,
+    direction: Direction,
     /// Its device and place, once the bus has started.
     bound: Option<(usize, Field)>,
 }
@@ -31,7 +32,7 @@ impl Bus {
         at: impl Into<At>,
         object: Object<T, A>,
     ) -> Result<Input<T>, Error> {
-        Ok(Input(self.add_signal(at.into(), object.pdo_entry(), true)?, PhantomData))
+        Ok(Input(self.add_signal(at.into(), object.pdo_entry(), Direction::Inputs)?, PhantomData))
     }
 
     /// Puts an object into the device's outputs.
@@ -42,16 +43,21 @@ impl Bus {
         at: impl Into<At>,
         object: Object<T, A>,
     ) -> Result<Output<T>, Error> {
-        Ok(Output(self.add_signal(at.into(), object.pdo_entry(), false)?, PhantomData))
+        Ok(Output(self.add_signal(at.into(), object.pdo_entry(), Direction::Outputs)?, PhantomData))
     }
 
-    fn add_signal(&mut self, at: At, entry: PdoEntry, is_input: bool) -> Result<usize, Error> {
+    fn add_signal(
+        &mut self,
+        at: At,
+        entry: PdoEntry,
+        direction: Direction,
+    ) -> Result<usize, Error> {
         self.check_stopped()?;
         self.declared.push((at, None));
         self.signals.push(Signal {
             at,
             entry: PdoEntry::new(at.shift(entry.address), entry.bits),
-            is_input,
+            direction,
             bound: None,
         });
         Ok(self.signals.len() - 1)
@@ -60,14 +66,13 @@ impl Bus {
     /// The input's value, if the last cycle brought one.
     pub fn get<T: Scalar>(&self, input: Input<T>) -> Option<T> {
         let (device, field) = self.signals.get(input.0)?.bound?;
-        self.backend
-            .is_fresh(device)
-            .then(|| T::from_raw(field.read(self.backend.inputs()), field.bits()))
+        let image = self.backend.inputs().of(device)?;
+        Some(T::from_raw(field.read(image), field.bits()))
     }
 
     /// Sets the output from the next cycle on, if the bus is running.
     pub fn set<T: Scalar>(&mut self, output: Output<T>, value: T) {
-        if let Some(&Signal { bound: Some((_, field)), is_input: false, .. }) =
+        if let Some(&Signal { bound: Some((_, field)), direction: Direction::Outputs, .. }) =
             self.signals.get(output.0)
         {
             field.write(self.backend.outputs(), value.to_raw());
@@ -77,21 +82,23 @@ impl Bus {
     pub(crate) fn plan_signals(&self, plans: &mut [Option<DevicePlan>]) -> Result<(), Error> {
         for signal in &self.signals {
             let channels =
-                &mut plans[find(&self.devices, signal.at)?].get_or_insert_default().channels;
+                &mut plans[find(&self.devices, signal.at)?].get_or_insert_default().setup.channels;
             if channels.is_empty() {
                 channels.push(Default::default());
             }
             let channel = usize::from(signal.at.channel).min(channels.len() - 1);
-            let wanted = &mut channels[channel][usize::from(signal.is_input)];
-            match wanted.iter_mut().find(|(entry, _)| entry.address == signal.entry.address) {
-                Some((_, is_required)) if signal.is_input => *is_required = true,
+            let wanted = &mut channels[channel][signal.direction as usize];
+            match wanted.iter_mut().find(|it| it.entry.address == signal.entry.address) {
+                Some(wanted) if signal.direction == Direction::Inputs => {
+                    wanted.need = Need::Required
+                }
                 Some(_) => {
                     let (address, at) = (signal.entry.address, signal.at);
                     return Err(Error::usage(format_args!(
                         "output {address} at {at} is in use by an axis or another output"
                     )));
                 }
-                None => wanted.push((signal.entry, true)),
+                None => wanted.push(Wanted { entry: signal.entry, need: Need::Required }),
             }
         }
         Ok(())
@@ -101,8 +108,7 @@ impl Bus {
         for signal in &mut self.signals {
             let (device, PdoEntry { address, bits }) =
                 (find(&self.devices, signal.at)?, signal.entry);
-            let field =
-                field_of(&self.backend.fields(device)[usize::from(signal.is_input)], address);
+            let field = field_of(&self.backend.fields(device, signal.direction), address);
             let field = field.filter(|field| field.bits() <= bits).ok_or_else(|| {
                 let message = format!(
                     "device {} has no entry {address} of {bits} bits in its process data",

@@ -2,7 +2,9 @@
 
 use crate::backend::DevicePlan;
 use crate::bus::{Run, RunningAxis, find};
+use crate::cia402::Cia402Axis;
 use crate::{Bus, BusEvent, Error, ErrorKind, Realtime, Settings, description};
+use servobus_fieldbus::Setup;
 use servobus_motion::drive::Drive;
 use std::time::Duration;
 
@@ -18,13 +20,13 @@ impl Bus {
     /// realtime priority.
     pub fn start(&mut self, settings: Settings) -> Result<(), Error> {
         self.check_stopped()?;
-        let period = settings.cycle.unwrap_or(self.backend.default_cycle());
+        let period = settings.period.unwrap_or(self.backend.default_period());
         if period.is_zero() {
             return Err(Error::usage("the cycle must be longer than zero"));
         }
         description::check(&self.declared, &self.devices)?;
         let mut plans = self.plan_devices()?;
-        let axes = self.plan_axes(&mut plans, period)?;
+        let (axes, drives) = self.plan_axes(&mut plans, period)?;
         self.plan_signals(&mut plans)?;
 
         let usual = if self.is_simulated { Realtime::none() } else { Realtime::default() };
@@ -32,12 +34,17 @@ impl Bus {
         self.shortfalls = realtime.map_err(|shortfall| Error::new(ErrorKind::Timing, shortfall))?;
         self.shortfalls.iter().for_each(|shortfall| log::warn!("{shortfall}"));
 
-        if let Err(error) = self.backend.start(plans, period, &settings) {
+        let of_master = servobus_fieldbus::Settings { period, ..settings.of_master };
+        if let Err(error) = self.backend.start(plans, of_master) {
             // CAN learns how long a cycle it needs only when its PDOs are packed.
-            let needs_longer = settings.cycle.is_none() && self.backend.default_cycle() > period;
-            return if needs_longer { self.start(settings) } else { Err(error) };
+            let Some(shortest) = error.shortest_period.filter(|_| settings.period.is_none()) else {
+                return Err(error);
+            };
+            let millis = shortest.as_micros().div_ceil(1000) as u64;
+            return self.start(settings.period(Duration::from_millis(millis)));
         }
-        self.run = Some(Run { period, cycles: 0, axes, is_silent: false });
+        self.run =
+            Some(Run { period, cycles: 0, axes, drives, may_request: true, is_silent: false });
         self.crossing.iter().for_each(|crossing| crossing.open());
         self.axes.set_running(true);
         let outcome = self.bind();
@@ -51,13 +58,13 @@ impl Bus {
         let mut plans: Vec<Option<DevicePlan>> = self.devices.iter().map(|_| None).collect();
         for (at, description) in &self.declared {
             let index = find(&self.devices, *at)?;
-            let plan = plans[index].get_or_insert_default();
+            let plan = &mut plans[index].get_or_insert_default().setup;
             let selected =
                 description.as_ref().and_then(|it| it.select(self.devices[index].identity));
             plan.description = selected.cloned().or(plan.description.take());
         }
         for (index, address, data) in &self.start_up_writes {
-            plans[*index].get_or_insert_default().writes.push((*address, data.clone()));
+            plans[*index].get_or_insert_default().setup.writes.push((*address, data.clone()));
         }
         Ok(plans)
     }
@@ -66,7 +73,7 @@ impl Bus {
         &mut self,
         plans: &mut [Option<DevicePlan>],
         period: Duration,
-    ) -> Result<Vec<RunningAxis>, Error> {
+    ) -> Result<(Vec<RunningAxis>, Vec<Cia402Axis>), Error> {
         let configs: Vec<_> = self.axes.iter().map(|axis| axis.config().clone()).collect();
         let mut places = Vec::new();
         for &at in &self.axis_places {
@@ -78,7 +85,7 @@ impl Bus {
         }
         let declared: Vec<_> = places.into_iter().zip(configs).collect();
         let set_ups = self.side_by_side(&declared, |bus, &((device, channel), ref config)| {
-            let mut share = DevicePlan::default();
+            let mut share = Setup::default();
             let speaks_cia402 = bus.backend.speaks_cia402();
             (
                 speaks_cia402
@@ -86,24 +93,23 @@ impl Bus {
                 share,
             )
         });
-        let mut axes = Vec::new();
+        let (mut axes, mut drives) = (Vec::new(), Vec::new());
         for (index, (((device, _), config), (cia402, share))) in
             declared.into_iter().zip(set_ups).enumerate()
         {
             let plan = plans[device].get_or_insert_default();
-            plan.channels.extend(share.channels);
-            plan.writes.extend(share.writes);
-            plan.expectations.extend(share.expectations);
-            let recoveries = self.backend.device_health(device).recoveries;
-            axes.push(RunningAxis {
-                device,
-                cia402: cia402.transpose()?,
-                is_reachable: true,
-                recoveries,
-            });
+            plan.setup.channels.extend(share.channels);
+            plan.setup.writes.extend(share.writes);
+            plan.setup.expectations.extend(share.expectations);
+            plan.setup.needs_sync0 = true;
+            let model = self.devices[device].model;
+            plan.setup.known_cycles = model.iter().flat_map(|it| it.ethercat_cycles()).collect();
             plan.axes.push((index, config));
+            let recoveries = self.backend.health(device).recoveries;
+            axes.push(RunningAxis { device, is_reachable: true, recoveries });
+            drives.extend(cia402.transpose()?);
         }
-        Ok(axes)
+        Ok((axes, drives))
     }
 
     /// Ties axes and signals to the process image, and cycles until each axis knows its position.
@@ -118,11 +124,9 @@ impl Bus {
                     format_args!("axis {name:?} on device {device}: {cause}"),
                 )
             };
-            let drive: Option<&mut dyn Drive> = match &mut running.cia402 {
+            let drive: Option<&mut dyn Drive> = match run.drives.get_mut(index) {
                 Some(cia402) => {
-                    cia402
-                        .bind(&self.backend.fields(running.device))
-                        .map_err(|cause| refusal(axis.name(), &cause))?;
+                    cia402.bind(&*self.backend).map_err(|cause| refusal(axis.name(), &cause))?;
                     Some(&mut cia402.drive)
                 }
                 None => self.backend.own_drive(index),
@@ -156,6 +160,7 @@ impl Bus {
 
     fn stop_cycle(&mut self) -> Result<(), Error> {
         self.finish_transfers();
+        self.last_run = self.statistics();
         self.run = None;
         self.axes.set_running(false);
         self.axes.iter_mut().for_each(|axis| axis.handle_event(BusEvent::Unreachable));

@@ -1,6 +1,7 @@
 //! What a scan shows of each device beyond its identity.
 
-use crate::{Bus, Error};
+use crate::bus::find;
+use crate::{At, Bus, Error};
 
 /// A device's state on the bus, and the condition of its cable.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
@@ -9,7 +10,7 @@ pub struct Survey {
     /// In the bus's own words, such as `PRE-OP`, if the bus has states.
     pub state: Option<String>,
     /// Frames damaged in the cable into it, if it counts them.
-    pub link_errors: Option<u64>,
+    pub cable_errors: Option<u64>,
 }
 
 impl Bus {
@@ -19,5 +20,12 @@ impl Bus {
         let mut surveys = self.backend.survey()?;
         surveys.resize(self.devices.len(), Survey::default());
         Ok(surveys)
+    }
+
+    /// Makes a CANopen node boot again, as after a loss of power, and waits for it. The bus must not
+    /// be running.
+    pub fn restart_device(&mut self, at: impl Into<At>) -> Result<(), Error> {
+        self.check_stopped()?;
+        self.backend.restart(find(&self.devices, at.into())?)
     }
 }

@@ -3,7 +3,7 @@
 use crate::backend::{Reply, Request};
 use crate::remote::Errand;
 use crate::side_by_side::Script;
-use crate::{Bus, Error};
+use crate::{Bus, Cause, Error};
 use servobus_motion::cia402::SdoRequest;
 use std::sync::Arc;
 
@@ -54,6 +54,9 @@ impl Bus {
     /// Runs a request to its end. A running bus keeps cycling meanwhile.
     pub(crate) fn transfer(&mut self, device: usize, request: Request) -> Result<Vec<u8>, Error> {
         let (data, outcome) = match &mut self.transfers.script {
+            _ if request.is_complete_access && !self.backend.has_complete_access() => {
+                (request.data, Err(Cause::NoCompleteAccess))
+            }
             Some(script) => script.play(device, request),
             None => self.run_request(device, request),
         };
@@ -97,11 +100,12 @@ impl Bus {
                     transfers.begin(errand.device, Client::Remote(errand));
                 }
             }
-            for (index, axis) in run.axes.iter_mut().enumerate().filter(|_| !serves_errands) {
-                if let Some(cia402) = axis
-                    .cia402
-                    .as_mut()
-                    .filter(|_| axis.is_reachable && transfers.is_free(axis.device))
+            if serves_errands || !run.may_request {
+                continue;
+            }
+            for (index, (axis, cia402)) in run.axes.iter().zip(&mut run.drives).enumerate() {
+                if axis.is_reachable
+                    && transfers.is_free(axis.device)
                     && let Some(request) = cia402.drive.poll_request()
                 {
                     let mut data = std::mem::take(&mut transfers.buffers[axis.device]);
@@ -137,8 +141,7 @@ impl Bus {
                     }
                 }
                 (device, Client::Axis(index)) => {
-                    let cia402 =
-                        self.run.as_mut().and_then(|run| run.axes.get_mut(index)?.cia402.as_mut());
+                    let cia402 = self.run.as_mut().and_then(|run| run.drives.get_mut(index));
                     if let Some(cia402) = cia402.filter(|cia402| cia402.awaits_reply) {
                         cia402.drive.handle_reply(
                             reply.1.map(|()| &reply.0[..]).map_err(|cause| cause.abort_code()),

@@ -2,7 +2,7 @@ use crate::Quirk;
 use crate::drive::Machine;
 use crate::ethercat::sii;
 use crate::quirk::Quirks;
-use servobus_esi::{self as esi, Description};
+use servobus_esi::{self as esi, DescriptionFile};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -38,7 +38,7 @@ pub struct Device {
 }
 
 fn built_in(file: &[u8]) -> Arc<esi::Device> {
-    let description = Description::parse(file).expect("the project's own files are tested");
+    let description = DescriptionFile::parse(file).expect("the project's own files are tested");
     Arc::new(description.devices.into_iter().next().unwrap_or_default())
 }
 
@@ -78,7 +78,7 @@ impl Device {
                     .rsplit_once('#')
                     .filter(|(file, _)| Path::new(file).exists())
                     .ok_or_else(unknown)?;
-                let models = Description::load(file)?.devices.into_iter();
+                let models = DescriptionFile::load(file)?.devices.into_iter();
                 let revisions = models.filter(|device| device.name.eq_ignore_ascii_case(model));
                 revisions
                     .max_by_key(|device| device.revision)
@@ -86,7 +86,7 @@ impl Device {
                     .ok_or_else(unknown)
             }
             _ => {
-                let first = Description::load(name)?.devices.into_iter().next();
+                let first = DescriptionFile::load(name)?.devices.into_iter().next();
                 Ok(Self::from_description(first.unwrap_or_default()))
             }
         }

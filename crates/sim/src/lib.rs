@@ -14,19 +14,19 @@ mod ethercat;
 mod fault;
 mod host;
 pub mod mechatrolink;
-mod probe;
 mod quirk;
 mod sdo;
 pub mod serial;
 mod shaft;
 mod simulation;
+mod snapshot;
 
 pub use can::{CanFrame, CanNews};
 pub use device::{Device, DeviceError};
 pub use fault::{Fault, Noise};
-pub use probe::{AxisProbe, DeviceProbe};
 pub use quirk::{ClockKind, Quirk};
 pub use simulation::{Simulation, SimulationBuilder};
+pub use snapshot::{AxisSnapshot, DeviceSnapshot};
 
 /// Simulated time, in nanoseconds.
 type Nanos = u64;

@@ -1,6 +1,6 @@
 //! A motor that does exactly as its drive's ramp says, for the drives that are not CiA 402.
 
-use crate::AxisProbe;
+use crate::AxisSnapshot;
 use crate::drive::{Ramp, Rates};
 
 /// In turns/s², at rated torque and when the power is off.
@@ -26,13 +26,13 @@ pub(crate) struct Shaft {
     pub(crate) is_jammed: bool,
     /// Whether the last step reached the goal.
     pub(crate) is_there: bool,
-    pub(crate) truth: AxisProbe,
+    pub(crate) truth: AxisSnapshot,
 }
 
 impl Shaft {
     pub(crate) fn new(position: f64) -> Self {
         let truth =
-            AxisProbe { position, lowest: position, highest: position, ..Default::default() };
+            AxisSnapshot { position, lowest: position, highest: position, ..Default::default() };
         let rates = Rates::both(COASTING);
         Self { goal: Goal::Coast, rates, is_jammed: false, is_there: true, truth }
     }

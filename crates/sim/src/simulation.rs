@@ -3,7 +3,7 @@ use crate::dictionary::Dictionary;
 use crate::drive::Axis;
 use crate::ethercat::Segment;
 use crate::host::Host;
-use crate::{AxisProbe, Device, DeviceProbe, Fault, nanos};
+use crate::{AxisSnapshot, Device, DeviceSnapshot, Fault, nanos};
 use servobus_rt::{Clock, Instant, MonotonicClock};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -199,7 +199,7 @@ impl Simulation {
     }
 
     /// Looks inside a device.
-    pub fn device(&self, device: usize) -> DeviceProbe {
+    pub fn device(&self, device: usize) -> DeviceSnapshot {
         let World { host, segment, can } = &mut *self.world();
         match can {
             Some(can) => can.probe(device, host),
@@ -208,12 +208,12 @@ impl Simulation {
     }
 
     /// Looks at each axis of a device.
-    pub fn axes(&self, device: usize) -> Vec<AxisProbe> {
+    pub fn axes(&self, device: usize) -> Vec<AxisSnapshot> {
         self.with_axes(device, |axes| axes.iter().map(Axis::probe).collect())
     }
 
     /// Looks at a drive's first axis, and panics if it has none.
-    pub fn axis(&self, device: usize) -> AxisProbe {
+    pub fn axis(&self, device: usize) -> AxisSnapshot {
         self.with_axes(device, |axes| axes[0].probe())
     }
 

@@ -1,7 +1,7 @@
 //! Replays a real master's frames, and compares the replies with those of three real devices.
 
 use pcap_file::pcapng::{Block, PcapNgReader};
-use servobus_esi::Description;
+use servobus_esi::DescriptionFile;
 use servobus_sim::{ClockKind, Device, Quirk, Simulation};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -45,7 +45,7 @@ fn captured_devices(files: &Path) -> [Device; 3] {
         });
         Device::from_eeprom(&std::fs::read(path.unwrap()).unwrap()).unwrap()
     };
-    let terminals = Description::load(files.join("esi/Beckhoff_EL2xxx.xml")).unwrap().devices;
+    let terminals = DescriptionFile::load(files.join("esi/Beckhoff_EL2xxx.xml")).unwrap().devices;
     let el2889 = terminals
         .into_iter()
         .find(|device| (device.product_code, device.revision) == (0x0B49_3052, 0x0011_0000));

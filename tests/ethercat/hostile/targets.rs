@@ -1,10 +1,10 @@
 //! Feeds arbitrary bytes to the master and the simulator. The fuzz targets call these too.
 
+use servobus::ethercat::Link;
 use servobus::od::Address;
 use servobus::rt::{Clock, Instant};
 use servobus::sim::{Device, Simulation};
 use servobus::{AxisConfig, Bus, Realtime, Settings};
-use servobus_ethercat::Link;
 use std::time::Duration;
 
 const DATA: usize = 26;
@@ -38,7 +38,7 @@ impl<F: FnMut(&mut [u8]) + Send> Link for Tampered<F> {
 }
 
 fn open(devices: Vec<Device>, tamper: impl FnMut(&mut [u8]) + Send + 'static) -> Option<Bus> {
-    Bus::on_ethercat(Tampered(Simulation::new(devices), tamper)).ok()
+    Bus::on_ethercat(Tampered(Simulation::new(devices), tamper), Default::default()).ok()
 }
 
 /// Returns whether the bus came up.

@@ -5,7 +5,7 @@
 
 use super::arrivals::Arrivals;
 use super::script::Script;
-use crate::event::Events;
+use crate::Events;
 use crate::image::Layout;
 use crate::nmt::{Command, TOGGLE};
 use crate::setup::{Direction, ErrorControl, Plan, Step};
@@ -66,13 +66,12 @@ pub(crate) struct Member {
 
 impl Member {
     pub(crate) fn new(id: NodeId, plan: Plan, layout: Layout, settings: &Settings) -> Self {
-        let watches_master = plan.watch.watches_master;
         Self {
             id,
             layout,
             phase: Phase::Configuring,
             arrivals: Arrivals::new(&plan.pdos[Direction::Inputs as usize]),
-            health: DeviceHealth { watches_master, ..DeviceHealth::default() },
+            health: DeviceHealth::default(),
             trouble: None,
             is_fresh: false,
             has_changed: false,

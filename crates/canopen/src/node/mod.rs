@@ -7,7 +7,7 @@ mod script;
 pub(crate) use arrivals::Arrival;
 pub(crate) use member::{Member, Phase};
 
-use crate::event::Events;
+use crate::Events;
 use crate::sdo::Client;
 use crate::{Failure, NodeId, State, Transfer};
 use servobus_rt::Instant;

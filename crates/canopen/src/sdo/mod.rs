@@ -6,7 +6,8 @@ mod session;
 mod transfer;
 
 pub(crate) use client::Client;
-pub use transfer::{SdoTiming, Transfer};
+pub(crate) use transfer::SdoTiming;
+pub use transfer::Transfer;
 
 /// The data of one SDO frame.
 type Message = [u8; 8];

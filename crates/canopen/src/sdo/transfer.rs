@@ -5,7 +5,7 @@ use std::time::Duration;
 /// An SDO transfer. It brings its own buffer, so that running it allocates nothing.
 #[derive(Debug)]
 pub struct Transfer {
-    pub(super) is_upload: bool,
+    pub(crate) is_upload: bool,
     pub(super) is_in_blocks: bool,
     pub(super) address: Address,
     pub(super) data: Vec<u8>,
@@ -50,23 +50,11 @@ impl Transfer {
 
 /// How patient the master is with SDO servers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct SdoTiming {
+pub(crate) struct SdoTiming {
+    /// How long a node has for each answer.
     pub(crate) timeout: Duration,
+    /// From an answer to the next request. The ASDA-A3 raises AL111 if that is less than 1 ms.
     pub(crate) pause: Duration,
-}
-
-impl SdoTiming {
-    /// How long a node has for each answer. The default is 500 ms.
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
-    }
-
-    /// The time from an answer to the next request.
-    ///
-    /// The default is 1 ms: the ASDA-A3 raises AL111 when two requests come closer together.
-    pub fn pause(self, pause: Duration) -> Self {
-        Self { pause, ..self }
-    }
 }
 
 impl Default for SdoTiming {

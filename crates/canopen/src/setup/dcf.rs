@@ -21,8 +21,9 @@ fn configured(entry: &esi::Entry, node: NodeId) -> Option<Vec<u8>> {
     Some(sum.to_le_bytes().into_iter().take(bytes.len()).collect())
 }
 
+/// Vendors leave stray values in their EDS files. Only a DCF assigns a node id.
 fn file(setup: &Setup) -> Option<&esi::Device> {
-    setup.description.as_ref().filter(|_| setup.applies_dcf)
+    setup.description.as_ref().filter(|file| file.node_id.is_some())
 }
 
 /// The writes to the vendor's and the profile's objects.

@@ -109,7 +109,7 @@ impl Mapper<'_> {
             match (found.iter().position(carries_it), need, self.direction) {
                 (Some(at), ..) => fixed[at] = found[at].entries.clone(),
                 (None, Need::Optional, _) => {}
-                (None, Need::Polled, Direction::Inputs) if entry.bits <= 64 => {
+                (None, Need::MappedOrPolled, Direction::Inputs) if entry.bits <= 64 => {
                     self.polled.push(entry)
                 }
                 (None, ..) => return Err(Failure::NotMappable(entry.address)),

@@ -2,7 +2,7 @@
 
 use super::mapping::{Identifiers, Mapper};
 use super::watch::Watch;
-use super::{Setup, dcf};
+use super::{Direction, Setup, dcf};
 use crate::dialogue::Port;
 use crate::nmt::SYNC;
 use crate::{DeviceInfo, Failure, NodeId, Settings, little_endian};
@@ -13,12 +13,6 @@ const SYNC_ID: Address = Address::new(0x1005, 0);
 const CYCLE_PERIOD: Address = Address::new(0x1006, 0);
 /// The identifier, and the bits for an extended frame and for being the producer.
 const SYNC_ID_MASK: u32 = 0x7FFF_FFFF;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Outputs,
-    Inputs,
-}
 
 /// One transfer of a node's configuration.
 #[derive(Debug, Clone, PartialEq)]
@@ -138,7 +132,8 @@ impl Plan {
         // A drive may have missed its zeros, and would run on while it is being configured.
         let outputs = pdos[Direction::Outputs as usize].iter().flat_map(|pdo| &pdo.entries);
         let controlwords = outputs.map(|entry| entry.address).filter(|address| {
-            let is_controlword = |axis: u16| *address == Address::new(0x6040 + 0x800 * axis, 0);
+            let is_controlword =
+                |axis: u16| *address == Address::new(0x6040 + Address::AXIS_SPAN * axis, 0);
             (0..8).any(is_controlword)
         });
         let first = identity_steps(device).chain(controlwords.map(Step::Disable));

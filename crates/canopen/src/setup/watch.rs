@@ -2,7 +2,7 @@
 
 use super::{Setup, Step};
 use crate::dialogue::Port;
-use crate::settings::BEATS;
+use crate::heartbeat::BEATS;
 use crate::{DeviceInfo, Failure, NodeId, Settings, little_endian};
 use servobus_od::Address;
 
@@ -38,7 +38,7 @@ impl Watch {
         settings: &Settings,
         master: NodeId,
     ) -> Result<Self, Failure> {
-        let beat = settings.beat_millis();
+        let beat = crate::heartbeat::beat_millis(settings);
         let consumer = (u32::from(master.get()) << 16 | (u32::from(beat) * BEATS)).to_le_bytes();
         // Writing shows what the node offers, and zeros end what an earlier master left armed.
         let consumes = port.try_write(CONSUMER, &consumer).await?;
@@ -48,18 +48,15 @@ impl Watch {
         let produces = port.try_write(PRODUCER, &[0; 2]).await?;
 
         let mut watch = Self::default();
-        let needs_guarding = !produces || (!consumes && !setup.ignores_master);
-        if guards && (needs_guarding || setup.prefers_guarding) {
+        if guards && (!produces || !consumes || settings.prefers_guarding) {
             watch.control = ErrorControl::Guarding;
             // A node that sends heartbeats ignores guarding, and may do so from power-on.
             watch.arming.extend(produces.then(|| Step::Write(PRODUCER, vec![0; 2])));
-            if !setup.ignores_master {
-                watch.watches_master = true;
-                watch.arm(LIFE_TIME_FACTOR, &[BEATS as u8]);
-                watch.arm(GUARD_TIME, &beat.to_le_bytes());
-            }
+            watch.watches_master = true;
+            watch.arm(LIFE_TIME_FACTOR, &[BEATS as u8]);
+            watch.arm(GUARD_TIME, &beat.to_le_bytes());
         } else {
-            if consumes && !setup.ignores_master {
+            if consumes {
                 watch.watches_master = true;
                 watch.arm(CONSUMER, &consumer);
             }
@@ -83,7 +80,7 @@ impl Watch {
     /// With option 0 a drive notices that the master is gone, and runs on.
     async fn make_it_stop(&mut self, port: &Port, setup: &Setup) -> Result<(), Failure> {
         for axis in 0..setup.channels.len().clamp(1, 8) as u16 {
-            let address = Address::new(ABORT_CONNECTION_OPTION + 0x800 * axis, 0);
+            let address = Address::new(ABORT_CONNECTION_OPTION + Address::AXIS_SPAN * axis, 0);
             if setup.writes.iter().any(|(written, _)| *written == address) {
                 continue;
             }

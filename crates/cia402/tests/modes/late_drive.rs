@@ -1,7 +1,7 @@
 //! A drive whose every answer can be delayed, joined to the logic under test.
 
 use servobus_cia402::Statusword;
-use servobus_cia402::{Drive, Inputs, Mode, Operation, Outputs, Progress, Request, State};
+use servobus_cia402::{Drive, Inputs, Mode, Operation, Outputs, PowerState, Progress, Request};
 use std::collections::VecDeque;
 use std::time::Duration;
 
@@ -42,7 +42,7 @@ pub(crate) struct Rig {
     pub(crate) homings_ended: u32,
     now: Duration,
     in_flight: VecDeque<Outputs>,
-    state: State,
+    state: PowerState,
     mode_waited: u32,
     /// Cycles for which bit 4 has been high.
     raised_for: u32,
@@ -71,7 +71,7 @@ impl Rig {
             homings_ended: 0,
             now: Duration::ZERO,
             in_flight: VecDeque::new(),
-            state: State::SwitchOnDisabled,
+            state: PowerState::SwitchOnDisabled,
             mode_waited: 0,
             raised_for: 0,
             moves: VecDeque::new(),
@@ -111,10 +111,10 @@ impl Rig {
                 self.obey(outputs);
             }
             let state = match self.state {
-                State::ReadyToSwitchOn => 0x231,
-                State::SwitchedOn => 0x233,
-                State::OperationEnabled => 0x237,
-                State::QuickStopActive => 0x617,
+                PowerState::ReadyToSwitchOn => 0x231,
+                PowerState::SwitchedOn => 0x233,
+                PowerState::OperationEnabled => 0x237,
+                PowerState::QuickStopActive => 0x617,
                 _ => 0x250,
             };
             self.report(state | self.bits);
@@ -137,7 +137,7 @@ impl Rig {
         }
         let bit = |number: u16| outputs.controlword.bits() >> number & 1 == 1;
         self.raised_for = if bit(4) { self.raised_for + 1 } else { 0 };
-        if self.state != State::OperationEnabled {
+        if self.state != PowerState::OperationEnabled {
             return;
         }
         let reached = |is_reached| if is_reached { 0x400 } else { 0 };

@@ -153,7 +153,7 @@ impl Arguments {
 
     pub(super) fn settings(&self) -> Settings {
         let cycle = self.cycle_us.map(Duration::from_micros);
-        cycle.into_iter().fold(Settings::default(), Settings::cycle)
+        cycle.into_iter().fold(Settings::default(), Settings::period)
     }
 
     pub(super) fn plan(&self, here: f64, is_simulated: bool) -> Plan {

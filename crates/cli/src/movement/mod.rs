@@ -29,7 +29,7 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
     let capture = arguments.recording.capture()?;
     let options = capture.iter().fold(Options::default(), Options::capture);
     // A simulation keeps to the clock only if the move is given a time.
-    let options = if arguments.seconds.is_some() { options.paced() } else { options };
+    let options = if arguments.seconds.is_some() { options.paced(true) } else { options };
     let (mut bus, at) = arguments.target.open_with(options)?;
     let name = printable(&bus.device(at)?.name);
     let x = bus.add_axis(at, arguments.config(&name, bus.is_simulated()))?;

@@ -1,8 +1,8 @@
 use super::{Arguments, announce};
 use servobus::Realtime;
+use servobus::canopen::{Frame, Link, Received};
 use servobus::rt::Instant;
 use servobus::sim::{CanFrame, CanNews, Device, Simulation};
-use servobus_canopen::{Frame, Link, Received};
 use std::error::Error;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;

@@ -1,9 +1,9 @@
 use super::{Arguments, announce};
 use crate::Outcome;
 use servobus::Realtime;
+use servobus::ethercat::{Link, RawSocket};
 use servobus::rt::Clock;
 use servobus::sim::{Device, Simulation};
-use servobus_ethercat::{Link, RawSocket};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 

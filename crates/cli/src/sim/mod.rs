@@ -5,7 +5,7 @@ mod ethercat;
 mod serial;
 
 use crate::Outcome;
-use servobus_canopen::{Slcan, SocketCan};
+use servobus::canopen::{Slcan, SocketCan};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;

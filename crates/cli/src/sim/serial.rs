@@ -1,6 +1,6 @@
 use super::Arguments;
 use crate::Outcome;
-use servobus::serial_line::{Port, Settings, SystemPort};
+use servobus::serial::{Link, Settings, SystemPort};
 use servobus::sim::serial::{SerialDevice, SerialSimulation};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -25,7 +25,7 @@ pub(super) fn serve(
             (Ok(bit_rate), _) => settings = settings.bit_rate(bit_rate),
             (_, Ok(format)) => settings = settings.format(format),
             _ if word == "ascii" => {
-                devices = devices.into_iter().map(SerialDevice::ascii).collect()
+                devices = devices.into_iter().map(|device| device.ascii(true)).collect()
             }
             _ => return Err(format!("{word:?} is no bit rate, no format and not ascii").into()),
         }

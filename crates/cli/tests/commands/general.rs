@@ -10,7 +10,7 @@ fn scan_gives_each_devices_place_identity_and_state() {
             [at, vendor, product]
         );
         assert!(
-            device["state"] == "PRE-OP" && device["link_errors"] == 0 && device["alias"].is_null()
+            device["state"] == "PRE-OP" && device["cable_errors"] == 0 && device["alias"].is_null()
         );
     }
     for (bus, at) in [("a3m", 1), ("a3-modbus", 1), ("ev", 1), ("vpv", 1), ("hiwin-e", 3)] {

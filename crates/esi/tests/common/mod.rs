@@ -2,15 +2,15 @@
 
 #![allow(dead_code, unreachable_pub)]
 
-use servobus_esi::{Description, Device, Error};
+use servobus_esi::{DescriptionFile, Device, Error};
 
 pub const DRIVE: &str = include_str!("../fixtures/drive.xml");
 pub const AXES: &str = include_str!("../fixtures/axes.xml");
 pub const AWKWARD: &str = include_str!("../fixtures/awkward.xml");
 pub const NODE: &str = include_str!("../fixtures/node.dcf");
 
-pub fn parse(text: &str) -> Result<Description, Error> {
-    Description::parse(text.as_bytes())
+pub fn parse(text: &str) -> Result<DescriptionFile, Error> {
+    DescriptionFile::parse(text.as_bytes())
 }
 
 /// The first device of a file that must give no warning.

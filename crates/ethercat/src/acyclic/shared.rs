@@ -4,13 +4,11 @@ use super::stack::{Group, Stack};
 use crate::worker::Job;
 use crate::{DeviceHealth, Event, Failure, Position, Transfer};
 use atomic_refcell::{AtomicRefCell, AtomicRefMut};
-use crossbeam_queue::ArrayQueue;
+use servobus_fieldbus::Events;
 use servobus_rt::Instant;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-
-const MAX_EVENTS: usize = 1024;
 
 /// The work for one device, and its results.
 #[derive(Debug, Default)]
@@ -42,8 +40,9 @@ pub(crate) struct Shared {
     pub(super) now: AtomicU64,
     /// When the future that was polled last wants its next poll.
     pub(super) wake_at: AtomicU64,
-    events: ArrayQueue<Event>,
-    dropped_events: AtomicU64,
+    /// Spares most cycles the look into the queue.
+    has_events: AtomicBool,
+    events: AtomicRefCell<Events<Position, Failure>>,
 }
 
 impl Shared {
@@ -57,8 +56,8 @@ impl Shared {
             bus_ahead: AtomicU64::new(0),
             now: AtomicU64::new(0),
             wake_at: AtomicU64::new(0),
-            events: ArrayQueue::new(MAX_EVENTS),
-            dropped_events: AtomicU64::new(0),
+            has_events: AtomicBool::new(false),
+            events: AtomicRefCell::default(),
         }
     }
 
@@ -83,15 +82,17 @@ impl Shared {
     }
 
     pub(crate) fn report(&self, event: Event) {
-        if self.events.push(event).is_err() {
-            self.dropped_events.fetch_add(1, Relaxed);
-        }
+        self.events.borrow_mut().report(event);
+        self.has_events.store(true, Relaxed);
     }
 
+    #[inline]
     pub(crate) fn next_event(&self) -> Option<Event> {
-        let has_dropped = || self.dropped_events.load(Relaxed) > 0;
-        let overflow =
-            || has_dropped().then(|| Event::Overflow(self.dropped_events.swap(0, Relaxed)));
-        if self.events.is_empty() { overflow() } else { self.events.pop() }
+        if !self.has_events.load(Relaxed) {
+            return None;
+        }
+        let event = self.events.borrow_mut().take();
+        self.has_events.store(event.is_some(), Relaxed);
+        event
     }
 }

@@ -58,7 +58,11 @@ impl Mailbox {
 }
 
 fn name(bytes: &[u8]) -> String {
-    bytes.iter().map(|&byte| char::from(byte)).filter(|letter| !letter.is_control()).collect()
+    bytes
+        .iter()
+        .map(|&byte| char::from(byte))
+        .filter(|&letter| servobus_od::is_printable(letter))
+        .collect()
 }
 
 /// An object without its entries, and its highest sub-index.

@@ -5,7 +5,7 @@ use super::frames::{self, Content, Frame, Member, SEQUENCE_MASK};
 use super::phase_lock::PhaseLock;
 use crate::acyclic::{Budget, Tasks};
 use crate::link::MAX_FRAME;
-use crate::{FrameCounts, Link, Replies, Settings, Timing, little_endian};
+use crate::{Frames, Link, Settings, Timing, little_endian};
 use servobus_rt::{Instant, Schedule};
 use std::time::Duration;
 
@@ -45,7 +45,7 @@ pub(crate) struct Exchange {
     pub(crate) members: Vec<Member>,
     pub(crate) outputs: Vec<u8>,
     pub(crate) inputs: Vec<u8>,
-    pub(crate) counts: FrameCounts,
+    pub(crate) counts: Frames,
     pub(crate) timing: Timing,
     pub(super) answers: Vec<Answer>,
     /// The OR of all AL status registers, and how many devices gave one.
@@ -94,7 +94,7 @@ impl Exchange {
             settings,
             outputs: vec![0; image_bytes],
             inputs: vec![0; image_bytes],
-            counts: FrameCounts::default(),
+            counts: Frames::default(),
             timing: Timing::default(),
             answers: vec![Answer::None; members.len()],
             members,
@@ -141,7 +141,7 @@ impl Exchange {
         self.timing.lateness.record(now - tick.due);
         self.counts.skipped += tick.skipped;
 
-        if self.settings.replies == Replies::Awaited {
+        if !self.settings.defers_replies {
             let deadline = (self.due + self.patience).max(now + period / 2);
             self.collect(self.latest, link, tasks, deadline);
         } else if previous.sequence > 0 {
@@ -152,7 +152,7 @@ impl Exchange {
 
     /// Does all that can be done before the sleep, so that none of it delays the frames.
     fn prepare(&mut self, link: &mut dyn Link, tasks: &mut Tasks) {
-        if self.settings.replies == Replies::Awaited {
+        if !self.settings.defers_replies {
             self.take_acyclic_replies(link, tasks);
         }
         if tasks.next_due() <= self.schedule.due() {
@@ -198,8 +198,8 @@ impl Exchange {
         self.lost_in_a_row = if is_lost { self.lost_in_a_row.saturating_add(1) } else { 0 };
         self.counts.cycles += 1;
         self.counts.lost += u64::from(is_lost);
-        self.counts.wrong_working_counter += u64::from(self.answers.contains(&Answer::Wrong));
-        if self.settings.replies == Replies::Deferred && self.held.is_none() {
+        self.counts.incomplete += u64::from(self.answers.contains(&Answer::Wrong));
+        if self.settings.defers_replies && self.held.is_none() {
             self.take_acyclic_replies(link, tasks);
         }
     }
@@ -231,7 +231,7 @@ impl Exchange {
             match flight.filter(|flight| flight.sequence == sequence) {
                 Some(flight) => self.take_in(flight, number, length),
                 // Inputs must always be of the same age, however fast the bus is.
-                None if age == 0 && self.settings.replies == Replies::Deferred => {
+                None if age == 0 && self.settings.defers_replies => {
                     self.held = Some(length);
                     break;
                 }

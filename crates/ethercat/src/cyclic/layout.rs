@@ -1,7 +1,7 @@
 //! The frames of a bus, and the time that they need.
 
 use super::frames::{self, Frame, Member};
-use crate::{Position, Replies, Settings};
+use crate::{Position, Settings};
 use std::time::Duration;
 
 /// For the way from the master to the reference clock and back.
@@ -62,7 +62,7 @@ impl Layout {
         let with_early_start =
             if self.settings.follows_host { u64::MAX } else { passage + LATCH_NANOS };
         // A thread that waits for the replies needs time after them for its own work.
-        let sixteenths = if self.settings.replies == Replies::Awaited { 14 } else { 15 };
+        let sixteenths = if !self.settings.defers_replies { 14 } else { 15 };
         let nanos =
             with_early_start.min(passage * 4 / 3).max(self.round_trip_nanos() * 16 / sixteenths);
         Duration::from_micros(nanos.div_ceil(1000)).max(SHORTEST_CYCLE)

@@ -1,11 +1,12 @@
 //! Decides from each cycle's replies which devices are well, and sends the futures after the rest.
 
+use super::Exchange;
 use super::exchange::Answer;
-use super::{Cycle, Exchange};
 use crate::acyclic::{Shared, Tasks};
 use crate::master::{watcher_of, worker_of};
 use crate::registers::MAILBOX_FULL;
 use crate::{Event, Position};
+use servobus_fieldbus::Exchanged;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
@@ -19,7 +20,7 @@ const CYCLES_TO_MERGE: u32 = 100;
 #[derive(Debug)]
 pub(crate) struct Supervisor {
     is_operational: Vec<bool>,
-    is_fresh: Vec<bool>,
+    pub(crate) is_fresh: Vec<bool>,
     expected_state: u8,
     calm_cycles: u32,
     is_silent: bool,
@@ -27,6 +28,7 @@ pub(crate) struct Supervisor {
     /// By then the devices' watchdogs have stopped them, unless only the replies are lost.
     lost_after: u32,
     survey_cycles: u64,
+    last_skipped: u64,
 }
 
 impl Supervisor {
@@ -45,6 +47,7 @@ impl Supervisor {
             is_fresh: vec![false; members.len()],
             calm_cycles: CYCLES_TO_MERGE,
             is_silent: false,
+            last_skipped: 0,
             silent_after: exchange.settings.silent_after(),
             lost_after: exchange
                 .settings
@@ -54,17 +57,13 @@ impl Supervisor {
         }
     }
 
-    pub(crate) fn is_fresh(&self, position: Position) -> bool {
-        self.is_fresh.get(position.index()) == Some(&true)
-    }
-
     pub(crate) fn review(
         &mut self,
         exchange: &mut Exchange,
         shared: &Shared,
         tasks: &mut Tasks,
         skipped: u64,
-    ) -> Cycle {
+    ) -> Exchanged {
         let expected = (self.expected_state, self.is_fresh.len() as u16);
         let is_state_odd = exchange.combined_state.is_some_and(|state| state != expected);
         let mut is_troubled = false;
@@ -110,8 +109,11 @@ impl Supervisor {
         }
         self.note_silence(exchange.lost_in_a_row >= self.silent_after, shared);
         self.survey(exchange.counts.cycles, shared, tasks);
-        Cycle {
+        // Deferred inputs are those of the cycle before.
+        let before = std::mem::replace(&mut self.last_skipped, skipped);
+        Exchanged {
             skipped,
+            input_gap: if exchange.settings.defers_replies { before } else { skipped },
             is_complete: !self.is_fresh.contains(&false),
             is_silent: self.is_silent,
             has_changed,

@@ -42,8 +42,9 @@ fn entries(pdo: &esi::Pdo) -> Vec<PdoEntry> {
 }
 
 fn check_required(chosen: &[Pdo], wanted: &[Wanted]) -> Result<(), Failure> {
-    let missing =
-        wanted.iter().find(|wanted| wanted.is_required && !pdo_choice::is_carried(chosen, wanted));
+    let missing = wanted
+        .iter()
+        .find(|wanted| wanted.is_required() && !pdo_choice::is_carried(chosen, wanted));
     missing.map_or(Ok(()), |wanted| Err(Failure::NotMappable(wanted.entry.address)))
 }
 
@@ -53,7 +54,7 @@ impl<'a> Mapper<'a> {
     }
 
     pub(super) async fn map(&mut self, channels: &[&[Wanted]]) -> Result<Side, Failure> {
-        let (wanted, role) = (channels.concat(), self.direction.role());
+        let (wanted, role) = (channels.concat(), super::plan::role(self.direction));
         let managers = (0..16)
             .zip(&self.description.sync_managers)
             .filter(|(_, manager)| manager.role == role);
@@ -253,13 +254,13 @@ impl<'a> Mapper<'a> {
         self.write(Address::new(pdo.index, 0), &[0]).await?;
         pdo.entries.clear();
         let (required, optional) =
-            wanted.iter().partition::<Vec<&Wanted>, _>(|wanted| wanted.is_required);
+            wanted.iter().partition::<Vec<&Wanted>, _>(|wanted| wanted.is_required());
         for wanted in required.into_iter().chain(optional) {
             let slot = Address::new(pdo.index, pdo.entries.len() as u8 + 1);
             match self.map_entry(slot, wanted.entry).await {
                 Ok(entry) => pdo.entries.push(entry),
                 Err(failure) if !is_unsupported(failure) => return Err(failure),
-                Err(_) if wanted.is_required => {
+                Err(_) if wanted.is_required() => {
                     return Err(Failure::NotMappable(wanted.entry.address));
                 }
                 Err(_) => {}

@@ -4,7 +4,6 @@ use super::Wanted;
 use servobus_od::{Address, PdoEntry};
 
 /// The objects of one axis of a drive span this many indices.
-const AXIS_SPAN: u16 = 0x800;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Pdo {
@@ -37,7 +36,7 @@ impl Pdo {
 }
 
 fn axis_of(address: Address) -> Option<u16> {
-    (0x6000..0xA000).contains(&address.index).then_some(address.index / AXIS_SPAN)
+    (0x6000..0xA000).contains(&address.index).then_some(address.index / Address::AXIS_SPAN)
 }
 
 pub(super) fn is_carried(chosen: &[Pdo], wanted: &Wanted) -> bool {
@@ -62,7 +61,11 @@ pub(super) fn cover(pdos: &[Pdo], chosen: &mut Vec<Pdo>, wanted: &[Wanted]) {
         let gain = |pdo: &Pdo, is_required| {
             let is_new =
                 |wanted: &&Wanted| pdo.holds(wanted.entry.address) && !is_carried(chosen, wanted);
-            wanted.iter().filter(|wanted| wanted.is_required == is_required).filter(is_new).count()
+            wanted
+                .iter()
+                .filter(|wanted| wanted.is_required() == is_required)
+                .filter(is_new)
+                .count()
         };
         // An object in two PDOs would have two values, and the device would take either.
         let repeats = |pdo: &Pdo| {

@@ -1,7 +1,7 @@
 //! All that a device needs to join the cycle, kept so that recovery can repeat it.
 
-use super::Setup;
 use super::mapping::Mapper;
+use super::{Direction, Setup};
 use crate::clocks::Pulses;
 use crate::coe::Mailbox;
 use crate::sii::Buffer;
@@ -16,16 +16,8 @@ const STATE_TIMEOUT: Duration = Duration::from_secs(10);
 /// What fits in one datagram beside the clock and the status.
 const MAX_BYTES: usize = 1400;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Outputs,
-    Inputs,
-}
-
-impl Direction {
-    pub(super) fn role(self) -> Role {
-        [Role::Outputs, Role::Inputs][self as usize]
-    }
+pub(super) fn role(direction: Direction) -> Role {
+    [Role::Outputs, Role::Inputs][direction as usize]
 }
 
 #[derive(Debug, Clone)]
@@ -142,7 +134,7 @@ fn choose_pulses(
     let considered = if setup.needs_sync0 { modes.len() } else { 1 };
     let mode = modes.iter().take(considered).find(|mode| mode.assign_activate & 0x0300 == 0x0300);
     match mode {
-        _ if !settings.uses_clocks => Ok(None),
+        _ if !!settings.is_free_run => Ok(None),
         _ if setup.needs_sync0 && !device.has_clock => Err(Failure::NoClock),
         Some(mode) if device.has_clock => Ok(Some(Pulses::of(mode, settings.period_nanos()))),
         _ => Ok(setup.needs_sync0.then(|| Pulses::sync0_only(settings.period_nanos()))),

@@ -27,7 +27,7 @@ impl fmt::Display for AxisId {
 }
 
 /// The axes of a machine. Indexing panics for the id of another collection's axis, if it has more.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Axes {
     axes: Vec<Axis>,
     groups: Vec<Vec<AxisId>>,
@@ -39,11 +39,20 @@ pub struct Axes {
 
 impl Axes {
     /// No axes yet.
+    #[doc(hidden)]
     pub fn new() -> Self {
-        Self::default()
+        Self {
+            axes: Vec::new(),
+            groups: Vec::new(),
+            cams: Vec::new(),
+            lines_begun: 0,
+            is_stopped: false,
+            remote: None,
+        }
     }
 
     /// Adds an axis. It allocates.
+    #[doc(hidden)]
     pub fn add(&mut self, config: AxisConfig) -> AxisId {
         let id = AxisId(self.axes.len());
         self.axes.push(Axis::new(id, config));
@@ -70,6 +79,7 @@ impl Axes {
 
     /// A handle for other threads. It allocates, and the first call starts the thread that wakes
     /// their tasks. Once the axes are dropped, its commands end with [`AxisError::NotRunning`].
+    #[doc(hidden)]
     pub fn handle(&mut self, id: AxisId) -> AxisHandle {
         self.remote
             .get_or_insert_with(|| Box::new(Remote::new(!self.is_stopped)))
@@ -106,15 +116,17 @@ impl Axes {
         self.axes.get(command.axis.0).map_or(Status::Forgotten, |axis| axis.status(command))
     }
 
-    /// For a bus: says whether it cycles. While it does not, whatever a handle awaits or sends ends
+    /// Says whether it cycles. While it does not, whatever a handle awaits or sends ends
     /// with [`AxisError::NotRunning`], and never runs later. Before the first call, commands wait.
+    #[doc(hidden)]
     pub fn set_running(&mut self, is_running: bool) {
         self.is_stopped = !is_running;
         self.remote.iter_mut().for_each(|remote| remote.set_open(is_running));
     }
 
-    /// For a bus: makes every axis's demand, once a cycle, between the user's code and
+    /// Makes every axis's demand, once a cycle, between the user's code and
     /// [`Axis::apply`].
+    #[doc(hidden)]
     pub fn advance(&mut self) {
         let Some(mut remote) = self.remote.take() else { return self.step() };
         remote.take_requests(self);

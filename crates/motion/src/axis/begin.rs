@@ -27,8 +27,15 @@ impl Axis {
         }
     }
 
-    /// For an active command that has begun or failed.
+    /// Commands end with the feedback, so that the user's code sees the end in the cycle of its cause.
+    #[inline]
     pub(super) fn end_if_over(&mut self) {
+        if self.schedule.active().is_some_and(|entry| entry.has_begun || entry.has_failed) {
+            self.judge_active();
+        }
+    }
+
+    fn judge_active(&mut self) {
         let outcome = match self.schedule.active_kind() {
             Some(kind) => self.outcome(kind),
             None if self.feedback.power == Power::Changing => None,
@@ -65,7 +72,7 @@ impl Axis {
         let is_off = self.activity == Activity::Off;
         let is_still = is_off || self.activity == Activity::Hold;
         match command.kind {
-            Kind::Enable | Kind::Reset | Kind::SetPosition(_) if self.measured_at.is_none() => {
+            Kind::Enable | Kind::Reset | Kind::SetPosition(_) if !self.has_measured => {
                 return Ok(false);
             }
             Kind::Enable => match self.error {

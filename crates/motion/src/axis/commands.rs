@@ -68,7 +68,7 @@ impl Axis {
             return Ok(number);
         }
         let is_needless = match command.kind {
-            Kind::Reset => self.error.is_none() && self.measured_at.is_some(),
+            Kind::Reset => self.error.is_none() && self.has_measured,
             _ if self.schedule.find(Kind::Reset).is_some() => false,
             _ => match self.error {
                 Some(error) => return Err(error),

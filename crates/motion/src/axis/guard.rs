@@ -115,6 +115,11 @@ impl Axis {
             }
             _ => self.demand.velocity,
         };
+        self.watch_position(heading);
+    }
+
+    #[inline]
+    pub(super) fn watch_position(&mut self, heading: f64) {
         if let Err(error) = self.check_switches(heading) {
             // The drive stops by itself at a switch, and leaves a position demand behind.
             if self.is_in_position_mode() {

@@ -1,9 +1,9 @@
 //! The bus's side of an axis.
 
-use super::{Activity, Axis, Contact, Rest, Scale};
+use super::{Activity, Axis, Contact, Scale};
 use crate::command::Kind;
 use crate::config::{is_positive, resting_mode};
-use crate::drive::{Drive, Feedback, Order, Power, Request, SetPoint};
+use crate::drive::{Drive, Feedback, Measurements, Order, Power, Request, SetPoint};
 use crate::profile::State;
 use crate::{AxisError, Command, ConfigError, Direction, Mode};
 use servobus_cia402::Failure;
@@ -56,6 +56,12 @@ impl Outbox {
         (self.orders[slot], self.has_any) = (Some(order), true);
     }
 
+    #[cold]
+    fn hand_over<D: Drive + ?Sized>(&mut self, drive: &mut D) {
+        self.has_any = false;
+        self.orders.iter_mut().filter_map(Option::take).for_each(|order| drive.obey(order));
+    }
+
     pub(super) fn has_power_request(&self) -> bool {
         self.orders[Self::POWER].is_some()
     }
@@ -71,8 +77,9 @@ impl Outbox {
     }
 }
 
+#[doc(hidden)]
 impl Axis {
-    /// For a bus: joins the axis to its drive, which gets a cycle every `period`.
+    /// Joins the axis to its drive, which gets a cycle every `period`.
     ///
     /// To start afresh with another drive, first report the old one as
     /// [unreachable](BusEvent::Unreachable).
@@ -96,29 +103,55 @@ impl Axis {
         let (counts_per_unit, units_per_count) = (sign * counts, sign / counts);
         self.scale = Scale { counts_per_unit, units_per_count, sign, origin: self.scale.origin };
         self.limits.window = self.limits.window.max(1.5 / counts);
+        self.rest.window = REST_WINDOW * self.config.units.per_turn + 1.0 / counts;
         (self.capabilities, self.modes) = (capabilities, modes);
         self.resting_mode = resting_mode(modes);
         (self.period, self.frequency) = (period, 1.0 / period);
-        (self.contact, self.measured_at) = (Contact::Running, None);
+        (self.contact, self.has_measured) = (Contact::Running, false);
         self.error.take_if(|error| *error == AxisError::Unreachable);
         self.outbox = Outbox::default();
         Ok(())
     }
 
-    /// For a bus: takes the drive's feedback, before the user's code. `now` counts from any fixed
-    /// instant.
+    /// Takes the drive's feedback, before the user's code. `gap` periods went by without a cycle.
     #[inline]
-    pub fn handle_feedback(&mut self, drive: &dyn Drive, now: Duration) {
+    pub fn handle_feedback<D: Drive + ?Sized>(&mut self, drive: &D, gap: u32) {
         self.has_stepped = false;
+        match drive.steady_measurements().filter(|_| self.is_steady()) {
+            Some(Measurements { position, velocity, torque_percent, following_error }) => {
+                let feedback = &mut self.feedback;
+                (feedback.position, feedback.velocity) = (position, velocity);
+                (feedback.torque_percent, feedback.following_error) =
+                    (torque_percent, following_error);
+                debug_assert_eq!(self.feedback, drive.feedback());
+                self.measure(gap);
+                self.watch_position(self.demand.velocity);
+                self.end_if_over();
+            }
+            None => self.take_feedback(drive, gap),
+        }
+    }
+
+    /// Whether the host moves the axis by positions, and the drive has had all its orders.
+    #[inline]
+    fn is_steady(&self) -> bool {
+        use Activity::*;
+        matches!(self.activity, Hold | Follow(_) | Planned(_) | Coupled(_))
+            && self.is_in_position_mode()
+            && !self.outbox.has_any
+            && self.feedback.error.is_none()
+    }
+
+    #[inline(never)]
+    fn take_feedback<D: Drive + ?Sized>(&mut self, drive: &D, gap: u32) {
         if self.contact == Contact::Detached {
             return;
         }
         self.feedback = drive.feedback();
         if self.feedback.is_fresh {
-            self.measure(now);
-            self.blind = (0, self.demand.position);
+            self.measure(gap);
         } else {
-            self.watch_blind_travel();
+            self.watch_blind_travel(gap);
         }
         if self.outbox.is_ahead() {
             self.feedback.power = Power::Changing;
@@ -137,15 +170,13 @@ impl Axis {
         if self.feedback.is_fresh && !matches!(self.activity, Activity::Off) {
             self.watch_motor();
         }
-        // Commands end here, so that the user's code sees the end in the cycle of its cause.
-        if self.schedule.active().is_some_and(|entry| entry.has_begun || entry.has_failed) {
-            self.end_if_over();
-        }
+        self.end_if_over();
     }
 
     /// If the targets were lost too, the next one to arrive is a step, and a ramp would add to it.
     #[cold]
-    fn watch_blind_travel(&mut self) {
+    fn watch_blind_travel(&mut self, gap: u32) {
+        self.unmeasured = self.unmeasured.saturating_add(gap).saturating_add(1);
         let (cycles, from) = &mut self.blind;
         *cycles = cycles.saturating_add(1);
         let turns = (self.demand.position - *from).abs() / self.config.units.per_turn;
@@ -159,27 +190,31 @@ impl Axis {
     }
 
     #[inline]
-    fn measure(&mut self, now: Duration) {
+    fn measure(&mut self, gap: u32) {
         let position = self.scale.position(self.feedback.position);
-        let before = self.measured_at.replace(now);
+        let has_measured = std::mem::replace(&mut self.has_measured, true);
         // The drive measures on its own clock, so only whole periods count, not the host's jitter.
-        let elapsed = now.saturating_sub(before.unwrap_or(now));
-        let elapsed = elapsed.as_secs() as f64 + f64::from(elapsed.subsec_nanos()) * 1e-9;
-        let cycles = elapsed * self.frequency;
-        let rate = if cycles < 1.5 { self.frequency } else { self.frequency / cycles.round() };
+        let (elapsed, rate) = match std::mem::take(&mut self.unmeasured).saturating_add(gap) {
+            0 => (self.period, self.frequency),
+            missed => {
+                let periods = f64::from(missed) + 1.0;
+                (periods * self.period, self.frequency / periods)
+            }
+        };
+        self.blind = (0, self.demand.position);
         let velocity = match self.feedback.velocity {
             Some(counts) => counts * self.scale.units_per_count,
-            None if before.is_some() => (position - self.actual.position) * rate,
+            None if has_measured => (position - self.actual.position) * rate,
             None => 0.0,
         };
         let acceleration = (velocity - self.actual.velocity) * rate;
         self.actual = State { position, velocity, acceleration };
 
-        let window = REST_WINDOW * self.config.units.per_turn + self.scale.units_per_count.abs();
-        self.rest = match (position - self.rest.position).abs() <= window {
-            true => Rest { lasted: self.rest.lasted + elapsed, ..self.rest },
-            false => Rest { position, lasted: 0.0 },
-        };
+        if has_measured && (position - self.rest.position).abs() <= self.rest.window {
+            self.rest.lasted += elapsed;
+        } else {
+            (self.rest.position, self.rest.lasted) = (position, 0.0);
+        }
     }
 
     /// What the host does not control follows the motor, so that the next mode starts from there.
@@ -238,15 +273,12 @@ impl Axis {
         }
     }
 
-    /// For a bus: gives the drive this cycle's orders and set-point, after the user's code.
+    /// Gives the drive this cycle's orders and set-point, after the user's code.
     #[inline]
-    pub fn apply(&mut self, drive: &mut dyn Drive) {
-        if !self.has_stepped {
-            self.prepare();
-            self.step(None);
-        }
-        if std::mem::take(&mut self.outbox.has_any) {
-            self.outbox.orders.iter_mut().filter_map(Option::take).for_each(|it| drive.obey(it));
+    pub fn apply<D: Drive + ?Sized>(&mut self, drive: &mut D) {
+        debug_assert!(self.has_stepped, "the axes advance first");
+        if self.outbox.has_any {
+            self.outbox.hand_over(drive);
         }
         let velocity_offset = std::mem::take(&mut self.velocity_offset);
         let Some(mode) = self.mode.filter(|mode| mode.is_cyclic()) else { return };
@@ -263,7 +295,7 @@ impl Axis {
         });
     }
 
-    /// For a bus: tells the axis what has happened. Repeating an event does no harm, except `Back`.
+    /// Tells the axis what has happened. Repeating an event does no harm, except `Back`.
     pub fn handle_event(&mut self, event: BusEvent) {
         let is_shut_down = self.contact == Contact::ShutDown;
         match event {
@@ -283,7 +315,7 @@ impl Axis {
                 let is_back = event == BusEvent::Back;
                 if is_back {
                     self.outbox.put(Order::Restart);
-                    self.measured_at = None;
+                    self.has_measured = false;
                 }
                 if !is_shut_down {
                     self.contact = if is_back { Contact::Running } else { Contact::Unreachable };

@@ -20,7 +20,6 @@ use crate::{AxisConfig, AxisError, AxisId, DigitalOutputs, Mode};
 use coupling::Coupling;
 use link::Outbox;
 use schedule::Schedule;
-use std::time::Duration;
 
 /// One servo axis, in the units of its [`AxisConfig`].
 ///
@@ -43,8 +42,9 @@ pub struct Axis {
     braking_factor: f64,
 
     feedback: Feedback,
-    /// The time of the latest fresh feedback.
-    measured_at: Option<Duration>,
+    has_measured: bool,
+    /// Periods that have gone by unmeasured since the latest fresh feedback.
+    unmeasured: u32,
     /// Cycles since then, and the demand position at the time.
     blind: (u32, f64),
     actual: State,
@@ -121,6 +121,8 @@ impl Scale {
 struct Rest {
     position: f64,
     lasted: f64,
+    /// How near.
+    window: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -184,7 +186,8 @@ impl Axis {
             frequency: 0.0,
             braking_factor: 0.5 / config.limits().stop_deceleration,
             feedback: Feedback::default(),
-            measured_at: None,
+            has_measured: false,
+            unmeasured: 0,
             blind: (0, 0.0),
             actual: State::default(),
             rest: Rest::default(),

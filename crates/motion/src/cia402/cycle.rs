@@ -1,9 +1,10 @@
 //! The process data of each cycle, and the feedback that it gives.
 
 use super::registers::Register;
+use super::steady::Pace;
 use super::units::{nearest, thousandths};
 use super::{Cia402Drive, Diagnosis};
-use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoint};
+use crate::drive::{Capabilities, Drive, Feedback, Measurements, Order, Power, Progress, SetPoint};
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
 use std::time::Duration;
@@ -16,7 +17,15 @@ impl Cia402Drive {
     /// fixed instant.
     #[inline]
     pub fn handle_inputs(&mut self, image: Option<&[u8]>, now: Duration) {
-        (self.is_fresh, self.now) = (image.is_some(), now);
+        let steady = image.filter(|_| self.shortcut.pace == Pace::Steady);
+        if steady.and_then(|image| self.take_measurements(image)).is_none() {
+            self.take_all_inputs(image, now);
+        }
+    }
+
+    #[inline(never)]
+    fn take_all_inputs(&mut self, image: Option<&[u8]>, now: Duration) {
+        (self.is_fresh, self.now, self.shortcut.pace) = (image.is_some(), now, Pace::Changing);
         if let Some(image) = image {
             self.registers.read(image);
             let get = |register| self.registers.get(register);
@@ -37,6 +46,7 @@ impl Cia402Drive {
             if self.uses_probes() && self.registers.is_mapped(Register::ProbeStatus) {
                 self.watch_probes();
             }
+            self.judge_pace(image);
         }
         if self.logic.failure().is_some() {
             self.diagnose();
@@ -137,6 +147,29 @@ impl Cia402Drive {
     /// Puts this cycle's outputs into the output image.
     #[inline]
     pub fn write_outputs(&mut self, image: &mut [u8]) {
+        if self.shortcut.pace == Pace::Steady && self.shortcut.mode.is_some() {
+            self.shortcut.write_target(image, self.logic.target_position());
+            debug_assert!(self.has_written(image));
+        } else {
+            self.write_all_outputs(image);
+        }
+    }
+
+    /// Whether the long way would leave `image` as it is.
+    fn has_written(&mut self, image: &[u8]) -> bool {
+        self.update_outputs();
+        self.registers.are_written_in(image) && !self.registers.has_pending()
+    }
+
+    #[inline(never)]
+    fn write_all_outputs(&mut self, image: &mut [u8]) {
+        self.update_outputs();
+        self.registers.write(image);
+        let is_steady = self.shortcut.pace != Pace::Changing && !self.registers.has_pending();
+        self.shortcut.pace = if is_steady { Pace::Steady } else { Pace::Changing };
+    }
+
+    fn update_outputs(&mut self) {
         let outputs = self.logic.poll_outputs();
         let registers = &mut self.registers;
         registers.store(Register::Controlword, outputs.controlword.bits().into());
@@ -154,7 +187,43 @@ impl Cia402Drive {
         {
             registers.set(Register::TargetPosition, outputs.target_position.into());
         }
-        registers.write(image);
+    }
+
+    #[inline]
+    fn measurements(&self) -> Measurements {
+        let mapped = |register| self.registers.mapped(register);
+        Measurements {
+            position: self.logic.position().unwrap_or(0),
+            velocity: mapped(Register::Velocity).map(|value| self.units.counts_per_second(value)),
+            torque_percent: mapped(Register::Torque).map(|value| value as f64 * 0.1),
+            following_error: mapped(Register::FollowingError).map(|counts| counts as i32),
+        }
+    }
+
+    #[inline(never)]
+    fn follow_anew(&mut self, set_point: &SetPoint) {
+        if self.logic.mode() != Some(set_point.mode) {
+            self.shortcut.pace = Pace::Changing;
+        }
+        let mut targets = Targets::position(set_point.position);
+        if !set_point.mode.is_cyclic_position() {
+            // In CST the velocity only matters while the drive may still be in CSV.
+            if set_point.mode == Mode::CyclicVelocity || self.logic.mode() != Some(set_point.mode) {
+                let is_sent = self.capabilities.modes.contains(Mode::CyclicVelocity);
+                targets.velocity =
+                    if is_sent { nearest(self.units.velocity(set_point.velocity)) } else { 0 };
+            }
+            targets.torque = thousandths(set_point.torque_percent);
+            if set_point.mode == Mode::CyclicTorque && self.logic.mode() != Some(set_point.mode) {
+                self.prepare_to_brake();
+            }
+        }
+        if self.capabilities.has(Feature::FeedForward) {
+            targets.velocity_offset = nearest(self.units.velocity(set_point.velocity_offset));
+            targets.torque_offset = thousandths(set_point.torque_offset_percent);
+        }
+        (self.task, self.follows_torque) = (None, set_point.mode == Mode::CyclicTorque);
+        self.logic.follow(set_point.mode, targets);
     }
 }
 
@@ -164,9 +233,14 @@ impl Drive for Cia402Drive {
     }
 
     #[inline]
+    fn steady_measurements(&self) -> Option<Measurements> {
+        (self.shortcut.pace == Pace::Steady).then(|| self.measurements())
+    }
+
     fn feedback(&self) -> Feedback {
         let logic = &self.logic;
-        let mapped = |register| self.registers.mapped(register);
+        let Measurements { position, velocity, torque_percent, following_error } =
+            self.measurements();
         let mode = logic.mode();
         let has_inputs = self.registers.is_mapped(Register::Inputs)
             || self.capabilities.has(Feature::DigitalInputs);
@@ -195,10 +269,10 @@ impl Drive for Cia402Drive {
                 }
                 _ => Progress::Running,
             },
-            position: logic.position().unwrap_or(0),
-            velocity: mapped(Register::Velocity).map(|value| self.units.counts_per_second(value)),
-            torque_percent: mapped(Register::Torque).map(|value| value as f64 * 0.1),
-            following_error: mapped(Register::FollowingError).map(|counts| counts as i32),
+            position,
+            velocity,
+            torque_percent,
+            following_error,
             may_ignore_set_points: mode.is_some_and(Mode::is_cyclic) && !logic.is_following(),
             limit_switches: self.limit_switches(),
             inputs: has_inputs.then_some(inputs),
@@ -207,29 +281,15 @@ impl Drive for Cia402Drive {
     }
 
     fn obey(&mut self, order: Order) {
+        self.shortcut.pace = Pace::Changing;
         self.carry_out(order);
     }
 
     #[inline]
     fn follow(&mut self, set_point: &SetPoint) {
-        let mut targets = Targets::position(set_point.position);
-        if !set_point.mode.is_cyclic_position() {
-            // In CST the velocity only matters while the drive may still be in CSV.
-            if set_point.mode == Mode::CyclicVelocity || self.logic.mode() != Some(set_point.mode) {
-                let is_sent = self.capabilities.modes.contains(Mode::CyclicVelocity);
-                targets.velocity =
-                    if is_sent { nearest(self.units.velocity(set_point.velocity)) } else { 0 };
-            }
-            targets.torque = thousandths(set_point.torque_percent);
-            if set_point.mode == Mode::CyclicTorque && self.logic.mode() != Some(set_point.mode) {
-                self.prepare_to_brake();
-            }
+        match self.shortcut.pace == Pace::Steady && self.shortcut.mode == Some(set_point.mode) {
+            true => self.logic.follow_position(set_point.position),
+            false => self.follow_anew(set_point),
         }
-        if self.capabilities.has(Feature::FeedForward) {
-            targets.velocity_offset = nearest(self.units.velocity(set_point.velocity_offset));
-            targets.torque_offset = thousandths(set_point.torque_offset_percent);
-        }
-        (self.task, self.follows_torque) = (None, set_point.mode == Mode::CyclicTorque);
-        self.logic.follow(set_point.mode, targets);
     }
 }

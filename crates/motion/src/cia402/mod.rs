@@ -15,18 +15,20 @@ mod registers;
 mod scale;
 mod sdo;
 mod set_up;
+mod steady;
 mod transfers;
 mod units;
 
 pub use sdo::{Sdo, SdoError, SdoRequest, SdoWrite, SetUpError};
-pub use set_up::WantedEntry;
 
 use crate::AxisError;
 use crate::drive::Capabilities;
 use registers::{Register, Registers};
 use servobus_cia402::{Mode, SupportedModes, TouchProbe};
 use servobus_drives::Model;
+use servobus_od::Wanted;
 use std::time::Duration;
+use steady::Shortcut;
 use units::DriveUnits;
 
 /// How long the drive has for each answer.
@@ -35,6 +37,7 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 /// One axis of a CiA 402 drive. After [`bind`](Self::bind), nothing here allocates.
 #[derive(Debug)]
 pub struct Cia402Drive {
+    shortcut: Shortcut,
     logic: servobus_cia402::Drive,
     model: Option<&'static Model>,
     capabilities: Capabilities,
@@ -48,8 +51,8 @@ pub struct Cia402Drive {
     /// The time that the slowest ramp so far could take to stop the motor.
     braking_time: Duration,
     registers: Registers,
-    wanted_outputs: Vec<WantedEntry>,
-    wanted_inputs: Vec<WantedEntry>,
+    wanted_outputs: Vec<Wanted>,
+    wanted_inputs: Vec<Wanted>,
     start_up_writes: Vec<SdoWrite>,
 
     now: Duration,

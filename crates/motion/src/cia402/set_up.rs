@@ -1,6 +1,7 @@
 //! Learning about a drive, and agreeing on its process data.
 
 use super::registers::{Register, Registers};
+use super::steady::Shortcut;
 use super::units::DriveUnits;
 use super::{Cia402Drive, Diagnosis, Sdo, SdoError, SdoWrite, SetUpError, TIMEOUT, scale};
 use crate::config::{first_of, resting_mode};
@@ -8,22 +9,12 @@ use crate::drive::Capabilities;
 use crate::{AxisConfig, ConfigError, Feature, Mode, Probe};
 use servobus_cia402::{SupportedModes, TouchProbe};
 use servobus_drives::Model;
-use servobus_od::{AbortCode, Address, Field, PdoEntry};
+use servobus_od::{AbortCode, Address, Field, Need, PdoEntry, Wanted};
 use std::time::Duration;
 
 const SUPPORTED_MODES: u16 = 0x6502;
 const INTERPOLATION_PERIOD: u16 = 0x60C2;
 const READ_ONLY: AbortCode = AbortCode(0x0601_0002);
-
-/// An object that a drive would like in its process data.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct WantedEntry {
-    /// The object and its width.
-    pub entry: PdoEntry,
-    /// Whether the axis cannot work without it. The others go by SDO, or are done without.
-    pub is_required: bool,
-}
 
 /// Access to the objects of one axis, where an absent one is no error.
 pub(super) struct Reader<'a> {
@@ -137,6 +128,7 @@ impl Cia402Drive {
             .unwrap_or(Mode::CyclicPosition);
         let counts_per_unit = counts_per_turn / config.units.per_turn;
         let mut drive = Self {
+            shortcut: Shortcut::default(),
             logic: servobus_cia402::Drive::new(first_mode, TIMEOUT),
             model,
             capabilities,
@@ -175,6 +167,10 @@ impl Cia402Drive {
 
     fn uses(&self, modes: &[Mode]) -> bool {
         first_of(self.capabilities.modes, modes).is_some()
+    }
+
+    fn is_cyclic(&self) -> bool {
+        Mode::ALL.iter().any(|&mode| mode.is_cyclic() && self.uses(&[mode]))
     }
 
     /// Whether it may be in PV, which is also how it brakes from a torque mode.
@@ -217,8 +213,7 @@ impl Cia402Drive {
             }
         }
 
-        let is_cyclic = Mode::ALL.iter().any(|&mode| mode.is_cyclic() && self.uses(&[mode]));
-        if is_cyclic && reader.read(INTERPOLATION_PERIOD, 1)?.is_some() {
+        if self.is_cyclic() && reader.read(INTERPOLATION_PERIOD, 1)?.is_some() {
             let (value, exponent) = interpolation_period(period).ok_or(SetUpError::Period)?;
             for (sub_index, value) in [(1, value.into()), (2, exponent.into())] {
                 if reader.read(INTERPOLATION_PERIOD, sub_index)?.is_some() {
@@ -294,11 +289,16 @@ impl Cia402Drive {
                 if is_wanted && is_required == pass_is_required {
                     let bits = 8 * u16::from(self.registers.size(register));
                     let entry = PdoEntry::new(self.registers.address(register), bits);
-                    let list = match register.is_output() {
-                        true => &mut self.wanted_outputs,
-                        false => &mut self.wanted_inputs,
+                    let need = match is_required {
+                        // A drive that plans every move itself can do with an older position.
+                        true if register == Position && !self.is_cyclic() => Need::MappedOrPolled,
+                        true => Need::Required,
+                        false => Need::Optional,
                     };
-                    list.push(WantedEntry { entry, is_required });
+                    match register.is_output() {
+                        true => self.wanted_outputs.push(Wanted { entry, need }),
+                        false => self.wanted_inputs.push(Wanted { entry, need }),
+                    }
                 }
             }
         }
@@ -310,12 +310,12 @@ impl Cia402Drive {
     }
 
     /// What it would like in its RxPDOs, the most important first.
-    pub fn wanted_outputs(&self) -> &[WantedEntry] {
+    pub fn wanted_outputs(&self) -> &[Wanted] {
         &self.wanted_outputs
     }
 
     /// What it would like in its TxPDOs, the most important first.
-    pub fn wanted_inputs(&self) -> &[WantedEntry] {
+    pub fn wanted_inputs(&self) -> &[Wanted] {
         &self.wanted_inputs
     }
 
@@ -332,11 +332,12 @@ impl Cia402Drive {
             true => outputs(address),
             false => inputs(address),
         });
+        self.shortcut = Shortcut::new(&self.registers).unwrap_or_default();
         let mut missing = Vec::new();
         for &register in Register::ALL.iter().filter(|&&it| !self.registers.is_mapped(it)) {
             let address = self.registers.address(register);
             let mut wanted = self.wanted_outputs.iter().chain(&self.wanted_inputs);
-            if wanted.any(|wanted| wanted.is_required && wanted.entry.address == address) {
+            if wanted.any(|wanted| wanted.is_required() && wanted.entry.address == address) {
                 missing.push(address);
             }
         }

@@ -1,6 +1,7 @@
 //! What goes by SDO beside the cycle, one request at a time.
 
 use super::registers::Register;
+use super::steady::Pace;
 use super::{Cia402Drive, Diagnosis, SdoRequest, SdoWrite};
 use crate::drive::Task;
 use crate::{AxisError, Feature};
@@ -8,11 +9,16 @@ use servobus_cia402::{Operation, ProbeState};
 use servobus_od::{AbortCode, Address, little_endian};
 
 impl Cia402Drive {
+    /// Whether [`Self::poll_request`] may have anything.
+    #[inline]
+    pub fn may_request(&self) -> bool {
+        self.shortcut.pace == Pace::Changing
+    }
+
     /// The next transfer to make, unless the last is still out.
     ///
     /// End each with [`handle_reply`](Self::handle_reply). One that is out when the drive becomes
     /// unreachable is forgotten, and its reply must be dropped.
-    #[inline]
     pub fn poll_request(&mut self) -> Option<SdoRequest> {
         if self.in_flight.is_some() {
             return None;
@@ -113,8 +119,7 @@ impl Cia402Drive {
         {
             return Some(Register::ModeDisplay);
         }
-        let wants_inputs =
-            self.capabilities.has(Feature::DigitalInputs) && by_sdo(Register::Inputs);
+        let wants_inputs = self.polls_inputs();
         if !wants_inputs && !self.uses_probes() {
             return None;
         }
@@ -132,6 +137,12 @@ impl Cia402Drive {
         })?;
         self.last_polled = turn;
         Some(register)
+    }
+
+    pub(super) fn polls_inputs(&self) -> bool {
+        self.capabilities.has(Feature::DigitalInputs)
+            && self.registers.has(Register::Inputs)
+            && !self.registers.is_mapped(Register::Inputs)
     }
 
     pub(super) fn write_of(&self, register: Register) -> SdoWrite {

@@ -2,7 +2,7 @@
 
 use super::{Action, CAPACITY, Outcome, Request};
 use crate::command::Kind;
-use crate::{AxisError, AxisId};
+use crate::{AxisError, AxisId, CommandError};
 use rtrb::{Consumer, Producer};
 use std::collections::HashMap;
 use std::pin::Pin;
@@ -100,7 +100,7 @@ impl Exchange {
 
     pub(super) fn submit<T>(
         self: &Arc<Self>,
-        axis: AxisId,
+        (axis, name): (AxisId, Arc<str>),
         action: Action,
         output: fn(f64) -> T,
     ) -> Completion<T> {
@@ -119,7 +119,7 @@ impl Exchange {
             Slot::Ended(Err(AxisError::QueueFull))
         };
         desk.slots.insert(ticket, slot);
-        Completion { exchange: self.clone(), ticket, output }
+        Completion { exchange: self.clone(), ticket, name, output }
     }
 }
 
@@ -131,11 +131,12 @@ impl Exchange {
 pub struct Completion<T = ()> {
     exchange: Arc<Exchange>,
     ticket: u64,
+    name: Arc<str>,
     output: fn(f64) -> T,
 }
 
 impl<T> Future for Completion<T> {
-    type Output = Result<T, AxisError>;
+    type Output = Result<T, CommandError>;
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         // A waker's own code may drop another future, so it never runs under the lock.
@@ -151,7 +152,7 @@ impl<T> Future for Completion<T> {
         if poll.is_pending() && !self.exchange.has_waker.load(Ordering::Relaxed) {
             context.waker().wake_by_ref();
         }
-        poll
+        poll.map_err(|cause| CommandError::new(self.name.clone(), cause))
     }
 }
 

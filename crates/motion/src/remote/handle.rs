@@ -10,7 +10,7 @@ const HAS_INPUTS: u64 = 1 << 34;
 /// What the cyclic thread publishes of an axis.
 #[derive(Debug, Default)]
 pub(super) struct Snapshot {
-    name: String,
+    name: Arc<str>,
     position: AtomicU64,
     velocity: AtomicU64,
     torque_percent: AtomicU64,
@@ -43,9 +43,9 @@ impl Snapshot {
 /// from the latest cycle, and two of them may be from different cycles.
 ///
 /// ```
-/// use servobus_motion::{AxisError, AxisHandle, HomingMethod};
+/// use servobus_motion::{AxisHandle, CommandError, HomingMethod};
 ///
-/// async fn start(x: AxisHandle) -> Result<(), AxisError> {
+/// async fn start(x: AxisHandle) -> Result<(), CommandError> {
 ///     x.enable().await?;
 ///     x.home(HomingMethod::CurrentPosition).await?;
 ///     x.move_to(120.0).await
@@ -63,8 +63,12 @@ impl AxisHandle {
         Self { id, snapshot, exchange }
     }
 
+    fn sender(&self) -> (AxisId, Arc<str>) {
+        (self.id, self.snapshot.name.clone())
+    }
+
     fn send(&self, action: Action) -> Completion {
-        self.exchange.submit(self.id, action, drop)
+        self.exchange.submit(self.sender(), action, drop)
     }
 
     /// See [`Axis::start`].
@@ -155,7 +159,7 @@ impl AxisHandle {
     /// [Arms](Axis::arm_probe) a touch probe. It ends with the position that is latched, or when
     /// the axis has an error or the probe is armed here again.
     pub fn probe(&self, probe: Probe, trigger: Trigger) -> Completion<f64> {
-        self.exchange.submit(self.id, Action::Probe(probe, trigger), |position| position)
+        self.exchange.submit(self.sender(), Action::Probe(probe, trigger), |position| position)
     }
 
     /// See [`Axis::id`].

@@ -25,7 +25,7 @@ fn block_on<T>(future: impl Future<Output = T>) -> T {
 }
 
 fn poll(completion: &mut Completion) -> Poll<Result<(), AxisError>> {
-    Pin::new(completion).poll(&mut Context::from_waker(Waker::noop()))
+    Pin::new(completion).poll(&mut Context::from_waker(Waker::noop())).map_err(|it| it.cause())
 }
 
 fn enabled() -> (Rig, AxisHandle) {
@@ -50,7 +50,7 @@ fn tasks_on_many_threads_are_each_woken_with_their_own_outcome() {
                         assert!((x.position() - f64::from(step) / 100.0).abs() < 2e-3);
                     } else {
                         assert_eq!(
-                            x.apply_torque(1.0).await,
+                            x.apply_torque(1.0).await.map_err(|it| it.cause()),
                             Err(AxisError::ModeMissing(Mode::CyclicTorque))
                         );
                     }
@@ -94,6 +94,7 @@ fn dropping_the_axes_wakes_whoever_waits() {
     let task = thread::spawn(|| block_on(far));
     rig.run(10);
     drop(rig);
-    assert_eq!(task.join().unwrap(), Err(AxisError::NotRunning));
-    assert_eq!(block_on(x.enable()), Err(AxisError::NotRunning));
+    assert_eq!(task.join().unwrap().unwrap_err().cause(), AxisError::NotRunning);
+    let error = block_on(x.enable()).unwrap_err();
+    assert_eq!(error.to_string(), format!("axis \"x\": {}", AxisError::NotRunning));
 }

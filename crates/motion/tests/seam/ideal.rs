@@ -41,7 +41,6 @@ pub(crate) struct Rig {
     pub(crate) axes: Axes,
     pub(crate) x: AxisId,
     pub(crate) drive: Ideal,
-    now: Duration,
 }
 
 impl Rig {
@@ -51,13 +50,12 @@ impl Rig {
         let mut axes = Axes::new();
         let x = axes.add(config);
         axes[x].attach(&drive, PERIOD)?;
-        Ok(Self { axes, x, drive, now: Duration::ZERO })
+        Ok(Self { axes, x, drive })
     }
 
     pub(crate) fn run(&mut self, cycles: u32) {
         for _ in 0..cycles {
-            self.now += PERIOD;
-            self.axes[self.x].handle_feedback(&self.drive, self.now);
+            self.axes[self.x].handle_feedback(&self.drive, 0);
             self.axes.advance();
             self.axes[self.x].apply(&mut self.drive);
         }

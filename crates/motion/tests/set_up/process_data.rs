@@ -78,7 +78,8 @@ fn a_drive_that_knows_only_method_37_is_homed_with_it() {
             _ => 0x40,
         };
         drive.handle_inputs(Some(&[status, 0, 0, 0, 0, 0, 0, 0]), PERIOD * cycle);
-        axes[x].handle_feedback(&drive, PERIOD * cycle);
+        axes[x].handle_feedback(&drive, 0);
+        axes.advance();
         axes[x].apply(&mut drive);
         drive.write_outputs(&mut outputs);
         assert!(outputs[0] & 0x10 == 0 || methods == [35, 37], "started with {methods:?}");
@@ -118,7 +119,7 @@ fn no_bytes_from_the_bus_cause_a_panic_or_leave_a_disable_unfinished() {
             }
             let now = PERIOD * cycle * 10;
             drive.handle_inputs(Some(&inputs[..if random.u8(..) == 0 { 5 } else { 28 }]), now);
-            axes[x].handle_feedback(&drive, now);
+            axes[x].handle_feedback(&drive, 0);
             let commands = [
                 Command::reset(),
                 Command::enable(),
@@ -134,6 +135,7 @@ fn no_bytes_from_the_bus_cause_a_panic_or_leave_a_disable_unfinished() {
                 (1000, _) => axes[x].disable().map(drop),
                 _ => Ok(()),
             };
+            axes.advance();
             axes[x].apply(&mut drive);
             drive.write_outputs(&mut outputs);
             if drive.poll_request().is_some() {

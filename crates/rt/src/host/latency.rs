@@ -15,7 +15,8 @@ const LONGEST: Duration = Duration::from_micros(100);
 /// A short measurement can show that a host is unfit, but not that it is fit.
 pub fn measure_latency(time: Duration) -> (Finding, Option<Spread>) {
     let measure = move || {
-        let is_realtime = Realtime::none().priority(DEFAULT_PRIORITY).required().apply().is_ok();
+        let is_realtime =
+            Realtime::none().priority(DEFAULT_PRIORITY).required(true).apply().is_ok();
         let (mut histogram, start) = (Histogram::default(), MonotonicClock.now());
         let mut schedule = Schedule::new(start + PERIOD, PERIOD);
         loop {

@@ -112,6 +112,7 @@ impl LiteOrder {
     }
 
     /// The frame for up to four orders.
+    #[doc(hidden)]
     pub fn emit(orders: &[Self], framing: Framing) -> Vec<u8> {
         let parts = orders.iter().map(|order| {
             let (code, value) = order.command.emit();
@@ -125,6 +126,7 @@ impl LiteOrder {
     }
 
     /// Finds this drive's reply among `bytes`, with its offset.
+    #[doc(hidden)]
     pub fn parse_reply(&self, framing: Framing, bytes: &[u8]) -> Option<(usize, LiteReply)> {
         let bits = self.fields.bits();
         framing.find(bytes, self.station, &[self.reply_length()], |function, data| {

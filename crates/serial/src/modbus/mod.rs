@@ -9,7 +9,9 @@ mod registers;
 pub use framing::Framing;
 pub use lite::{LiteCommand, LiteFields, LiteOrder, LiteReply};
 pub use multi_drive::{MultiCommand, MultiOrder, MultiReply, PositionFormat};
-pub use registers::{Exception, Reply, Request};
+pub use registers::Exception;
+#[doc(hidden)]
+pub use registers::{Reply, Request};
 
 use crate::Station;
 

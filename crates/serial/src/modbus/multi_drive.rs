@@ -8,6 +8,7 @@ const NO_REPLY: u8 = 100;
 
 /// How an EV writes a position in two words: parameter 08-15.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PositionFormat {
     /// Signed turns, then the steps beyond them.
     TurnsAndSteps,
@@ -140,6 +141,7 @@ impl MultiOrder {
     }
 
     /// The frame for up to four orders, which is always RTU.
+    #[doc(hidden)]
     pub fn emit(orders: &[Self]) -> Vec<u8> {
         let parts = orders.iter().map(|order| {
             let data = match (order.command, order.command.steps()) {
@@ -153,6 +155,7 @@ impl MultiOrder {
     }
 
     /// Finds this drive's reply among `bytes`, with its offset.
+    #[doc(hidden)]
     pub fn parse_reply(&self, bytes: &[u8]) -> Option<(usize, MultiReply)> {
         Framing::Rtu.find(bytes, self.station, &[6], |function, data| {
             let mut words = words(data);

@@ -10,6 +10,7 @@ pub(super) const VOLATILE: u16 = 5000;
 
 /// A word of the drive. It prints as `R1146`, or with `{:#}` as `R001146`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Register {
     /// Half of a parameter.
     R(u16),

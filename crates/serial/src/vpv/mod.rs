@@ -6,6 +6,8 @@ mod map;
 mod servo;
 
 pub use drive::Vpv;
-pub use frame::{Nak, Reply, Request};
+pub use frame::Nak;
+#[doc(hidden)]
+pub use frame::{Reply, Request};
 pub use map::{Input, Register, WordOrder};
 pub(crate) use servo::VpvServo;

@@ -164,7 +164,7 @@ impl Entry {
     /// Its index, as it would be on a drive's first axis.
     pub(crate) fn first_axis_index(&self) -> u16 {
         match self.address.index {
-            index @ 0x6000..0xA000 => 0x6000 + index % 0x800,
+            index @ 0x6000..0xA000 => 0x6000 + index % Address::AXIS_SPAN,
             index => index,
         }
     }

@@ -23,13 +23,10 @@ pub use value::Value;
 pub(crate) use value::parse_integer;
 
 /// `text` without the characters that steer a terminal or reorder a line.
+#[doc(hidden)]
 pub fn printable(text: &str) -> String {
-    let steers = |letter: char| {
-        matches!(letter, '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}')
-            || matches!(letter, '\u{2066}'..='\u{2069}' | '\u{FEFF}' | '\u{FFFE}' | '\u{FFFF}')
-    };
     let spaced = text.chars().map(|letter| if letter.is_ascii_whitespace() { ' ' } else { letter });
-    spaced.filter(|&letter| !letter.is_control() && !steers(letter)).collect()
+    spaced.filter(|&letter| servobus_od::is_printable(letter)).collect()
 }
 
 /// The start of what a user typed, in quotation marks, for a message.

@@ -16,7 +16,7 @@ static A3E: BuiltIn = LazyLock::new(|| parse(include_bytes!("../../esi/delta-asd
 static A3M: BuiltIn = LazyLock::new(|| parse(include_bytes!("../../esi/delta-asda-a3-m.eds")));
 
 fn parse(file: &[u8]) -> esi::Device {
-    let description = esi::Description::parse(file).ok();
+    let description = esi::DescriptionFile::parse(file).ok();
     description.and_then(|file| file.devices.into_iter().next()).unwrap_or_default()
 }
 

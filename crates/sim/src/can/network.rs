@@ -6,7 +6,7 @@ use super::{CanFrame, CanNews};
 use crate::dictionary::Dictionary;
 use crate::drive::Axis;
 use crate::host::Host;
-use crate::{Device, DeviceProbe, Fault, Nanos, nanos};
+use crate::{Device, DeviceSnapshot, Fault, Nanos, nanos};
 
 /// An error flag, its delimiter and the gap after it.
 const ERROR_FRAME_BITS: u64 = 17;
@@ -187,9 +187,9 @@ impl Network {
         (&mut node.dictionary, &mut node.axes)
     }
 
-    pub(crate) fn probe(&mut self, device: usize, host: &mut Host) -> DeviceProbe {
+    pub(crate) fn probe(&mut self, device: usize, host: &mut Host) -> DeviceSnapshot {
         self.advance(host);
         let node = &self.nodes[device];
-        DeviceProbe { follows_sync0: node.pacer.is_following(), ..node.record.clone() }
+        DeviceSnapshot { follows_sync0: node.pacer.is_following(), ..node.record.clone() }
     }
 }

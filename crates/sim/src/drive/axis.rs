@@ -13,7 +13,7 @@ use super::{Alarm, Machine, Tick};
 use crate::dictionary::Dictionary;
 use crate::quirk::Quirks;
 use crate::sdo::{self, Abort};
-use crate::{AxisProbe, Device, Nanos, little_endian};
+use crate::{AxisSnapshot, Device, Nanos, little_endian};
 use std::sync::Arc;
 
 /// Every mode but the velocity mode of frequency inverters.
@@ -41,7 +41,7 @@ pub(crate) struct Axis {
     pub(super) homing: Homing,
     pub(super) touch_probes: TouchProbes,
     pub(super) lagging_for: f64,
-    pub(super) record: AxisProbe,
+    pub(super) record: AxisSnapshot,
     offset: u16,
     slots: Arc<Slots>,
     last_controlword: u16,
@@ -83,7 +83,7 @@ impl Axis {
             homing: Homing::default(),
             touch_probes: TouchProbes::default(),
             lagging_for: 0.0,
-            record: AxisProbe { lowest: position, highest: position, ..AxisProbe::default() },
+            record: AxisSnapshot { lowest: position, highest: position, ..AxisSnapshot::default() },
             offset,
             slots,
             last_controlword: 0,
@@ -234,8 +234,8 @@ impl Axis {
         Some([low, high, alarm.is_some().into(), first, second, 0, 0, 0])
     }
 
-    pub(crate) fn probe(&self) -> AxisProbe {
-        AxisProbe {
+    pub(crate) fn probe(&self) -> AxisSnapshot {
+        AxisSnapshot {
             position: self.motor.position,
             velocity: self.motor.velocity,
             torque: self.motor.torque,

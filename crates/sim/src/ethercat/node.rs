@@ -11,7 +11,7 @@ use super::sync_monitor::SyncMonitor;
 use super::{datagram, objects, sii};
 use crate::dictionary::Dictionary;
 use crate::drive::{self, Alarm, Axis, Tick};
-use crate::{ClockKind, Device, DeviceProbe, Nanos, host};
+use crate::{ClockKind, Device, DeviceSnapshot, Nanos, host};
 use fastrand::Rng;
 use std::time::Duration;
 
@@ -229,8 +229,8 @@ impl Node {
         }
     }
 
-    pub(crate) fn probe(&self) -> DeviceProbe {
-        DeviceProbe {
+    pub(crate) fn probe(&self) -> DeviceSnapshot {
+        DeviceSnapshot {
             al_status: self.controller.word(AL_STATUS),
             errors: self.errors,
             last_error: self.last_error,

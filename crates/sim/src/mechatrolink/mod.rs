@@ -6,4 +6,4 @@ mod network;
 mod parameters;
 mod station;
 
-pub use network::{HiwinE, MechatrolinkFault, MechatrolinkProbe, MechatrolinkSimulation};
+pub use network::{HiwinE, MechatrolinkFault, MechatrolinkSimulation, MechatrolinkSnapshot};

@@ -1,5 +1,5 @@
 use super::station::Station;
-use crate::AxisProbe;
+use crate::AxisSnapshot;
 use crate::drive::Machine;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -23,8 +23,8 @@ impl HiwinE {
     }
 
     /// Sets its switches to payloads of 32 bytes, which have no room for subcommands.
-    pub fn short_payloads(self) -> Self {
-        Self { is_short: true, ..self }
+    pub fn short_payloads(self, is_short: bool) -> Self {
+        Self { is_short, ..self }
     }
 
     /// Gives a common parameter another stored value.
@@ -81,9 +81,9 @@ pub enum MechatrolinkFault {
 /// The truth about a simulated HIWIN E.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
-pub struct MechatrolinkProbe {
+pub struct MechatrolinkSnapshot {
     /// Its motor. `set_points` counts the homings and external positionings that it has started.
-    pub axis: AxisProbe,
+    pub axis: AxisSnapshot,
     /// Its communication phase: 1 unconnected, 2 asynchronous, 3 synchronous.
     pub phase: u8,
     /// How many commands it has refused or clamped.
@@ -164,10 +164,10 @@ impl MechatrolinkSimulation {
     }
 
     /// Looks inside a device.
-    pub fn device(&self, device: usize) -> MechatrolinkProbe {
+    pub fn device(&self, device: usize) -> MechatrolinkSnapshot {
         let station = &self.nodes()[device].station;
-        MechatrolinkProbe {
-            axis: AxisProbe { alarm: station.alarm, ..station.motion.shaft.truth.clone() },
+        MechatrolinkSnapshot {
+            axis: AxisSnapshot { alarm: station.alarm, ..station.motion.shaft.truth.clone() },
             phase: station.phase,
             command_alarms: station.command_alarms,
             saves: station.parameters.saves,

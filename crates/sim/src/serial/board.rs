@@ -2,7 +2,7 @@
 
 use super::SerialDevice;
 use crate::shaft::Shaft;
-use crate::{AxisProbe, Nanos};
+use crate::{AxisSnapshot, Nanos};
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -14,9 +14,9 @@ const MOST_REMEMBERED: usize = 32;
 /// The truth about a simulated serial drive.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
-pub struct SerialProbe {
+pub struct SerialSnapshot {
     /// Its motor. `set_points` counts the moves that it has started.
-    pub axis: AxisProbe,
+    pub axis: AxisSnapshot,
     /// Its communication timeout, if that is on and would stop the motor.
     pub watchdog: Option<Duration>,
     /// Whether the motor has ever been driven without that.
@@ -53,7 +53,7 @@ pub(super) struct Board {
     pub(super) unheard_for: Option<u64>,
     /// How long the last request keeps it from listening.
     pub(super) busy_for: Nanos,
-    pub(super) probe: SerialProbe,
+    pub(super) probe: SerialSnapshot,
 }
 
 impl Board {
@@ -69,7 +69,7 @@ impl Board {
             cause_lasts: 0,
             unheard_for: None,
             busy_for: 0,
-            probe: SerialProbe::default(),
+            probe: SerialSnapshot::default(),
             spec,
         }
     }

@@ -113,8 +113,8 @@ impl SerialDevice {
     }
 
     /// Makes it speak Modbus ASCII.
-    pub fn ascii(self) -> Self {
-        Self { is_ascii: true, ..self }
+    pub fn ascii(self, is_ascii: bool) -> Self {
+        Self { is_ascii, ..self }
     }
 
     /// Gives the parameter at a Modbus address or R number another stored value.

@@ -1,7 +1,7 @@
 //! The wire between a master and its drives, with its timing and its faults.
 
 use super::a3::{self, A3};
-use super::board::{Board, Firmware, MILLISECOND, SerialProbe, TICK};
+use super::board::{Board, Firmware, MILLISECOND, SerialSnapshot, TICK};
 use super::device::Kind;
 use super::ev::{self, Ev};
 use super::vpv::{self, Vpv};
@@ -19,15 +19,34 @@ const THINKING: Nanos = 3 * MILLISECOND;
 
 /// The shares of frames, from 0 to 1, that suffer each mishap.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[must_use]
 pub struct SerialNoise {
-    /// A bit is flipped.
-    pub damaged: f64,
-    /// It never arrives.
-    pub lost: f64,
-    /// Stray bytes come before a reply.
-    pub littered: f64,
-    /// A reply reaches the host in two parts, 16 ms apart, as through a USB adapter.
-    pub split: f64,
+    damaged: f64,
+    lost: f64,
+    littered: f64,
+    split: f64,
+}
+
+impl SerialNoise {
+    /// Flips a bit.
+    pub fn damage(self, share: f64) -> Self {
+        Self { damaged: share, ..self }
+    }
+
+    /// Lets a frame never arrive.
+    pub fn lose(self, share: f64) -> Self {
+        Self { lost: share, ..self }
+    }
+
+    /// Puts stray bytes before a reply.
+    pub fn litter(self, share: f64) -> Self {
+        Self { littered: share, ..self }
+    }
+
+    /// Hands a reply to the host in two parts, 16 ms apart, as a USB adapter does.
+    pub fn split(self, share: f64) -> Self {
+        Self { split: share, ..self }
+    }
 }
 
 /// Something that goes wrong on a serial line. Devices go by their place on it, from 0.
@@ -325,9 +344,9 @@ impl SerialSimulation {
     }
 
     /// Looks inside a device.
-    pub fn device(&self, device: usize) -> SerialProbe {
+    pub fn device(&self, device: usize) -> SerialSnapshot {
         let board = &self.wire().nodes[device].board;
-        let mut probe = SerialProbe { axis: board.shaft.truth.clone(), ..board.probe.clone() };
+        let mut probe = SerialSnapshot { axis: board.shaft.truth.clone(), ..board.probe.clone() };
         probe.axis.alarm = board.alarm;
         probe
     }

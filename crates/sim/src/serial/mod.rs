@@ -1,7 +1,7 @@
 //! Simulated drives on a serial line: the Delta ASDA-A3, the Trumman EV and the VPV.
 //!
 //! Each ignores a frame that comes too soon, and notes whatever a master should never do in its
-//! [`SerialProbe`].
+//! [`SerialSnapshot`].
 
 mod a3;
 mod a3_homing;
@@ -14,6 +14,6 @@ mod modbus;
 mod vpv;
 mod wire;
 
-pub use board::SerialProbe;
+pub use board::SerialSnapshot;
 pub use device::{SerialDevice, SerialLineError};
 pub use line::{SerialFault, SerialNoise, SerialSimulation};

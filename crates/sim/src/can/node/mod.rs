@@ -10,7 +10,7 @@ use super::pdo::{self, Pdo};
 use super::sdo_server::Server;
 use crate::dictionary::Dictionary;
 use crate::drive::{self, Alarm, Axis, Tick};
-use crate::{Device, DeviceProbe, Nanos};
+use crate::{Device, DeviceSnapshot, Nanos};
 
 const BOOT_TIME: Nanos = 30_000_000;
 const SDO_TIME: Nanos = 200_000;
@@ -34,7 +34,7 @@ pub(super) struct Node {
     pub(super) dictionary: Dictionary,
     pub(super) axes: Vec<Axis>,
     pub(super) pacer: Pacer,
-    pub(super) record: DeviceProbe,
+    pub(super) record: DeviceSnapshot,
     pub(super) is_plugged: bool,
     /// The share of all frames that its cable destroys.
     pub(super) corruption: f64,
@@ -68,7 +68,7 @@ impl Node {
             axes: drive::axes(&spec, &mut dictionary),
             dictionary,
             pacer: Pacer::new(now),
-            record: DeviceProbe::default(),
+            record: DeviceSnapshot::default(),
             is_plugged: true,
             corruption: 0.0,
             extra_delay: 0,

@@ -1,22 +1,9 @@
-//! The one seam between the master and the simulator.
-
-use crate::{Bus, Description, Error, ErrorKind, Options};
+use crate::backend::simulated::{SimulatedLink, all_known, declare_files};
+use crate::{Bus, Error, Options};
 use servobus_canopen::{BitRate, Frame, Link, Received};
-use servobus_rt::{Clock, Instant};
-use servobus_sim::{CanFrame, CanNews, Device, DeviceError, Simulation};
+use servobus_rt::Instant;
+use servobus_sim::{CanFrame, CanNews, Device, Simulation};
 use std::io;
-
-struct SimulatedLink(Simulation);
-
-impl Clock for SimulatedLink {
-    fn now(&self) -> Instant {
-        self.0.now()
-    }
-
-    fn sleep_until(&mut self, deadline: Instant) {
-        self.0.sleep_until(deadline);
-    }
-}
 
 impl Link for SimulatedLink {
     fn bit_rate(&self) -> BitRate {
@@ -52,19 +39,10 @@ pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Bus, 
 pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, Error>> {
     let devices: Vec<_> = names.iter().map(|name| Device::named(name)).collect();
     let is_can = devices.iter().flatten().any(Device::is_canopen);
-    is_can.then(|| simulate_nodes(names, devices, options))
+    is_can.then(|| simulate_nodes(names, all_known(devices)?, options))
 }
 
-fn simulate_nodes(
-    names: &[&str],
-    devices: Vec<Result<Device, DeviceError>>,
-    options: &Options,
-) -> Result<Bus, Error> {
-    let devices: Result<Vec<_>, _> = devices.into_iter().collect();
-    let devices = devices.map_err(|error| match error {
-        DeviceError::Unknown(_) => Error::usage(error),
-        _ => Error::new(ErrorKind::Description, error),
-    })?;
+fn simulate_nodes(names: &[&str], devices: Vec<Device>, options: &Options) -> Result<Bus, Error> {
     if let Some((name, _)) = names.iter().zip(&devices).find(|(_, device)| !device.is_canopen()) {
         return Err(Error::usage(format_args!(
             "{name} is no CANopen node, so it needs another bus"
@@ -78,14 +56,6 @@ fn simulate_nodes(
         .can_bit_rate(super::bit_rate(options)?.bits_per_second())
         .paced(options.is_paced);
     let mut bus = attach(&simulation.build(), options)?;
-    // Whoever names a file has the node's description, so the master gets it too.
-    for ((id, device), name) in (1..).zip(&devices).zip(names) {
-        let description = Description::from(device.description().clone());
-        // Some files give one identity in their header and another in their dictionary.
-        let is_consistent = description.select(bus.device(id)?.identity).is_some();
-        if is_consistent && (name.contains('#') || std::path::Path::new(name).is_file()) {
-            bus.declare(id, description)?;
-        }
-    }
+    declare_files(&mut bus, names, &devices)?;
     Ok(bus)
 }

@@ -131,9 +131,6 @@ impl Node {
     fn start_query(&mut self) {
         match (&self.request, self.writes.get(self.written)) {
             _ if self.asked.is_some() => {}
-            (Some(request), _) if request.is_complete_access => {
-                self.end_request(Err(Cause::NoCompleteAccess))
-            }
             (Some(Request { address, is_write, data, .. }), _) => {
                 match if *is_write { write_query(*address, data) } else { read_query(*address) } {
                     Ok(query) => self.ask(query, true),

@@ -1,10 +1,21 @@
 //! What each kind of bus does for [`Bus`](crate::Bus). Devices go by their index in the scan.
 
-use crate::{Cause, Device, DeviceHealth, Error, EventKind, Health, Settings, Statistics};
+#[cfg(feature = "canopen")]
+pub(crate) mod canopen;
+#[cfg(feature = "ethercat")]
+pub(crate) mod ethercat;
+#[cfg(feature = "mechatrolink")]
+pub(crate) mod mechatrolink;
+#[cfg(feature = "serial")]
+pub(crate) mod serial;
+#[cfg(all(feature = "sim", any(feature = "canopen", feature = "ethercat")))]
+mod simulated;
+
+use crate::{Cause, Device, Error, EventKind};
+use servobus_fieldbus::{Cyclic, Settings, Setup};
 use servobus_motion::AxisConfig;
 use servobus_motion::drive::Drive;
-use servobus_od::{Address, Field, PdoEntry};
-use servobus_rt::Instant;
+use servobus_od::Address;
 use std::time::Duration;
 
 /// On a bus without dictionaries: the numbers of a drive's alarms in two bytes each, newest first,
@@ -23,19 +34,10 @@ pub(crate) fn glance(is_powered: bool, position: Option<i64>, turn: Option<f64>)
     values.map(|value| value.unwrap_or(f64::NAN).to_le_bytes())
 }
 
-/// An object for the process data, and whether start-up fails without it.
-pub(crate) type Wanted = (PdoEntry, bool);
-
 /// All that has been declared for one device.
 #[derive(Debug, Default)]
 pub(crate) struct DevicePlan {
-    pub(crate) description: Option<servobus_esi::Device>,
-    /// The outputs and the inputs of each CiA 402 axis, in order of priority.
-    pub(crate) channels: Vec<[Vec<Wanted>; 2]>,
-    /// To be written at every start of the device.
-    pub(crate) writes: Vec<(Address, Vec<u8>)>,
-    /// What the axes' scale rests on. A device that comes back with other values is refused.
-    pub(crate) expectations: Vec<(Address, u64)>,
+    pub(crate) setup: Setup,
     /// Each axis on it, with its index on the bus.
     pub(crate) axes: Vec<(usize, AxisConfig)>,
 }
@@ -53,27 +55,14 @@ pub(crate) struct Request {
 /// A request's buffer, and how it ended.
 pub(crate) type Reply = (Vec<u8>, Result<(), Cause>);
 
-/// What a backend reports of one cycle.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Exchanged {
-    pub(crate) skipped: u64,
-    pub(crate) is_complete: bool,
-    pub(crate) is_silent: bool,
-    /// Whether some device's [`DeviceHealth::is_operational`] may have changed.
-    pub(crate) has_changed: bool,
-}
-
-pub(crate) trait Backend: Send {
+pub(crate) trait Backend: Cyclic {
     fn devices(&self) -> Vec<Device>;
 
-    fn now(&self) -> Instant;
+    fn default_period(&self) -> Duration;
 
-    /// When the last cycle was due, on a bus that keeps that.
-    fn due(&self) -> Instant {
-        self.now()
+    fn has_complete_access(&self) -> bool {
+        false
     }
-
-    fn default_cycle(&self) -> Duration;
 
     /// Whether its drives are CiA 402. If not, it supplies them through [`Self::own_drive`].
     fn speaks_cia402(&self) -> bool {
@@ -92,36 +81,20 @@ pub(crate) trait Backend: Send {
     }
 
     /// Starts the cycle, with a plan for each device that takes part. After an error it is stopped.
-    fn start(
-        &mut self,
-        plans: Vec<Option<DevicePlan>>,
-        period: Duration,
-        settings: &Settings,
-    ) -> Result<(), Error>;
-
-    /// Sleeps until the next cycle, sends the outputs and takes in the inputs, without allocating.
-    fn cycle(&mut self) -> Exchanged;
+    fn start(&mut self, plans: Vec<Option<DevicePlan>>, settings: Settings) -> Result<(), Error>;
 
     /// Stops the cycle. The bus can be started again.
     fn shut_down(&mut self) -> Result<(), Error>;
-
-    fn inputs(&self) -> &[u8];
-
-    fn outputs(&mut self) -> &mut [u8];
-
-    /// Where a device's outputs are, and where its inputs are.
-    fn fields(&self, device: usize) -> [Vec<(Address, Field)>; 2];
-
-    /// Whether the last cycle brought new inputs from it.
-    fn is_fresh(&self, device: usize) -> bool;
 
     /// Starts a request, which must end in bounded time. A device gets one at a time.
     fn submit(&mut self, device: usize, request: Request);
 
     fn collect(&mut self, device: usize) -> Option<Reply>;
 
-    /// Lets requests make progress. If the cycle is running, that is by one cycle.
-    fn poll(&mut self);
+    /// Makes a device boot again, and waits for it.
+    fn restart(&mut self, _device: usize) -> Result<(), Error> {
+        Err(Error::usage("only CANopen nodes can be restarted through their bus"))
+    }
 
     /// The indices of a device's objects, from the device itself.
     fn object_list(&mut self, _device: usize) -> Result<Vec<u16>, Error> {
@@ -146,12 +119,4 @@ pub(crate) trait Backend: Send {
 
     /// The oldest event, with its device.
     fn next_event(&mut self) -> Option<(Option<usize>, EventKind)>;
-
-    fn device_health(&self, device: usize) -> DeviceHealth;
-
-    /// Fills in the frames and the margin, without allocating.
-    fn summarise(&self, health: &mut Health);
-
-    /// Those of the present run, or of the last.
-    fn statistics(&self) -> Statistics;
 }

@@ -8,8 +8,8 @@ mod simulated;
 pub(crate) use simulated::{attach, simulate};
 
 use crate::{Bus, Error, ErrorKind, Options};
-use backend::Canopen;
-use servobus_canopen::{self as canopen, BitRate, Link, Master, SdoTiming, Slcan, SocketCan};
+
+use servobus_canopen::{self as canopen, BitRate, Link, Master, Slcan, SocketCan};
 
 pub(crate) fn open_socket(interface: &str, options: &Options) -> Result<Bus, Error> {
     let link = SocketCan::open(interface, bit_rate(options)?).map_err(convert)?;
@@ -36,9 +36,12 @@ fn open(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Res
     };
     let mut master = master.map_err(convert)?;
     if let Some(timeout) = options.timeout {
-        master.set_sdo_timing(SdoTiming::default().timeout(timeout));
+        master.set_sdo_timeout(timeout);
     }
-    Ok(Bus::new(Canopen::new(master), is_simulated))
+    if options.reads_in_blocks {
+        master.upload_in_blocks();
+    }
+    Ok(Bus::new(master, is_simulated))
 }
 
 fn bit_rate(options: &Options) -> Result<BitRate, Error> {
@@ -51,8 +54,8 @@ fn bit_rate(options: &Options) -> Result<BitRate, Error> {
 
 impl Bus {
     /// Opens and scans a CANopen bus on a link of the caller's own.
-    pub fn on_canopen(link: impl Link + 'static) -> Result<Self, Error> {
-        open(link, &Options::default(), false)
+    pub fn on_canopen(link: impl Link + 'static, options: Options) -> Result<Self, Error> {
+        open(link, &options, false)
     }
 }
 
@@ -63,10 +66,11 @@ fn convert(error: canopen::Error) -> Error {
         Device { failure, .. } => {
             failure.abort_code().map_or(ErrorKind::Device, ErrorKind::Aborted)
         }
-        NoDevice { .. } => ErrorKind::WrongDevices,
+        NoDevice { .. } | NoFreeId => ErrorKind::WrongDevices,
         Cycle { .. } | Watchdog { .. } => ErrorKind::Timing,
-        Running | NotRunning | SlcanBitRate(_) => ErrorKind::Usage,
+        Running | SlcanBitRate(_) => ErrorKind::Usage,
         _ => ErrorKind::Link,
     };
-    Error::new(kind, error)
+    let shortest = if let Cycle { shortest, .. } = error { Some(shortest) } else { None };
+    Error::new(kind, error).with_shortest_period(shortest)
 }

@@ -2,12 +2,12 @@
 
 use super::items;
 use super::service::{Runner, Shared};
-use crate::backend::{Backend, DevicePlan, Exchanged, Reply, Request};
+use crate::backend::{Backend, DevicePlan, Reply, Request};
 use crate::dictionary::Entry;
-use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames, Health};
-use crate::{Settings, Statistics};
+use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames};
+use servobus_fieldbus::{Cyclic, Exchanged, Settings};
 use servobus_motion::drive::Drive;
-use servobus_od::{Address, Field, Identity};
+use servobus_od::Identity;
 use servobus_rt::{Clock, Instant, MonotonicClock};
 use servobus_serial::{Contact, Found, SerialDrive};
 use std::collections::VecDeque;
@@ -61,12 +61,6 @@ impl SerialBus {
             None => Error::new(ErrorKind::Device, error),
         }
     }
-
-    fn frames(&self) -> Frames {
-        let (lost, damaged) =
-            (self.shared.unanswered.load(Relaxed), self.shared.garbled.load(Relaxed));
-        Frames { lost, damaged, ..self.frames }
-    }
 }
 
 impl Backend for SerialBus {
@@ -74,11 +68,7 @@ impl Backend for SerialBus {
         self.shared.found.iter().map(describe).collect()
     }
 
-    fn now(&self) -> Instant {
-        if let Runner::Thread(_) = self.runner { MonotonicClock.now() } else { self.due }
-    }
-
-    fn default_cycle(&self) -> Duration {
+    fn default_period(&self) -> Duration {
         Duration::from_millis(10)
     }
 
@@ -97,8 +87,7 @@ impl Backend for SerialBus {
     fn start(
         &mut self,
         plans: Vec<Option<DevicePlan>>,
-        period: Duration,
-        _: &Settings,
+        Settings { period, .. }: Settings,
     ) -> Result<(), Error> {
         if period > Duration::from_millis(500) {
             return Err(Error::usage(
@@ -114,7 +103,9 @@ impl Backend for SerialBus {
                 places.push((index, device));
                 wanted.push((self.shared.found[device], config.given_counts_per_turn()));
             }
-            writes.extend(plan.writes.into_iter().map(|(address, data)| (device, address, data)));
+            writes.extend(
+                plan.setup.writes.into_iter().map(|(address, data)| (device, address, data)),
+            );
         }
         let devices = self.shared.found.len();
         let drives = self.runner.run(move |service| {
@@ -131,14 +122,50 @@ impl Backend for SerialBus {
         Ok(())
     }
 
-    fn cycle(&mut self) -> Exchanged {
-        let period = self.period.unwrap_or(self.default_cycle());
+    fn shut_down(&mut self) -> Result<(), Error> {
+        if self.period.take().is_none() {
+            return Ok(());
+        }
+        let outcome = self.runner.run(|service| service.worker.detach())?;
+        self.axes.clear();
+        outcome.map_err(|error| self.blame(error))
+    }
+
+    fn submit(&mut self, device: usize, mut request: Request) {
+        if !request.is_write {
+            request.data.clear();
+        }
+        // There is room for one request to each device.
+        self.shared.requests.force_push((device, request));
+    }
+
+    fn collect(&mut self, device: usize) -> Option<Reply> {
+        let stopped = || (!self.runner.is_alive()).then(|| (Vec::new(), Err(Cause::Stopped)));
+        self.shared.replies[device].pop().or_else(stopped)
+    }
+
+    fn next_event(&mut self) -> Option<(Option<usize>, EventKind)> {
+        self.events.pop_front()
+    }
+}
+
+impl Cyclic for SerialBus {
+    fn now(&self) -> Instant {
+        if let Runner::Thread(_) = self.runner { MonotonicClock.now() } else { self.due }
+    }
+
+    fn cycle(&mut self) -> Option<Exchanged> {
+        let period = self.period?;
         let skipped = ((self.now() - self.due).as_nanos() / period.as_nanos()) as u32;
         self.due = self.due + period * skipped.saturating_add(1);
         self.runner.sleep_until(self.due, self.behind);
         let now = self.now();
-        let mut exchanged =
-            Exchanged { skipped: skipped.into(), is_complete: true, ..Exchanged::default() };
+        let mut exchanged = Exchanged {
+            skipped: skipped.into(),
+            input_gap: skipped.into(),
+            is_complete: true,
+            ..Exchanged::default()
+        };
         for Axis { device, drive, contact, .. } in &mut self.axes {
             drive.update(now);
             let before = std::mem::replace(contact, drive.contact());
@@ -159,72 +186,26 @@ impl Backend for SerialBus {
         }
         self.frames.cycles += 1;
         self.frames.skipped += exchanged.skipped;
-        exchanged
-    }
-
-    fn shut_down(&mut self) -> Result<(), Error> {
-        if self.period.take().is_none() {
-            return Ok(());
-        }
-        let outcome = self.runner.run(|service| service.worker.detach())?;
-        self.axes.clear();
-        outcome.map_err(|error| self.blame(error))
-    }
-
-    fn inputs(&self) -> &[u8] {
-        &[]
-    }
-
-    fn outputs(&mut self) -> &mut [u8] {
-        &mut []
-    }
-
-    fn fields(&self, _: usize) -> [Vec<(Address, Field)>; 2] {
-        Default::default()
-    }
-
-    fn is_fresh(&self, _: usize) -> bool {
-        false
-    }
-
-    fn submit(&mut self, device: usize, mut request: Request) {
-        if !request.is_write {
-            request.data.clear();
-        }
-        // There is room for one request to each device.
-        self.shared.requests.force_push((device, request));
-    }
-
-    fn collect(&mut self, device: usize) -> Option<Reply> {
-        let stopped = || (!self.runner.is_alive()).then(|| (Vec::new(), Err(Cause::Stopped)));
-        self.shared.replies[device].pop().or_else(stopped)
+        Some(exchanged)
     }
 
     fn poll(&mut self) {
-        if self.period.is_some() {
-            self.cycle();
-        } else {
+        if self.cycle().is_none() {
             self.runner.wait();
             self.due = self.runner.now();
         }
     }
 
-    fn next_event(&mut self) -> Option<(Option<usize>, EventKind)> {
-        self.events.pop_front()
-    }
-
-    fn device_health(&self, device: usize) -> DeviceHealth {
+    fn health(&self, device: usize) -> DeviceHealth {
         let axis = self.axes.iter().find(|axis| axis.device == device);
         let contact = axis.map(|axis| axis.contact).unwrap_or_default();
-        let is_operational = contact.lost.is_none();
-        DeviceHealth { is_operational, recoveries: contact.recoveries, ..DeviceHealth::default() }
+        DeviceHealth::new(contact.lost.is_none(), contact.recoveries)
     }
 
-    fn summarise(&self, health: &mut Health) {
-        health.frames = self.frames();
-    }
-
-    fn statistics(&self) -> Statistics {
-        Statistics { frames: self.frames(), ..Statistics::default() }
+    fn frames(&self) -> Option<Frames> {
+        let mut frames = self.period.map(|_| self.frames)?;
+        frames.lost = self.shared.unanswered.load(Relaxed);
+        frames.damaged = self.shared.garbled.load(Relaxed);
+        Some(frames)
     }
 }

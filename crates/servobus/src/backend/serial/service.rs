@@ -65,17 +65,13 @@ impl Service {
         }
         let request = self.shared.requests.pop();
         let is_busy = request.is_some() || self.worker.is_attached();
-        if let Some((device, Request { address, is_write, is_complete_access, mut data })) = request
-        {
+        if let Some((device, Request { address, is_write, mut data, .. })) = request {
             let (line, found) = (self.worker.line(), self.shared.found[device]);
-            let outcome = match (is_complete_access, is_write) {
-                (true, _) => Err(Cause::NoCompleteAccess),
-                (_, true) => items::write(line, found, address, &data).map_err(Cause::Serial),
-                _ => items::read(line, found, address)
-                    .map(|it| data.extend(it))
-                    .map_err(Cause::Serial),
+            let outcome = match is_write {
+                true => items::write(line, found, address, &data),
+                false => items::read(line, found, address).map(|it| data.extend(it)),
             };
-            self.shared.replies[device].force_push((data, outcome));
+            self.shared.replies[device].force_push((data, outcome.map_err(Cause::Serial)));
         }
         if self.worker.is_attached() {
             self.worker.step();

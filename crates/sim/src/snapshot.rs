@@ -3,7 +3,7 @@ use std::time::Duration;
 /// The truth about a simulated device, which no master can see.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
-pub struct DeviceProbe {
+pub struct DeviceSnapshot {
     /// The AL status register: 1 is INIT, 2 PRE-OP, 4 SAFE-OP and 8 OP; 0x10 flags an error.
     pub al_status: u16,
     /// How many errors it has flagged since the simulation began.
@@ -27,7 +27,7 @@ pub struct DeviceProbe {
 /// The truth about a simulated axis. Positions are turns of the shaft, whatever the drive counts.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
-pub struct AxisProbe {
+pub struct AxisSnapshot {
     /// Where the shaft is.
     pub position: f64,
     /// Its speed in turns/s.

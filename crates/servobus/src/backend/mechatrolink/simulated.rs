@@ -23,11 +23,11 @@ impl Link for SimulatedLink {
         &self.stations
     }
 
-    fn cycle(&self) -> Duration {
+    fn period(&self) -> Duration {
         self.cycle
     }
 
-    fn set_cycle(&mut self, cycle: Duration) -> bool {
+    fn set_period(&mut self, cycle: Duration) -> bool {
         let nanos = cycle.as_nanos();
         let is_possible = matches!(nanos, 250_000 | 750_000)
             || ((1..=4_000_000).contains(&nanos) && nanos.is_multiple_of(500_000));

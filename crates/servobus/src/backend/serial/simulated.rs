@@ -5,13 +5,13 @@ use super::service::{Runner, Service};
 use crate::{Bus, Error, ErrorKind, Options};
 use servobus_rt::Instant;
 use servobus_serial::modbus::Framing;
-use servobus_serial::{Line, Port, Settings, Station};
+use servobus_serial::{Line, Link, Settings, Station};
 use servobus_sim::serial::{SerialDevice, SerialSimulation};
 use std::io;
 
 struct SimulatedPort(SerialSimulation);
 
-impl Port for SimulatedPort {
+impl Link for SimulatedPort {
     fn now(&self) -> Instant {
         self.0.now()
     }

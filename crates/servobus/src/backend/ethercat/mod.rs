@@ -8,7 +8,7 @@ mod simulated;
 pub(crate) use simulated::{attach, simulate};
 
 use crate::{Bus, Error, ErrorKind, Options};
-use backend::Ethercat;
+
 use servobus_ethercat::{self as ethercat, Failure, Link, Master, RawSocket};
 
 pub(crate) fn open(interface: &str, options: &Options) -> Result<Bus, Error> {
@@ -23,13 +23,13 @@ fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> 
         }
         _ => Master::open(link),
     };
-    Ok(Bus::new(Ethercat::new(master.map_err(convert)?), is_simulated))
+    Ok(Bus::new(master.map_err(convert)?, is_simulated))
 }
 
 impl Bus {
     /// Opens and scans an EtherCAT bus on a link of the caller's own.
-    pub fn on_ethercat(link: impl Link + 'static) -> Result<Self, Error> {
-        on_link(link, &Options::default(), false)
+    pub fn on_ethercat(link: impl Link + 'static, options: Options) -> Result<Self, Error> {
+        on_link(link, &options, false)
     }
 }
 
@@ -40,7 +40,7 @@ fn convert(error: ethercat::Error) -> Error {
         Device { .. } | Scan(_) => ErrorKind::Device,
         NoDevice { .. } => ErrorKind::WrongDevices,
         Cycle { .. } | UnsupportedCycle { .. } | Unsteady { .. } => ErrorKind::Timing,
-        Running | NotRunning => ErrorKind::Usage,
+        Running => ErrorKind::Usage,
         _ => ErrorKind::Link,
     };
     Error::new(kind, error)

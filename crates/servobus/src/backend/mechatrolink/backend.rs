@@ -1,14 +1,14 @@
 //! The stations of one link. Time is the count of its cycles.
 
 use super::node::{Node, write_query};
-use crate::backend::{Backend, DevicePlan, Exchanged, Reply, Request};
+use crate::backend::{Backend, DevicePlan, Reply, Request};
 use crate::dictionary::Entry;
-use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames, Health};
-use crate::{Settings, Statistics};
+use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames};
 use servobus_drives::HIWIN_E;
+use servobus_fieldbus::{Cyclic, Exchanged, Settings};
 use servobus_mechatrolink::{HiwinDrive, Link, PayloadSize, Slot, Station};
 use servobus_motion::drive::Drive;
-use servobus_od::{Address, Field, Identity};
+use servobus_od::{Address, Identity};
 use servobus_rt::Instant;
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -32,7 +32,7 @@ pub(super) struct Network {
 impl Network {
     pub(super) fn scan(link: Box<dyn Link>) -> Result<Self, Error> {
         let stations = link.stations().to_vec();
-        if stations.is_empty() || link.cycle().is_zero() {
+        if stations.is_empty() || link.period().is_zero() {
             return Err(Error::usage("the link needs a cycle and at least one station"));
         }
         let unknown = |(station, _): &(Station, _)| {
@@ -63,7 +63,8 @@ impl Network {
 
     /// Starts every station anew, without a watchdog.
     fn reconnect(&mut self) {
-        let node = |&(_, size): &(_, _)| Node::new(HiwinDrive::new(size, self.link.cycle(), false));
+        let node =
+            |&(_, size): &(_, _)| Node::new(HiwinDrive::new(size, self.link.period(), false));
         self.nodes = self.stations.iter().map(node).collect();
     }
 
@@ -89,12 +90,12 @@ impl Network {
                 "device {device}: only a HIWIN E carries an axis, and only one"
             )));
         }
-        let mut node = Node::new(HiwinDrive::new(self.stations[index].1, self.link.cycle(), true));
+        let mut node = Node::new(HiwinDrive::new(self.stations[index].1, self.link.period(), true));
         for (axis, config) in plan.axes {
             node.axis = Some(axis);
             node.drive.set_counts_per_turn(config.given_counts_per_turn());
         }
-        let writes = plan.writes.iter().map(|(address, data)| write_query(*address, data));
+        let writes = plan.setup.writes.iter().map(|(address, data)| write_query(*address, data));
         node.writes = writes
             .collect::<Result<_, _>>()
             .map_err(|it| Error::of_device(device, Cause::Mechatrolink(it)))?;
@@ -108,12 +109,8 @@ impl Backend for Network {
         self.devices.clone()
     }
 
-    fn now(&self) -> Instant {
-        self.now
-    }
-
-    fn default_cycle(&self) -> Duration {
-        self.link.cycle()
+    fn default_period(&self) -> Duration {
+        self.link.period()
     }
 
     fn speaks_cia402(&self) -> bool {
@@ -137,11 +134,10 @@ impl Backend for Network {
     fn start(
         &mut self,
         plans: Vec<Option<DevicePlan>>,
-        period: Duration,
-        _: &Settings,
+        Settings { period, .. }: Settings,
     ) -> Result<(), Error> {
-        if !self.link.set_cycle(period) {
-            let own = self.link.cycle();
+        if !self.link.set_period(period) {
+            let own = self.link.period();
             return Err(Error::new(
                 ErrorKind::Timing,
                 format_args!("the link runs at {own:?}, and cannot run at {period:?}"),
@@ -160,12 +156,39 @@ impl Backend for Network {
         Ok(())
     }
 
-    fn cycle(&mut self) -> Exchanged {
+    fn shut_down(&mut self) -> Result<(), Error> {
+        self.is_running = false;
+        self.reconnect();
+        (0..DISCONNECT_CYCLES).for_each(|_| self.poll());
+        // The next request connects again.
+        self.reconnect();
+        Ok(())
+    }
+
+    fn submit(&mut self, device: usize, request: Request) {
+        self.nodes[device].request = Some(request);
+    }
+
+    fn collect(&mut self, device: usize) -> Option<Reply> {
+        self.nodes[device].reply.take()
+    }
+
+    fn next_event(&mut self) -> Option<(Option<usize>, EventKind)> {
+        self.events.pop_front()
+    }
+}
+
+impl Cyclic for Network {
+    fn now(&self) -> Instant {
+        self.now
+    }
+
+    fn cycle(&mut self) -> Option<Exchanged> {
         for (node, slot) in self.nodes.iter_mut().zip(&mut self.slots) {
             node.drive.emit(slot);
         }
         self.link.exchange(&mut self.slots);
-        self.now = self.now + self.link.cycle();
+        self.now = self.now + self.link.period();
         let mut exchanged = Exchanged { is_complete: true, ..Exchanged::default() };
         let mut has_lost = false;
         for (index, (node, slot)) in self.nodes.iter_mut().zip(&self.slots).enumerate() {
@@ -178,60 +201,19 @@ impl Backend for Network {
         }
         self.frames.cycles += u64::from(self.is_running);
         self.frames.lost += u64::from(self.is_running && has_lost);
-        exchanged
-    }
-
-    fn shut_down(&mut self) -> Result<(), Error> {
-        self.is_running = false;
-        self.reconnect();
-        (0..DISCONNECT_CYCLES).for_each(|_| self.poll());
-        // The next request connects again.
-        self.reconnect();
-        Ok(())
-    }
-
-    fn inputs(&self) -> &[u8] {
-        &[]
-    }
-
-    fn outputs(&mut self) -> &mut [u8] {
-        &mut []
-    }
-
-    fn fields(&self, _: usize) -> [Vec<(Address, Field)>; 2] {
-        Default::default()
-    }
-
-    fn is_fresh(&self, device: usize) -> bool {
-        self.nodes[device].drive.feedback().is_fresh
-    }
-
-    fn submit(&mut self, device: usize, request: Request) {
-        self.nodes[device].request = Some(request);
-    }
-
-    fn collect(&mut self, device: usize) -> Option<Reply> {
-        self.nodes[device].reply.take()
+        Some(exchanged)
     }
 
     fn poll(&mut self) {
         self.cycle();
     }
 
-    fn next_event(&mut self) -> Option<(Option<usize>, EventKind)> {
-        self.events.pop_front()
-    }
-
-    fn device_health(&self, device: usize) -> DeviceHealth {
+    fn health(&self, device: usize) -> DeviceHealth {
         let Node { is_operational, recoveries, .. } = self.nodes[device];
-        DeviceHealth { is_operational, recoveries, ..DeviceHealth::default() }
+        DeviceHealth::new(is_operational, recoveries)
     }
 
-    fn summarise(&self, health: &mut Health) {
-        health.frames = self.frames;
-    }
-
-    fn statistics(&self) -> Statistics {
-        Statistics { frames: self.frames, ..Statistics::default() }
+    fn frames(&self) -> Option<Frames> {
+        self.is_running.then_some(self.frames)
     }
 }

@@ -8,7 +8,7 @@ use std::{fmt, io};
 const WRITE_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Bytes and time: all that differs between a real line and a simulated one.
-pub trait Port: Send {
+pub trait Link: Send {
     /// The present.
     fn now(&self) -> Instant;
 
@@ -38,7 +38,7 @@ impl SystemPort {
     }
 }
 
-impl Port for SystemPort {
+impl Link for SystemPort {
     fn now(&self) -> Instant {
         MonotonicClock.now()
     }

@@ -1,0 +1,94 @@
+use super::convert;
+use crate::backend::{Backend, DevicePlan, Reply, Request};
+use crate::{Cause, Device, Error, ErrorKind, EventKind};
+use servobus_canopen::{self as canopen, Master, NodeId, Transfer};
+use servobus_drives::Model;
+use servobus_fieldbus::Settings;
+use std::time::Duration;
+
+/// At 1 ms two targets could reach an ASDA-A3 within the millisecond that raises AL112.
+const SHORTEST_DEFAULT_PERIOD: Duration = Duration::from_millis(2);
+/// From here on a block download takes fewer round trips than a segmented one.
+const BLOCK_THRESHOLD: usize = 32;
+/// Nodes answer these only when their flash memory is written.
+const STORING_OBJECTS: [u16; 2] = [0x1010, 0x1011];
+const STORING_TIMEOUT: Duration = Duration::from_secs(10);
+
+fn node(master: &Master, device: usize) -> NodeId {
+    master.devices()[device].node
+}
+
+/// Whether it is taken for a known model whose units it shares, but not its resolution.
+fn is_look_alike(found: &canopen::DeviceInfo) -> bool {
+    let model =
+        Model::recognise(found.identity.vendor_id, found.identity.product_code, &found.name);
+    model.is_some_and(|model| model.has_look_alike(found.device_type))
+}
+
+fn check_scale(found: &canopen::DeviceInfo, plan: &DevicePlan) -> Result<(), Error> {
+    let unscaled = plan.axes.iter().find(|(_, config)| config.given_counts_per_turn().is_none());
+    unscaled.filter(|_| is_look_alike(found)).map_or(Ok(()), |(_, config)| {
+        let name = config.name();
+        Err(Error::new(ErrorKind::Axis, format_args!(
+            "axis {name:?} on device {found}: it has a known drive's identity but another device type, so its resolution is unknown; give the counts per turn"
+        )))
+    })
+}
+
+impl Backend for Master {
+    fn devices(&self) -> Vec<Device> {
+        let device = |found: &canopen::DeviceInfo| {
+            let mut device = Device::new(found.node.get().into(), found.identity, &found.name);
+            if let Some(model) =
+                device.model.filter(|_| !found.has_own_name && !is_look_alike(found))
+            {
+                device.name = model.name.into();
+            }
+            device
+        };
+        Master::devices(self).iter().map(device).collect()
+    }
+
+    fn default_period(&self) -> Duration {
+        SHORTEST_DEFAULT_PERIOD
+    }
+
+    fn start(&mut self, plans: Vec<Option<DevicePlan>>, settings: Settings) -> Result<(), Error> {
+        let planned = Master::devices(self).iter().zip(plans).filter_map(|(found, plan)| {
+            plan.map(|plan| check_scale(found, &plan).map(|()| (found.node, plan.setup)))
+        });
+        let setups = planned.collect::<Result<_, _>>()?;
+        self.start(setups, settings).map_err(convert)
+    }
+
+    fn shut_down(&mut self) -> Result<(), Error> {
+        self.shut_down().map_err(convert)
+    }
+
+    fn submit(&mut self, device: usize, Request { address, is_write, data, .. }: Request) {
+        let transfer = match is_write {
+            true if STORING_OBJECTS.contains(&address.index) => {
+                Transfer::download(address, data).timeout(STORING_TIMEOUT)
+            }
+            true if data.len() >= BLOCK_THRESHOLD => Transfer::download(address, data).in_blocks(),
+            true => Transfer::download(address, data),
+            false => Transfer::upload(address, data),
+        };
+        let accepted = self.submit(node(self, device), transfer);
+        debug_assert!(accepted.is_ok(), "a device gets one request at a time");
+    }
+
+    fn collect(&mut self, device: usize) -> Option<Reply> {
+        let (data, outcome) = self.collect(node(self, device))?.into_parts();
+        Some((data, outcome.map_err(Cause::Canopen)))
+    }
+
+    fn restart(&mut self, device: usize) -> Result<(), Error> {
+        self.reset(node(self, device)).map_err(convert)
+    }
+
+    fn next_event(&mut self) -> Option<(Option<usize>, EventKind)> {
+        let (id, kind) = EventKind::of(self.next_event()?, |id| id.get().into(), Cause::Canopen);
+        Some((Master::devices(self).iter().position(|found| Some(found.node) == id), kind))
+    }
+}

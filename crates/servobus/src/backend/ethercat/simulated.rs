@@ -1,0 +1,29 @@
+use crate::backend::simulated::{SimulatedLink, all_known, declare_files};
+use crate::{Bus, Error, Options};
+use servobus_ethercat::Link;
+use servobus_rt::Instant;
+use servobus_sim::{Device, Simulation};
+use std::io;
+
+impl Link for SimulatedLink {
+    fn send(&mut self, frame: &[u8]) -> io::Result<()> {
+        self.0.send(frame);
+        Ok(())
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], deadline: Instant) -> Option<usize> {
+        self.0.receive(buffer, deadline)
+    }
+}
+
+pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Bus, Error> {
+    super::on_link(SimulatedLink(simulation.clone()), options, true)
+}
+
+pub(crate) fn simulate(names: &[&str], options: &Options) -> Result<Bus, Error> {
+    let devices = all_known(names.iter().map(|name| Device::named(name)))?;
+    let simulation = Simulation::builder().devices(devices.clone()).paced(options.is_paced);
+    let mut bus = attach(&simulation.build(), options)?;
+    declare_files(&mut bus, names, &devices)?;
+    Ok(bus)
+}
