@@ -6,18 +6,35 @@ use servobus::{AxisError, Command, HomingMethod, Mode};
 use std::time::Duration;
 
 #[test]
-fn a_fault_brakes_on_the_ramp_that_its_option_code_selects() {
-    on_both(|device| {
-        // Option 2 is the quick stop ramp, which the stop deceleration sets on either drive.
-        let mut rig = Rig::one(device.preset(0x605E, 0, 2), config().stop_deceleration(250.0));
+fn a_fault_brakes_an_sdp_on_the_ramp_of_its_option_code_and_lets_an_a3_go() {
+    // Option 2 is the quick stop ramp, which the stop deceleration sets.
+    for (device, brakes) in [(Device::sdp().preset(0x605E, 0, 2), true), (Device::a3e(), false)] {
+        let mut rig = Rig::one(device, config().stop_deceleration(250.0));
         rig.complete(Command::run_at(20.0));
         rig.run(200);
         let from = rig.shaft().position;
         rig.sim.inject(Fault::Alarm { device: 0, lasting: Duration::ZERO });
+        rig.run(3);
+        assert_eq!(rig.shaft().powered, brakes);
         rig.run(300);
-        assert_near(rig.shaft().position - from, 20.0 * 20.0 / (2.0 * 250.0), 0.05);
-        assert!(!rig.shaft().powered);
-    });
+        if brakes {
+            assert_near(rig.shaft().position - from, 20.0 * 20.0 / (2.0 * 250.0), 0.05);
+        }
+        assert!(!rig.shaft().powered && matches!(rig.x().error(), Some(AxisError::Fault { .. })));
+    }
+}
+
+#[test]
+fn an_sdp_that_loses_its_master_in_cst_drops_its_torque_at_once() {
+    let device = Device::sdp().preset(0x605E, 0, 1);
+    let mut rig = Rig::one(device, with_modes(&[Mode::CyclicTorque]));
+    rig.sim.inject(Fault::Jam { device: 0, stuck: true });
+    rig.complete(Command::apply_torque(80.0));
+    rig.run(100);
+    assert_near(rig.shaft().torque, 0.8, 0.01);
+    rig.sim.inject(Fault::Unplug(0));
+    rig.run(120);
+    assert_eq!(rig.shaft().torque, 0.0);
 }
 
 #[test]

@@ -208,3 +208,15 @@ fn bus_strings_open_simulated_nodes_and_refuse_what_cannot_work() {
     assert_eq!(kind(&absent, usual().bit_rate(800_000)), ErrorKind::Usage);
     assert_eq!(kind(&absent, usual()), ErrorKind::Link);
 }
+
+#[test]
+fn a_node_that_expects_a_sync_counter_is_told_that_there_is_none() {
+    let counting = eds(&[("1006", 7, "rw", "0"), ("1019", 5, "rw", "16")]);
+    let counting = counting.split_once("I/O\n").unwrap().1;
+    let (sim, mut master) = open([Device::from_description(describe(&(io_eds() + counting)))]);
+    start(&mut master, &Setup::default(), ms(4)).unwrap();
+    assert!((0..50).all(|_| master.cycle().unwrap().is_complete));
+    assert_eq!((sim.object(0, 0x1019, 0), sim.device(0).emergencies), (Some(0), 0));
+    master.shut_down().unwrap();
+    assert_eq!(sim.object(0, 0x1006, 0), Some(0));
+}

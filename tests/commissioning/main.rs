@@ -29,6 +29,16 @@ fn unwired_limit_inputs_are_named_as_the_obstacle() {
 }
 
 #[test]
+fn a_pressed_limit_switch_is_named_by_its_end() {
+    for device in [Device::sdp(), Device::a3e()] {
+        for (turns, pressed) in [(-2.0, [true, false]), (0.0, [false; 2]), (2.0, [false, true])] {
+            let mut bus = open(device.clone().limit_switches(-1.0..1.0).shaft_at(turns)).1;
+            assert_eq!(bus.drive_status(0).unwrap().limit_switches, Some(pressed));
+        }
+    }
+}
+
+#[test]
 fn a_reset_clears_a_fault_only_once_its_cause_is_gone_and_never_enables() {
     for (device, code) in [(Device::sdp(), "AL.12"), (Device::a3e(), "AL013")] {
         for (seconds, after) in [(0, false), (3600, true)] {

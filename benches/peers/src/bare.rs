@@ -2,9 +2,9 @@
 
 use crate::meter::{Meter, median};
 use crate::{PERIOD, Trial, WARM_UP, ours, rig};
+use servobus::ethercat::{Link, RawSocket};
 use servobus::rt::{Clock, Histogram, Instant, MonotonicClock, Schedule};
 use servobus::{Bus, Settings};
-use servobus::ethercat::{Link, RawSocket};
 use std::ffi::c_int;
 use std::io;
 use std::sync::{Arc, Mutex};

@@ -4,22 +4,14 @@ use std::f64::consts::TAU;
 
 /// Target position, controlword, mode, and padding to whole words.
 pub const OUTPUTS: [u32; 4] = [0x607A_0020, 0x6040_0010, 0x6060_0008, 0x0000_0008];
-/// Position, digital inputs, velocity, following error, statusword, torque, error code and mode.
-pub const INPUTS: [u32; 8] = [
-    0x6064_0020,
-    0x60FD_0020,
-    0x606C_0020,
-    0x60F4_0020,
-    0x6041_0010,
-    0x6077_0010,
-    0x603F_0010,
-    0x6061_0008,
-];
-const STATUSWORD: usize = 16;
+/// Position, digital inputs, following error, statusword, torque, mode and padding.
+pub const INPUTS: [u32; 7] =
+    [0x6064_0020, 0x60FD_0020, 0x60F4_0020, 0x6041_0010, 0x6077_0010, 0x6061_0008, 0x0000_0008];
+const STATUSWORD: usize = 12;
 /// The size of [`OUTPUTS`].
 pub const OUTPUT_BYTES: usize = 8;
 /// The size of [`INPUTS`].
-pub const INPUT_BYTES: usize = 23;
+pub const INPUT_BYTES: usize = 18;
 
 /// The downloads that make the mapping: index, sub-index, value and size.
 pub fn downloads() -> Vec<(u16, u8, u32, u8)> {

@@ -38,9 +38,8 @@ fn assert_common_mapping(bus: &mut Bus) {
 
 /// Runs one trial. Its options are `deferred` and `spin`.
 pub fn run(trial: &Trial) {
-    let mut settings = Settings::default();
-    settings = if trial.has("deferred") { settings.deferred_replies(true) } else { settings };
-    settings = if trial.has("spin") { settings.final_spin(SPIN) } else { settings };
+    let spin = if trial.has("spin") { SPIN } else { Duration::ZERO };
+    let settings = Settings::default().deferred_replies(trial.has("deferred")).final_spin(spin);
     realtime().apply().unwrap();
     let (began, mut start_time) = (Instant::now(), Duration::ZERO);
     let mut bus = Bus::open(rig::MASTER_END).unwrap();

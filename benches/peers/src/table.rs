@@ -14,6 +14,7 @@ pub struct Field {
 pub const MASTERS: Field = Field {
     contenders: &[
         "bare",
+        "bare ring",
         "servobus",
         "soem",
         "ethercrab",
@@ -29,6 +30,8 @@ pub const MASTERS: Field = Field {
         ("cpu", "servobus", "ethercrab"),
         ("cpu", "servobus", "ethercrab one-thread"),
         ("cpu", "servobus", "bare"),
+        ("cpu", "bare", "soem"),
+        ("cpu", "bare ring", "soem"),
         ("cpu", "servobus deferred", "soem deferred"),
         ("cpu", "servobus deferred", "bare deferred"),
         ("bytes", "servobus", "ethercrab"),

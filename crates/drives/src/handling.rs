@@ -34,6 +34,7 @@ pub(crate) struct Handling {
     pub(crate) history: Option<Span>,
     /// The alarms that open emergency and limit inputs raise, and how to wire those.
     pub(crate) wiring: Option<(&'static [u16], &'static str)>,
+    pub(crate) inverts_limit_inputs: bool,
     pub(crate) ethercat_cycles_us: &'static [u16],
 }
 
@@ -46,6 +47,7 @@ impl Handling {
         after_writing: None,
         history: None,
         wiring: None,
+        inverts_limit_inputs: false,
         ethercat_cycles_us: &[],
     };
 }
@@ -108,6 +110,11 @@ impl Model {
     /// How to wire its emergency stop and limit inputs, as sentences.
     pub fn wiring_advice(&self) -> Option<&'static str> {
         self.handling.wiring.map(|(_, advice)| advice)
+    }
+
+    /// Whether a limit switch's bit in 0x60FD is set while the switch is free.
+    pub fn inverts_limit_inputs(&self) -> bool {
+        self.handling.inverts_limit_inputs
     }
 
     /// Whether it raises the alarm with this number when those inputs are not wired.

@@ -10,6 +10,8 @@ use std::time::Duration;
 
 /// A clock has converged when it stays this close to the reference.
 const TOLERANCE_NS: u32 = 1000;
+/// One that never does is still used up to this. Users see its deviation in the health.
+const LOOSE_TOLERANCE_NS: u32 = 10_000;
 const STEADY_READINGS: u32 = 5;
 const FRAMES_PER_READING: u32 = 100;
 const MAX_READINGS: u32 = 300;
@@ -17,6 +19,9 @@ const SETTING_ROUNDS: u32 = 8;
 const HOST_TOLERANCE_NS: u32 = 50_000;
 /// The factory value. Writing it restarts the clock's control loop.
 const SPEED_COUNTER: u16 = 0x1000;
+
+/// No filter on the time difference, as ethercrab's scan sets it. A loss of power undoes that.
+const FILTER_DEPTHS: u16 = 0x0C00;
 
 /// The time nearest to `near` that ends in the 32 bits `low`, which is all that some clocks have.
 pub(crate) fn unwrap(low: u32, near: u64) -> u64 {
@@ -61,6 +66,7 @@ pub(crate) async fn set_from_reference(
     let (at_reference, here) = latched?;
 
     let system_time = at_reference.wrapping_add(read_time(&reference, TIME_OFFSET).await?);
+    port.write(CLOCK_FILTERS, &FILTER_DEPTHS.to_le_bytes()).await?;
     set_from_latch(port, system_time, here, delay_ns).await
 }
 
@@ -98,7 +104,7 @@ pub(crate) async fn converge<F: Future>(
             return Ok(());
         }
     }
-    Err(Failure::ClockOff(deviation))
+    if deviation <= LOOSE_TOLERANCE_NS { Ok(()) } else { Err(Failure::ClockOff(deviation)) }
 }
 
 /// Sets the reference, lets one frame pass all clocks, and returns the reference's time for that.
@@ -135,7 +141,7 @@ pub(crate) async fn compensate_drift(
     if !followers.is_empty() && converge(&port.broadcast(), burst).await.is_err() {
         for position in followers {
             match deviation_ns(&port.to(position)).await {
-                Ok(0..=TOLERANCE_NS) => {}
+                Ok(0..=LOOSE_TOLERANCE_NS) => {}
                 reading => {
                     return Err((
                         position,

@@ -16,6 +16,7 @@ pub(crate) const TIME_OFFSET: u16 = 0x0920;
 pub(crate) const TIME_DELAY: u16 = 0x0928;
 pub(crate) const TIME_DIFFERENCE: u16 = 0x092C;
 pub(crate) const SPEED_COUNTER_START: u16 = 0x0930;
+pub(crate) const CLOCK_FILTERS: u16 = 0x0934;
 pub(crate) const SYNC_ACTIVATION: u16 = 0x0980;
 pub(crate) const SYNC_START_TIME: u16 = 0x0990;
 pub(crate) const SYNC_CYCLES: u16 = 0x09A0;

@@ -35,7 +35,9 @@ impl Bus {
         let exchanged = self.backend.cycle().unwrap_or_default();
         self.tell_axes(exchanged);
         let (time, is_health_due) = self.bring_up(exchanged.input_gap);
-        self.serve_transfers();
+        if self.has_transfers() {
+            self.serve_transfers();
+        }
         self.publish_events();
         if is_health_due || exchanged.has_changed {
             self.publish_health();

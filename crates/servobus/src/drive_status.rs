@@ -169,12 +169,13 @@ impl Bus {
         let word = Statusword::from_bits_retain(self.read(at, standard::STATUSWORD)?);
         let mode = self.offered(at, standard::MODE_DISPLAY.address())?.map(|code| code as i8);
         let counts = self.offered(at, standard::POSITION.address())?.map(|raw| raw as i32);
+        let is_inverted = model.is_some_and(Model::inverts_limit_inputs);
         let limit_switches = match model.and_then(|model| model.limit_switch_bits) {
             Some(bits) => Some(bits.map(|bit| word.bits() >> bit & 1 == 1)),
             None => self.offered(at, DIGITAL_INPUTS)?.map(|inputs| match inputs & 3 {
-                // Both on, with no limit active, are normally closed switches that are wired.
-                3 if !word.contains(Statusword::INTERNAL_LIMIT) => [false; 2],
-                bits => [bits & 1 != 0, bits & 2 != 0],
+                // Equal bits with no limit active mean that both are free, whatever their level.
+                0 | 3 if !word.contains(Statusword::INTERNAL_LIMIT) => [false; 2],
+                bits => [1, 2].map(|bit| (bits & bit != 0) != is_inverted),
             }),
         };
         let (config, period) = (AxisConfig::new(""), Duration::from_millis(1));

@@ -79,6 +79,14 @@ impl Bus {
         if self.is_running() { drop(self.cycle()) } else { self.backend.poll() }
     }
 
+    /// Whether a cycle has any to serve. The caller's own are served by their loop.
+    #[inline]
+    pub(crate) fn has_transfers(&self) -> bool {
+        !self.transfers.active.is_empty()
+            || self.crossing.is_some()
+            || self.run.as_ref().is_some_and(|run| run.may_request)
+    }
+
     pub(crate) fn serve_transfers(&mut self) {
         self.collect_replies();
         let transfers = &mut self.transfers;

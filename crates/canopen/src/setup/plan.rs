@@ -11,6 +11,7 @@ use servobus_od::{Address, Identity, PdoEntry};
 
 const SYNC_ID: Address = Address::new(0x1005, 0);
 const CYCLE_PERIOD: Address = Address::new(0x1006, 0);
+const SYNC_COUNTER: Address = Address::new(0x1019, 0);
 /// The identifier, and the bits for an extended frame and for being the producer.
 const SYNC_ID_MASK: u32 = 0x7FFF_FFFF;
 
@@ -104,16 +105,22 @@ impl Plan {
         if let Some(description) = &setup.description {
             check_description(device, description)?;
         }
-        let watch = Watch::choose(port, device, setup, settings, master).await?;
+        let mut watch = Watch::choose(port, device, setup, settings, master).await?;
         let mut steps = dcf::writes(setup, device.node);
 
         let sync_id = port.read(SYNC_ID.index, 0).await?;
         if sync_id.is_some_and(|id| id & SYNC_ID_MASK != SYNC.into()) {
             steps.push(Step::Write(SYNC_ID, u32::from(SYNC).to_le_bytes().into()));
         }
+        // Our SYNC has no counter. That can be changed only while the period is zero.
+        if port.read(SYNC_COUNTER.index, 0).await?.is_some_and(|most| most != 0) {
+            steps.push(Step::Write(CYCLE_PERIOD, vec![0; 4]));
+            steps.push(Step::Write(SYNC_COUNTER, vec![0]));
+        }
         let period = (settings.period.as_micros() as u32).to_le_bytes();
         if port.try_write(CYCLE_PERIOD, &period).await? {
             steps.push(Step::Write(CYCLE_PERIOD, period.into()));
+            watch.disarming.push((CYCLE_PERIOD, vec![0; 4]));
         }
 
         let (mut pdos, mut polled) = ([Vec::new(), Vec::new()], Vec::new());

@@ -56,6 +56,7 @@ pub(super) static HANDLING: Handling = Handling {
          drive will not enable. Wire the inputs whose function (P2.010 to P2.017) is 0x22, 0x23 or \
          0x21, or for a bare motor on a bench set those functions to 0.",
     )),
+    inverts_limit_inputs: false,
     // From users' notes on the B3-E and a digest of the A3-EP's manual. Unconfirmed on the A3-E.
     ethercat_cycles_us: &[
         125, 250, 500, 1000, 2000, 3000, 4000, 5000, 6000, 7000, 8000, 9000, 10_000,

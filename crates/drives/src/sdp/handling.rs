@@ -21,5 +21,7 @@ pub(super) static HANDLING: Handling = Handling {
         "An open input counts as pressed: wire EMG, LSP and LSN to SG through normally closed \
          switches. For a bare motor on a bench only, PD01 = 0x1110 and a restart disable all three.",
     )),
+    // Manual, 3.2: the bit is set while the input is on, which by 2.2 is the free state.
+    inverts_limit_inputs: true,
     ethercat_cycles_us: &[],
 };

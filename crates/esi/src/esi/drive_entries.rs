@@ -33,7 +33,7 @@ pub(super) fn correct(element: Element<'_>, device: &mut Device) {
         correct_all(&mut outputs, &OUTPUTS, device) + correct_all(&mut inputs, &INPUTS, device);
     (device.rx_pdos, device.tx_pdos) = (outputs, inputs);
     if count > 0 {
-        let warning = format_args!(
+        let warning = format!(
             "{count} PDO entries name no object, and are taken for the CiA 402 objects of their names"
         );
         element.place().warn(warning);

@@ -48,6 +48,8 @@ pub(crate) struct Exchange {
     pub(crate) counts: Frames,
     pub(crate) timing: Timing,
     pub(super) answers: Vec<Answer>,
+    /// Whether one of them is wrong.
+    pub(super) has_wrong_answer: bool,
     /// The OR of all AL status registers, and how many devices gave one.
     pub(super) combined_state: Option<(u8, u16)>,
     pub(super) lost_in_a_row: u32,
@@ -98,6 +100,7 @@ impl Exchange {
             timing: Timing::default(),
             answers: vec![Answer::None; members.len()],
             members,
+            has_wrong_answer: false,
             combined_state: None,
             lost_in_a_row: 0,
             wants_split: false,
@@ -189,6 +192,7 @@ impl Exchange {
 
     fn collect(&mut self, flight: Flight, link: &mut dyn Link, tasks: &mut Tasks, until: Instant) {
         self.answers.fill(Answer::None);
+        self.has_wrong_answer = false;
         (self.combined_state, self.was_split) = (None, flight.is_split);
         self.awaited = self.frame_sets[usize::from(flight.is_split)].len();
         self.is_awaited.fill(true);
@@ -198,7 +202,7 @@ impl Exchange {
         self.lost_in_a_row = if is_lost { self.lost_in_a_row.saturating_add(1) } else { 0 };
         self.counts.cycles += 1;
         self.counts.lost += u64::from(is_lost);
-        self.counts.incomplete += u64::from(self.answers.contains(&Answer::Wrong));
+        self.counts.incomplete += u64::from(self.has_wrong_answer);
         if self.settings.defers_replies && self.held.is_none() {
             self.take_acyclic_replies(link, tasks);
         }
@@ -276,6 +280,7 @@ impl Exchange {
                     let answers = &mut self.answers[members.clone()];
                     if count != *working_counter {
                         answers.fill(Answer::Wrong);
+                        self.has_wrong_answer = true;
                     } else if *reads && answers[0] != Answer::Wrong {
                         self.inputs[image.clone()].copy_from_slice(data);
                         answers.fill(Answer::Right);

@@ -115,7 +115,7 @@ impl Frame {
                 Content::HostTime => time,
                 Content::State | Content::ProcessData { .. } => break,
             };
-            self.bytes[data.clone()].copy_from_slice(&time.to_le_bytes());
+            self.bytes[data.start..][..4].copy_from_slice(&time.to_le_bytes());
         }
     }
 

@@ -12,6 +12,12 @@ const INTEGRAL_GAIN: f64 = 1.0 / 1024.0;
 const MAX_DRIFT: f64 = 1000e-6;
 const CYCLES_TO_LOCK: u32 = 100;
 
+/// Without the branches of a sort, which noise would mispredict.
+fn median([a, b, c, d, e]: [i64; WINDOW]) -> i64 {
+    let (low, high) = (a.min(b).max(c.min(d)), a.max(b).min(c.max(d)));
+    low.min(high).max(low.max(high).min(e))
+}
+
 #[derive(Debug)]
 pub(super) struct PhaseLock {
     period: u64,
@@ -71,11 +77,9 @@ impl PhaseLock {
         if self.samples < WINDOW {
             return (0, frame_error);
         }
-        let mut sorted = self.errors;
-        sorted.sort_unstable();
-        let error = sorted[WINDOW / 2];
-
-        let has_lost_phase = sorted[0] > period / 2 || sorted[WINDOW - 1] < -period / 4;
+        let error = median(self.errors);
+        let has_lost_phase = self.errors.iter().all(|&error| error > period / 2)
+            || self.errors.iter().all(|&error| error < -period / 4);
         let is_close = error.abs() <= period / 10;
         self.steady_cycles = if is_close { self.steady_cycles.saturating_add(1) } else { 0 };
         if self.follows_host {
@@ -94,5 +98,18 @@ impl PhaseLock {
             self.unapplied -= PROPORTIONAL_GAIN * limited;
         }
         (error, frame_error)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_median_is_the_middle_of_the_sorted_samples() {
+        for number in 0..5i64.pow(5) {
+            let samples = [0, 1, 2, 3, 4].map(|digit| number / 5i64.pow(digit) % 5);
+            let mut sorted = samples;
+            sorted.sort_unstable();
+            assert_eq!(super::median(samples), sorted[2], "{samples:?}");
+        }
     }
 }

@@ -10,8 +10,9 @@ use servobus_fieldbus::Exchanged;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-/// One device is surveyed this often, each in its turn.
-const SURVEY_INTERVAL: Duration = Duration::from_millis(100);
+/// The devices are surveyed in turn. A round takes this long, within the limits on one turn.
+const SURVEY_ROUND: Duration = Duration::from_secs(2);
+const SURVEY_INTERVALS: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(250)];
 /// A device whose mailbox flag is not in the frame is asked this often.
 const MAIL_POLL_CYCLES: u64 = 64;
 /// Each device keeps a datagram of its own for this long after the last trouble.
@@ -28,6 +29,11 @@ pub(crate) struct Supervisor {
     /// By then the devices' watchdogs have stopped them, unless only the replies are lost.
     lost_after: u32,
     survey_cycles: u64,
+    cycles_to_survey: u64,
+    surveyed: usize,
+    /// Where the inputs show that a device has mail.
+    mail_flags: Vec<(usize, Position)>,
+    is_complete: bool,
     last_skipped: u64,
 }
 
@@ -41,7 +47,15 @@ impl Supervisor {
             device.health.is_operational = true;
             expected_state |= device.plan.as_ref().map_or(0, |plan| plan.goal as u8);
         }
+        let [shortest, longest] = SURVEY_INTERVALS;
+        let interval = (SURVEY_ROUND / members.len().max(1) as u32).clamp(shortest, longest);
+        let survey_cycles = interval.div_duration_f64(exchange.settings.period).ceil() as u64;
+        let flagged = members.iter().filter(|member| member.placement.has_mail_flag);
         Self {
+            mail_flags: flagged
+                .map(|it| (it.offset + it.placement.input_bytes, it.position))
+                .collect(),
+            is_complete: false,
             expected_state,
             is_operational: vec![true; members.len()],
             is_fresh: vec![false; members.len()],
@@ -53,7 +67,9 @@ impl Supervisor {
                 .settings
                 .silent_after()
                 .saturating_add(exchange.settings.watchdog_cycles()),
-            survey_cycles: SURVEY_INTERVAL.div_duration_f64(exchange.settings.period).ceil() as u64,
+            survey_cycles,
+            cycles_to_survey: survey_cycles,
+            surveyed: 0,
         }
     }
 
@@ -66,14 +82,49 @@ impl Supervisor {
     ) -> Exchanged {
         let expected = (self.expected_state, self.is_fresh.len() as u16);
         let is_state_odd = exchange.combined_state.is_some_and(|state| state != expected);
-        let mut is_troubled = false;
+        let is_as_before = self.is_complete
+            && exchange.lost_in_a_row == 0
+            && !exchange.has_wrong_answer
+            && !is_state_odd;
+        let is_troubled =
+            !is_as_before && self.judge_devices(exchange, shared, tasks, is_state_odd);
+        self.look_for_mail(exchange, shared, tasks);
+        self.calm_cycles = if is_troubled { 0 } else { self.calm_cycles.saturating_add(1) };
+        exchange.wants_split = self.calm_cycles < CYCLES_TO_MERGE;
+
+        let has_changed = shared.has_changed.load(Relaxed);
+        if has_changed {
+            self.catch_up(exchange, shared, tasks);
+        }
+        if has_changed || !is_as_before {
+            self.is_complete = !self.is_fresh.contains(&false);
+        }
+        self.note_silence(exchange.lost_in_a_row >= self.silent_after, shared);
+        self.survey(shared, tasks);
+        // Deferred inputs are those of the cycle before.
+        let before = std::mem::replace(&mut self.last_skipped, skipped);
+        Exchanged {
+            skipped,
+            input_gap: if exchange.settings.defers_replies { before } else { skipped },
+            is_complete: self.is_complete,
+            is_silent: self.is_silent,
+            has_changed,
+        }
+    }
+
+    /// Returns whether one is out or has answered wrongly.
+    fn judge_devices(
+        &mut self,
+        exchange: &Exchange,
+        shared: &Shared,
+        tasks: &mut Tasks,
+        is_state_odd: bool,
+    ) -> bool {
         for (index, member) in exchange.members.iter().enumerate() {
-            let (answer, placement) = (exchange.answers[index], member.placement);
-            let is_operational = self.is_operational[index];
+            let (answer, is_operational) = (exchange.answers[index], self.is_operational[index]);
             self.is_fresh[index] = is_operational
                 && (answer == Answer::Right
-                    || (placement.bytes() == 0 && exchange.lost_in_a_row == 0));
-            is_troubled |= answer == Answer::Wrong || !is_operational;
+                    || (member.placement.bytes() == 0 && exchange.lost_in_a_row == 0));
             if !is_operational {
                 continue;
             }
@@ -87,36 +138,26 @@ impl Supervisor {
                 shared.device(member.position).needs_state_check = true;
                 tasks.wake(watcher_of(member.position));
             }
-            let has_mail = match placement.has_mail_flag {
-                true => {
-                    answer == Answer::Right
-                        && exchange.inputs[member.offset + placement.input_bytes] & MAILBOX_FULL
-                            != 0
-                }
-                false => exchange.counts.cycles.is_multiple_of(MAIL_POLL_CYCLES),
-            };
-            if has_mail {
-                shared.device(member.position).has_mail = true;
-                tasks.wake(worker_of(member.position));
+        }
+        exchange.has_wrong_answer || self.is_operational.contains(&false)
+    }
+
+    fn look_for_mail(&self, exchange: &Exchange, shared: &Shared, tasks: &mut Tasks) {
+        let mut fetch = |position| {
+            shared.device(position).has_mail = true;
+            tasks.wake(worker_of(position));
+        };
+        for &(flag, position) in &self.mail_flags {
+            if exchange.inputs[flag] & MAILBOX_FULL != 0 && self.is_fresh[position.index()] {
+                fetch(position);
             }
         }
-        self.calm_cycles = if is_troubled { 0 } else { self.calm_cycles.saturating_add(1) };
-        exchange.wants_split = self.calm_cycles < CYCLES_TO_MERGE;
-
-        let has_changed = shared.has_changed.load(Relaxed);
-        if has_changed {
-            self.catch_up(exchange, shared, tasks);
-        }
-        self.note_silence(exchange.lost_in_a_row >= self.silent_after, shared);
-        self.survey(exchange.counts.cycles, shared, tasks);
-        // Deferred inputs are those of the cycle before.
-        let before = std::mem::replace(&mut self.last_skipped, skipped);
-        Exchanged {
-            skipped,
-            input_gap: if exchange.settings.defers_replies { before } else { skipped },
-            is_complete: !self.is_fresh.contains(&false),
-            is_silent: self.is_silent,
-            has_changed,
+        if exchange.counts.cycles.is_multiple_of(MAIL_POLL_CYCLES) {
+            let members = exchange.members.iter().zip(&self.is_operational);
+            for (member, _) in members.filter(|(it, is_up)| **is_up && !it.placement.has_mail_flag)
+            {
+                fetch(member.position);
+            }
         }
     }
 
@@ -147,10 +188,12 @@ impl Supervisor {
         }
     }
 
-    fn survey(&self, cycles: u64, shared: &Shared, tasks: &mut Tasks) {
-        if cycles.is_multiple_of(self.survey_cycles) {
-            let position =
-                Position((cycles / self.survey_cycles % self.is_fresh.len() as u64) as u16);
+    fn survey(&mut self, shared: &Shared, tasks: &mut Tasks) {
+        self.cycles_to_survey -= 1;
+        if self.cycles_to_survey == 0 {
+            self.cycles_to_survey = self.survey_cycles;
+            self.surveyed = (self.surveyed + 1) % self.is_fresh.len();
+            let position = Position(self.surveyed as u16);
             let mut device = shared.device(position);
             (device.needs_survey, device.needs_sync_count) = (true, device.health.is_operational);
             tasks.wake(watcher_of(position));

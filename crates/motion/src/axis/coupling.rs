@@ -49,8 +49,7 @@ impl Axis {
         let goal = match rise {
             None => Goal::Velocity(0.0),
             // Any repetition of a rising cam will do, and any period of a modulo axis.
-            Some(rise) => match Some(rise).filter(|&rise| rise != 0.0).or(self.config.units.period)
-            {
+            Some(rise) => match Some(rise).filter(|&rise| rise != 0.0).or(self.modulo) {
                 Some(period) => Goal::Position((offset.position / period).round() * period),
                 None => Goal::Position(0.0),
             },

@@ -118,7 +118,7 @@ impl Axis {
         self.watch_position(heading);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn watch_position(&mut self, heading: f64) {
         if let Err(error) = self.check_switches(heading) {
             // The drive stops by itself at a switch, and leaves a position demand behind.

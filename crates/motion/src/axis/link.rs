@@ -34,9 +34,10 @@ pub enum BusEvent {
 
 /// The latest order of each kind, until the end of the cycle.
 #[derive(Debug, Default)]
+#[repr(C)]
 pub(super) struct Outbox {
-    orders: [Option<Order>; 8],
     has_any: bool,
+    orders: [Option<Order>; 8],
 }
 
 impl Outbox {

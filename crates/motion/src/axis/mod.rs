@@ -26,62 +26,64 @@ use schedule::Schedule;
 /// A command returns at once; ask for its [`status`](Self::status) in later cycles. After an
 /// [`error`](Self::error) the axis stops, and refuses to move until it is [`reset`](Self::reset).
 #[derive(Debug)]
+// What a steady cycle touches comes first, to fill few cache lines.
+#[repr(C)]
 pub struct Axis {
-    id: AxisId,
-    config: AxisConfig,
-    pub(crate) limits: Limits,
-    contact: Contact,
-    capabilities: Capabilities,
-    modes: SupportedModes,
+    /// The mode last asked of the drive.
+    mode: Option<Mode>,
     resting_mode: Option<Mode>,
+    pub(crate) has_stepped: bool,
+    has_measured: bool,
+    /// Periods that have gone by unmeasured since the latest fresh feedback.
+    unmeasured: u32,
     scale: Scale,
     /// Seconds.
     period: f64,
     frequency: f64,
+    /// The period of a modulo axis.
+    modulo: Option<f64>,
     /// The stopping distance is this times the square of the velocity.
     braking_factor: f64,
-
-    feedback: Feedback,
-    has_measured: bool,
-    /// Periods that have gone by unmeasured since the latest fresh feedback.
-    unmeasured: u32,
-    /// Cycles since then, and the demand position at the time.
-    blind: (u32, f64),
-    actual: State,
-    rest: Rest,
-
-    pub(crate) schedule: Schedule,
-    activity: Activity,
-    /// The mode last asked of the drive.
-    mode: Option<Mode>,
+    pub(crate) limits: Limits,
     /// Positions continue across the period of a modulo axis.
     pub(crate) demand: State,
     /// How far the demand moved in the last cycle.
     last_step: f64,
+    actual: State,
+    rest: Rest,
+    /// Cycles since the latest fresh feedback, and the demand position at the time.
+    blind: (u32, f64),
+    /// Seconds in the present wait.
+    waited: f64,
+    /// Seconds for which the drive has seemed to ignore its targets.
+    ignored_for: f64,
+    velocity_offset: f64,
+    torque_offset_percent: f64,
+    error: Option<AxisError>,
+    /// A member of its fault group that has an error.
+    pub(crate) blocked_by: Option<AxisId>,
+    /// A follower in its fault group that an error has parted from it.
+    pub(crate) lost_follower: Option<AxisId>,
+    pub(crate) schedule: Schedule,
+    activity: Activity,
+    feedback: Feedback,
+    outbox: Outbox,
+
+    id: AxisId,
+    config: AxisConfig,
+    contact: Contact,
+    capabilities: Capabilities,
+    modes: SupportedModes,
     torque_percent: f64,
     /// The position, velocity or torque of the drive's task.
     task_target: f64,
     profile: Profile,
     speed_override: f64,
-    velocity_offset: f64,
-    torque_offset_percent: f64,
     outputs: (DigitalOutputs, DigitalOutputs),
-    outbox: Outbox,
-    pub(crate) has_stepped: bool,
-    /// Seconds in the present wait.
-    waited: f64,
-    /// Seconds for which the drive has seemed to ignore its targets.
-    ignored_for: f64,
-
-    error: Option<AxisError>,
     is_homed: bool,
     needs_homing: bool,
-    /// A member of its fault group that has an error.
-    pub(crate) blocked_by: Option<AxisId>,
     /// The master that an error has parted it from.
     pub(crate) lost_master: Option<AxisId>,
-    /// A follower in its fault group that an error has parted from it.
-    pub(crate) lost_follower: Option<AxisId>,
     pub(crate) line: Option<LinePart>,
     /// The number of the last line that it was part of.
     pub(crate) last_line: u64,
@@ -184,6 +186,7 @@ impl Axis {
             scale: Scale::default(),
             period: 0.0,
             frequency: 0.0,
+            modulo: config.units.period,
             braking_factor: 0.5 / config.limits().stop_deceleration,
             feedback: Feedback::default(),
             has_measured: false,
@@ -255,7 +258,7 @@ impl Axis {
     /// The continuous position that `target` stands for.
     #[inline]
     pub(crate) fn nearest(&self, target: f64) -> f64 {
-        self.config.units.period.map_or(target, |period| {
+        self.modulo.map_or(target, |period| {
             target + ((self.demand.position - target) / period).round() * period
         })
     }

@@ -24,15 +24,20 @@ impl Axis {
     #[inline]
     pub(crate) fn step(&mut self, next: Option<Result<State, AxisError>>) {
         self.has_stepped = true;
+        if let Activity::Follow(Some(target)) = self.activity {
+            // It was checked when it was set.
+            (self.last_step, self.demand) = (target - self.demand.position, self.toward(target));
+            self.activity = Activity::Follow(None);
+        } else {
+            self.step_by_itself(next);
+        }
+    }
+
+    #[inline(never)]
+    fn step_by_itself(&mut self, next: Option<Result<State, AxisError>>) {
         let before = self.demand.position;
         let proposal = match self.activity {
-            // It was checked when it was set.
-            Activity::Follow(Some(target)) => {
-                (self.demand, self.last_step) = (self.toward(target), target - before);
-                self.activity = Activity::Follow(None);
-                return;
-            }
-            Activity::Follow(None) => Some(self.next_held()),
+            Activity::Follow(_) => Some(self.next_held()),
             Activity::Velocity(velocity) => {
                 Some(Ok(State::moving(before + velocity * self.period, velocity)))
             }

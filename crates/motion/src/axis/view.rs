@@ -33,7 +33,7 @@ impl Axis {
 
     fn wrapped(&self, position: f64) -> f64 {
         // The remainder of a tiny negative number rounds up to the period itself.
-        self.config.units.period.map_or(position, |period| position.rem_euclid(period) % period)
+        self.modulo.map_or(position, |period| position.rem_euclid(period) % period)
     }
 
     /// Where the motor is. On a modulo axis it is at least 0 and below the period.
@@ -48,6 +48,9 @@ impl Axis {
     }
 
     /// The motor's velocity.
+    ///
+    /// An axis that has CSP or IP, and no velocity or torque mode, works it out from its last two
+    /// positions. Adding object 0x606C to the bus's inputs gives the drive's own figure instead.
     pub fn velocity(&self) -> f64 {
         self.actual.velocity
     }
@@ -137,7 +140,8 @@ impl Axis {
         self.feedback.limit_switches[usize::from(is_drives_positive)]
     }
 
-    /// The drive's digital inputs as it reports them, if it does.
+    /// The drive's digital inputs, if it reports them. A limit's bit is set while its switch is
+    /// pressed, whatever level the drive uses.
     pub fn inputs(&self) -> Option<DigitalInputs> {
         self.feedback.inputs
     }

@@ -7,6 +7,7 @@ use super::{Cia402Drive, Diagnosis};
 use crate::drive::{Capabilities, Drive, Feedback, Measurements, Order, Power, Progress, SetPoint};
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
+use servobus_drives::Model;
 use std::time::Duration;
 
 /// A fault is reported without its alarm if the drive takes longer to give it.
@@ -216,6 +217,7 @@ impl Cia402Drive {
             targets.torque = thousandths(set_point.torque_percent);
             if set_point.mode == Mode::CyclicTorque && self.logic.mode() != Some(set_point.mode) {
                 self.prepare_to_brake();
+                self.prepare_to_drop_torque();
             }
         }
         if self.capabilities.has(Feature::FeedForward) {
@@ -244,7 +246,9 @@ impl Drive for Cia402Drive {
         let mode = logic.mode();
         let has_inputs = self.registers.is_mapped(Register::Inputs)
             || self.capabilities.has(Feature::DigitalInputs);
-        let inputs = DigitalInputs::from_bits_retain(self.registers.get(Register::Inputs) as u32);
+        let usual = if self.model.is_some_and(Model::inverts_limit_inputs) { 3 } else { 0 };
+        let levels = self.registers.get(Register::Inputs) ^ self.free_limit_levels.unwrap_or(usual);
+        let inputs = DigitalInputs::from_bits_retain(levels as u32);
         Feedback {
             is_fresh: self.is_fresh,
             power: match logic.is_enabled() {

@@ -36,25 +36,27 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 
 /// One axis of a CiA 402 drive. After [`bind`](Self::bind), nothing here allocates.
 #[derive(Debug)]
+// What a steady cycle touches comes first, to fill few cache lines.
+#[repr(C)]
 pub struct Cia402Drive {
     shortcut: Shortcut,
+    units: DriveUnits,
+    registers: Registers,
     logic: servobus_cia402::Drive,
+
     model: Option<&'static Model>,
     capabilities: Capabilities,
     offered_modes: SupportedModes,
     first_mode: Mode,
-    units: DriveUnits,
     /// Counts per second squared.
     stop_deceleration: f64,
     /// Counts per second.
     max_velocity: f64,
     /// The time that the slowest ramp so far could take to stop the motor.
     braking_time: Duration,
-    registers: Registers,
     wanted_outputs: Vec<Wanted>,
     wanted_inputs: Vec<Wanted>,
     start_up_writes: Vec<SdoWrite>,
-
     now: Duration,
     is_fresh: bool,
     in_flight: Option<(Register, SdoRequest)>,

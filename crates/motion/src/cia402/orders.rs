@@ -8,6 +8,9 @@ use crate::{AxisError, Mode};
 use servobus_cia402::{Operation, SetPoint};
 use std::time::Duration;
 
+/// Percent per second: rated torque is gone in 10 ms.
+const STEEP_SLOPE: f64 = 10_000.0;
+
 /// Twice what the motion should take, and the time for an answer.
 fn allowance(seconds: f64) -> Duration {
     Duration::try_from_secs_f64(2.0 * seconds).unwrap_or(Duration::MAX).saturating_add(TIMEOUT)
@@ -97,6 +100,15 @@ impl Cia402Drive {
     pub(super) fn prepare_to_brake(&mut self) {
         if let Ok(value) = self.ramp(self.stop_deceleration) {
             self.registers.set(Register::ProfileDeceleration, value);
+        }
+    }
+
+    /// In CST an SDP stops by ramping its torque down, by default over seconds (manual, 0x605A).
+    ///
+    /// Unknown drives keep their slope, since they may refuse this one.
+    pub(super) fn prepare_to_drop_torque(&mut self) {
+        if let Some(slope) = self.model.and(self.units.torque_slope(STEEP_SLOPE)) {
+            self.registers.set(Register::TorqueSlope, slope.into());
         }
     }
 

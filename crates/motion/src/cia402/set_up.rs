@@ -251,6 +251,14 @@ impl Cia402Drive {
         let has = |feature| self.capabilities.has(feature);
         let [first, second] = [Probe::First, Probe::Second].map(|it| has(Feature::TouchProbe(it)));
         let has_both_limits = self.registers.has(PositiveTorqueLimit);
+        // Positions in every cycle tell the velocity too.
+        let follows_only_positions = self.uses(&[CyclicPosition, InterpolatedPosition])
+            && !self.uses(&[
+                CyclicVelocity,
+                self::Mode::ProfileVelocity,
+                CyclicTorque,
+                ProfileTorque,
+            ]);
         // Each with whether it is required, and whether it is wanted otherwise.
         let entries = [
             (Controlword, true, true),
@@ -275,11 +283,10 @@ impl Cia402Drive {
             (Position, true, true),
             (ModeDisplay, false, true),
             (Inputs, false, self.reads_limit_inputs || has(Feature::DigitalInputs)),
-            (Velocity, false, true),
+            (Velocity, false, !follows_only_positions),
             (Torque, false, true),
             (ProbeStatus, false, first || second),
             (FollowingError, false, true),
-            (ErrorCode, false, self.alarm_parameter().is_none()),
             (FirstRising, false, first),
             (SecondRising, false, second),
         ];

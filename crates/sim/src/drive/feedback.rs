@@ -28,7 +28,9 @@ impl Axis {
         let is_close = lag.abs() <= context.objects.get(objects::POSITION_WINDOW);
         let statusword =
             statusword | flag(self.quirks.reached_under_way && is_close, super::modes::REACHED);
-        let levels = switches ^ flag(self.quirks.normally_closed_limits, 3);
+        // The SDP shows the level of its inputs, and its limit switches are normally closed.
+        let is_inverted = self.quirks.normally_closed_limits || self.vendor == Vendor::Shihlin;
+        let levels = switches ^ flag(is_inverted, 3);
         let velocity_unit = context.units.velocity(1);
         for (index, value) in [
             (objects::STATUSWORD, statusword.into()),

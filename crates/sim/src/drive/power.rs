@@ -112,9 +112,10 @@ impl Axis {
         let option = |index| context.objects.get(index);
         if let Some(alarm) = power.raised.take().filter(|_| power.alarm.is_none()) {
             power.alarm = Some(alarm);
-            match power.has_torque() {
+            // Delta switches the servo off at once (manual, transitions 13 and 14).
+            match power.has_torque() && self.vendor != Vendor::Delta {
                 true => power.begin_stop(FaultReaction, option(objects::FAULT_OPTION), Fault),
-                false => power.state = Fault,
+                false => (power.state, power.stop) = (Fault, None),
             }
         }
 

@@ -138,7 +138,9 @@ impl DistributedClock {
 
     /// Brings the registers up to date for a read.
     pub(super) fn show(&self, memory: &mut [u8]) {
-        let time = self.frame_time().wrapping_add(self.offset);
+        // A read gives the time at which the frame passed the reference clock.
+        let time =
+            self.frame_time().wrapping_add(self.offset).wrapping_sub(field(memory, DELAY, 4));
         memory[SYSTEM_TIME..][..8].copy_from_slice(&time.to_le_bytes());
         let magnitude = (self.difference.abs() as u32).min(0x7FFF_FFFF);
         let difference = magnitude | u32::from(self.difference < 0.0) << 31;

@@ -265,7 +265,13 @@ impl Node {
             (id, false, data) if id == own(0x600) && data.len() == 8 => {
                 self.serve(frame.bytes, now)
             }
-            (id, false, [] | [_]) if id == self.sync_id => self.handle_sync(now),
+            (id, false, data) if id == self.sync_id => {
+                let has_counter = self.dictionary.read(0x1019, 0).is_some_and(|most| most > 1);
+                match data.len() == usize::from(has_counter) {
+                    true => self.handle_sync(now),
+                    false => self.send_emergency([0x40, 0x82, 0x11, 0, 0, 0, 0, 0], now),
+                }
+            }
             _ if self.state != State::Operational => {}
             (id, true, _) => {
                 if let Some(pdo) = self.transmit_pdos.iter_mut().find(|pdo| pdo.id == id) {
@@ -306,15 +312,14 @@ impl Node {
         }
         let is_close = pdo.last_at.replace(now).is_some_and(|last| now - last < BUFFER_PERIOD);
         let data = u64::from_le_bytes(frame.bytes);
-        let mut is_overflow = is_close;
+
         if pdo.is_synchronous() {
             let is_overwritten = pdo.buffered.replace(data).is_some();
             self.record.skipped_outputs += u64::from(is_overwritten);
-            is_overflow &= is_overwritten;
         } else if !pdo.apply(data, &mut self.dictionary) {
             self.raise_on_delta(Alarm::PdoRange);
         }
-        if is_overflow {
+        if is_close {
             self.raise_if_strict(Alarm::PdoOverflow);
         }
     }
