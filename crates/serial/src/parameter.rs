@@ -25,11 +25,14 @@ pub(crate) fn locate(
     register.ok_or(refuse(station, parameter, "it is another drive's parameter"))
 }
 
-pub(crate) fn check_write(
+/// [`locate`] for a write, which it refuses unless the parameter takes `value`.
+pub(crate) fn locate_write(
+    model: &Model,
     station: Station,
     parameter: &'static Parameter,
     value: i64,
-) -> Result<(), Error> {
+) -> Result<u16, Error> {
+    let register = locate(model, station, parameter)?;
     let span = 1_i64 << parameter.bits();
     let lowest = if parameter.is_signed() { -span / 2 } else { 0 };
     let range = parameter.min().unwrap_or(lowest)..=parameter.max().unwrap_or(lowest + span - 1);
@@ -38,7 +41,7 @@ pub(crate) fn check_write(
     } else if !range.contains(&value) {
         Err(refuse(station, parameter, "the value is out of range"))
     } else {
-        Ok(())
+        Ok(register)
     }
 }
 

@@ -46,10 +46,14 @@ impl DeviceSdo<'_> {
         if !has_dictionary {
             return Err(SdoError::Aborted(AbortCode(0x0602_0000)));
         }
-        transfer(self.bus, at).map_err(|error| match error.kind() {
-            ErrorKind::Aborted(code) => SdoError::Aborted(code),
-            _ => SdoError::Failed(error.into()),
-        })
+        transfer(self.bus, at).map_err(sdo_error)
+    }
+}
+
+pub(crate) fn sdo_error(error: Error) -> SdoError {
+    match error.kind() {
+        ErrorKind::Aborted(code) => SdoError::Aborted(code),
+        _ => SdoError::Failed(error.into()),
     }
 }
 

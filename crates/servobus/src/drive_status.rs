@@ -1,6 +1,7 @@
 //! What state a drive is in, and what keeps it from enabling.
 
 use crate::backend::GLANCE;
+use crate::cia402::sdo_error;
 use crate::{AlarmRecord, At, AxisConfig, Bus, Error, ErrorKind, Mode, PowerState, Settings};
 use servobus_cia402::Statusword;
 use servobus_drives::{Model, Severity};
@@ -96,10 +97,7 @@ struct Onlooker<'a>(&'a mut Bus, At);
 
 impl Sdo for Onlooker<'_> {
     fn read(&mut self, address: Address) -> Result<Vec<u8>, SdoError> {
-        self.0.read_bytes(self.1, address).map_err(|error| match error.kind() {
-            ErrorKind::Aborted(code) => SdoError::Aborted(code),
-            _ => SdoError::Failed(error.into()),
-        })
+        self.0.read_bytes(self.1, address).map_err(sdo_error)
     }
 
     fn write(&mut self, _: Address, _: &[u8]) -> Result<(), SdoError> {

@@ -1,5 +1,6 @@
 //! Datagrams outside the cyclic frame: futures on ethercrab, and what drives them.
 
+mod datagram;
 mod in_flight;
 mod port;
 mod read_ahead;

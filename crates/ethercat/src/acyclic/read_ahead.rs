@@ -7,21 +7,13 @@
 //! which is safe because it ends by waiting for all of them together.
 
 use super::Port;
-use crate::registers::{AL_CONTROL, AL_STATUS, EEPROM_OWNER};
+use super::datagram::{COMMAND, DATA, FPRD, FPWR, REGISTER, STATION};
+use crate::registers::{AL_CONTROL, AL_STATUS, EEPROM_CONTROL, EEPROM_DATA, EEPROM_OWNER};
 use crate::{Failure, Position, little_endian};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
-const COMMAND: usize = 16;
-const STATION: usize = 18;
-const REGISTER: usize = 20;
-const DATA: usize = 26;
-const FPRD: u8 = 4;
-const FPWR: u8 = 5;
-
-const EEPROM_CONTROL: u16 = 0x0502;
-const EEPROM_DATA: u16 = 0x0508;
 const READ: u8 = 0x01;
 const READS_FOUR_WORDS: u8 = 0x40;
 const BUSY: u8 = 0x80;

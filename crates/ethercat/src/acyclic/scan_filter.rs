@@ -1,15 +1,9 @@
 //! Keeps from ethercrab's scan the replies that would make it panic or loop.
 
+use super::datagram::{COMMAND, DATA, FPRD, FPWR, REGISTER};
 use crate::little_endian;
-use crate::registers::{DL_STATUS, PORT_TIMES, RECEIVE_TIME};
+use crate::registers::{DL_STATUS, EEPROM_CONTROL, EEPROM_DATA, PORT_TIMES, RECEIVE_TIME};
 
-const COMMAND: usize = 16;
-const REGISTER: usize = 20;
-const DATA: usize = 26;
-const FPRD: u8 = 4;
-const FPWR: u8 = 5;
-const EEPROM_CONTROL: u16 = 0x0502;
-const EEPROM_DATA: u16 = 0x0508;
 const FIRST_CATEGORY: u64 = 0x40;
 /// ethercrab counts EEPROM bytes in 16 bits, and its walk through the categories wraps around.
 const LAST_WORD: u64 = 0x7E00;

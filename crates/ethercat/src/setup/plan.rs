@@ -134,7 +134,7 @@ fn choose_pulses(
     let considered = if setup.needs_sync0 { modes.len() } else { 1 };
     let mode = modes.iter().take(considered).find(|mode| mode.assign_activate & 0x0300 == 0x0300);
     match mode {
-        _ if !!settings.is_free_run => Ok(None),
+        _ if settings.is_free_run => Ok(None),
         _ if setup.needs_sync0 && !device.has_clock => Err(Failure::NoClock),
         Some(mode) if device.has_clock => Ok(Some(Pulses::of(mode, settings.period_nanos()))),
         _ => Ok(setup.needs_sync0.then(|| Pulses::sync0_only(settings.period_nanos()))),

@@ -87,8 +87,7 @@ impl AsdaA3 {
         value: i64,
         memory: Memory,
     ) -> Result<(), Error> {
-        let address = parameter::locate(&ASDA_A3, self.station, parameter)?;
-        parameter::check_write(self.station, parameter, value)?;
+        let address = parameter::locate_write(&ASDA_A3, self.station, parameter, value)?;
         let refuse = |why| Err(parameter::refuse(self.station, parameter, why));
         match (address, value as u16) {
             (JOG, JOG_COUNTERCLOCKWISE | JOG_CLOCKWISE) => return refuse("use the jog command"),

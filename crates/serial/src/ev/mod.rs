@@ -83,8 +83,7 @@ impl Ev {
         value: i64,
         memory: Memory,
     ) -> Result<(), Error> {
-        let address = parameter::locate(&TRUMMAN_EV, self.station, parameter)?;
-        parameter::check_write(self.station, parameter, value)?;
+        let address = parameter::locate_write(&TRUMMAN_EV, self.station, parameter, value)?;
         let (twin, value) = (twin(address), value as u16);
         if twin.is_none() || memory == Memory::Persistent {
             self.store(line, address, value).map_err(naming(parameter))?;

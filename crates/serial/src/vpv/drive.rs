@@ -105,7 +105,9 @@ impl Vpv {
             return self.refuse(first, "only whole parameters are written, from an even R number");
         }
         for (index, &value) in (0..).zip(values) {
-            let check = |parameter| parameter::check_write(self.station, parameter, value.into());
+            let check = |parameter| {
+                parameter::locate_write(&VPV, self.station, parameter, value.into()).map(drop)
+            };
             first.offset(2 * index).parameter().map_or(Ok(()), check)?;
         }
         let order = self.word_order(line)?;
@@ -155,8 +157,7 @@ impl Vpv {
         value: i64,
         memory: Memory,
     ) -> Result<(), Error> {
-        let number = parameter::locate(&VPV, self.station, parameter)?;
-        parameter::check_write(self.station, parameter, value)?;
+        let number = parameter::locate_write(&VPV, self.station, parameter, value)?;
         let first = Register::R(number + if memory == Memory::Volatile { VOLATILE } else { 0 });
         self.write_values(line, first, &[value as i32]).map_err(naming(parameter))
     }
@@ -220,7 +221,8 @@ impl Vpv {
     ) -> Result<(), Error> {
         let order = self.word_order(line)?;
         all.iter().try_for_each(|input| {
-            let request = Request::WriteBits(input.number(order), &[level]);
+            let levels = [level];
+            let request = Request::WriteBits(input.number(order), &levels);
             self.ask(line, request, Subject::Named(input.name())).map(drop)
         })
     }
