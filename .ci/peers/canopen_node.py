@@ -42,6 +42,7 @@ class Drive:
         self.node = node
         self.heartbeats = 0
         self.consumer = 0
+        self.cycle_us = 0
         self.was_enabled = False
 
     def on_nmt(self, _id: int, data: bytearray, _time: float) -> None:
@@ -49,6 +50,7 @@ class Drive:
             self.node.rpdo.read()
             self.node.tpdo.read()
             self.consumer = self.node.sdo[0x1016][1].raw
+            self.cycle_us = self.node.sdo[0x1006].raw
 
     def on_heartbeat(self, _id: int, data: bytearray, _time: float) -> None:
         self.heartbeats += data == b"\x05"
@@ -91,7 +93,8 @@ def main() -> None:
         "state": node.nmt.state,
         "position": node.sdo[0x6064].raw,
         "controlword": node.sdo[0x6040].raw,
-        "cycle_us": node.sdo[0x1006].raw,
+        "cycle_us": drive.cycle_us,
+        "cycle_us_left": node.sdo[0x1006].raw,
         "consumer": drive.consumer,
         "heartbeats": drive.heartbeats,
     }

@@ -49,6 +49,7 @@ fn an_axis_runs_on_a_node_of_python_canopen() {
         (&seen["cycle_us"], &seen["consumer"]),
         (&50_000.into(), &(127 << 16 | 4000).into())
     );
+    assert_eq!(seen["cycle_us_left"], 0);
     assert!(seen["heartbeats"].as_u64() > Some(1), "{seen}");
 }
 

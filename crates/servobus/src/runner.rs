@@ -15,6 +15,9 @@ pub struct Runner {
 
 impl Bus {
     /// Starts the bus on a realtime thread, and returns once it is running.
+    ///
+    /// A bus that fails to start is closed. To retry without a new scan, call [`Self::start`] on a
+    /// thread of your own.
     pub fn spawn(self, settings: Settings) -> Result<Runner, Error> {
         self.spawn_with(settings, |_, _| {})
     }
