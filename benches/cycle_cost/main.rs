@@ -7,7 +7,6 @@ use servobus::ethercat::Link;
 use servobus::rt::Clock;
 use servobus::sim::{Device, Simulation};
 use servobus::{AxisConfig, AxisId, Bus, Realtime, Settings};
-
 use std::time::{Duration, Instant};
 use tape::{Player, Recorder};
 
@@ -29,6 +28,12 @@ fn plan_moves(bus: &mut Bus, axes: &[AxisId], cycle: u64) {
         let target = if (cycle / BATCH).is_multiple_of(2) { 100.0 } else { -100.0 };
         axes.iter().for_each(|&axis| _ = bus[axis].move_to(target).unwrap());
     }
+}
+
+/// The worst case: a target that creeps, so that every cycle plans a move.
+fn replan(bus: &mut Bus, axes: &[AxisId], cycle: u64) {
+    let target = (cycle / 300 % 2) as f64 * 3.0 + (cycle % 300) as f64 * 1e-5;
+    axes.iter().for_each(|&axis| _ = bus[axis].move_to(target).unwrap());
 }
 
 struct Machine {
@@ -88,8 +93,13 @@ fn main() {
         .configure_from_args();
     let mut group = criterion.benchmark_group("cycle_cost");
     group.sampling_mode(SamplingMode::Flat);
-    for (name, control) in [("following", follow as Control), ("planned_move", plan_moves)] {
-        for axes in [1, 8, 64, 256] {
+    let cases: [(_, Control, &[usize]); 3] = [
+        ("following", follow, &[1, 8, 64, 256]),
+        ("planned_move", plan_moves, &[1, 8, 64, 256]),
+        ("replanned", replan, &[8]),
+    ];
+    for (name, control, sizes) in cases {
+        for &axes in sizes {
             let mut twins = None;
             group.throughput(Throughput::Elements(axes as u64));
             group.bench_function(BenchmarkId::new(name, axes), |bencher| {
