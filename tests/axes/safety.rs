@@ -1,6 +1,6 @@
 use crate::rig::{Rig, assert_near, config, on_both, with_modes};
-use servobus::sim::{Device, Fault, Quirk};
-use servobus::{Axis, AxisError, Command, Direction, Mode, Status};
+use servobus::sim::{Device, Fault, Quirk, Simulation};
+use servobus::{Axis, AxisConfig, AxisError, Bus, Command, Direction, Mode, Settings, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
@@ -192,6 +192,31 @@ fn a_fault_stops_its_group_and_no_other_axis() {
     assert_eq!(rig.x().move_by(1.0), Err(AxisError::Partner(y)));
     rig.bus.reset_all().unwrap();
     rig.complete(Command::move_by(1.0));
+}
+
+#[test]
+fn a_lost_partner_is_named_as_the_cause_and_can_be_reset_once_it_is_reachable() {
+    let sim = Simulation::new([Device::sdp(), Device::a3e()]);
+    let mut bus = Bus::simulate(&sim).unwrap();
+    let left = bus.add_axis(0, AxisConfig::new("left")).unwrap();
+    let right = bus.add_axis(1, AxisConfig::new("right")).unwrap();
+    bus.axes_mut().add_fault_group([left, right]);
+    assert!(!bus[right].is_reachable());
+    bus.start(Settings::default()).unwrap();
+    bus.enable_all().unwrap();
+
+    let motion = bus[left].move_by(10.0).unwrap();
+    sim.inject(Fault::Unplug(1));
+    let message = bus.complete(motion).unwrap_err().to_string();
+    assert!(message.starts_with(r#"axis "left" stopped with axis "right": "#), "{message}");
+    (0..100).for_each(|_| _ = bus.cycle().unwrap());
+    assert!(bus[left].is_reachable() && !bus[right].is_reachable());
+    assert!(bus.reset_all().is_err());
+
+    sim.inject(Fault::Plug(1));
+    assert!((0..5000).any(|_| bus.cycle().is_ok() && bus[right].is_reachable()));
+    bus.reset_all().unwrap();
+    bus.enable_all().unwrap();
 }
 
 #[test]

@@ -6,6 +6,8 @@ use std::fmt;
 use std::sync::Arc;
 
 /// Why an axis refused a command, or stopped.
+///
+/// An axis that has stopped for an error answers every motion with it, until it is reset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AxisError {
@@ -37,22 +39,24 @@ pub enum AxisError {
     #[error("{0}")]
     Invalid(&'static str),
     /// A target is infinite or not a number.
-    #[error("the target is not finite")]
+    #[error("a target was not finite; reset the axis")]
     NotFinite,
     /// A target is beyond a soft limit, or the axis had to brake for one.
-    #[error("the motion would pass the {0} soft limit")]
+    #[error("a motion would have passed the {0} soft limit; reset the axis")]
     SoftLimit(Direction),
     /// A target or the motor is too fast.
-    #[error("the motion exceeds the axis's maximum velocity")]
+    #[error("a motion exceeded the maximum velocity; reset the axis")]
     VelocityLimit,
     /// A target changes the velocity too quickly.
-    #[error("the motion exceeds the axis's maximum acceleration; start from its demand, smoothly")]
+    #[error(
+        "a motion exceeded the maximum acceleration; reset, and go on smoothly from the demand"
+    )]
     AccelerationLimit,
     /// A torque is too great.
-    #[error("the torque exceeds the axis's maximum")]
+    #[error("a torque exceeded the maximum; reset the axis")]
     TorqueLimit,
     /// A moving axis that follows positions got none in a cycle.
-    #[error("a cycle passed without a target position while the axis was moving")]
+    #[error("a cycle passed without a target position while the axis was moving; reset it")]
     TargetMissing,
     /// A limit switch is pressed.
     #[error("the {0} limit switch is pressed; once reset and enabled, the axis can move off it")]
@@ -104,7 +108,7 @@ pub enum AxisError {
     /// The bus stopped the axis.
     #[error("the bus stopped the axis, because it cannot trust the cycle")]
     StoppedByBus,
-    /// The drive is, or was, out of reach.
+    /// The drive is, or was, out of reach. [`Axis::is_reachable`](crate::Axis::is_reachable) tells which.
     #[error("contact with the drive was lost; once it is back, reset the axis")]
     Unreachable,
 }

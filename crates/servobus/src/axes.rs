@@ -59,8 +59,7 @@ impl Bus {
             match self.axes.status(command).outcome() {
                 None => _ = self.cycle()?,
                 Some(outcome) => {
-                    let axis = self.axes.iter().nth(command.axis().index());
-                    return outcome.map_err(|failure| named(axis.map_or("", Axis::name), failure));
+                    return outcome.map_err(|failure| self.explain(command.axis(), failure));
                 }
             }
         }
@@ -82,15 +81,28 @@ impl Bus {
             if let Err(failure) =
                 command.and_then(|command| axis.status(command).outcome().unwrap_or(Ok(())))
             {
-                return Err(named(axis.name(), failure));
+                return Err(self.explain(axis.id(), failure));
             }
         }
         Ok(())
     }
-}
 
-fn named(axis: &str, failure: AxisError) -> Error {
-    Error::new(ErrorKind::Axis, format_args!("axis {axis:?}: {failure}"))
+    /// Names the axis, and the partner whose error is the real cause.
+    fn explain(&self, id: AxisId, failure: AxisError) -> Error {
+        let axis = |id: AxisId| self.axes.iter().nth(id.index());
+        let name = |id| axis(id).map_or("", Axis::name);
+        let culprit = match failure {
+            AxisError::Partner(partner) => axis(partner).and_then(Axis::error).zip(Some(partner)),
+            _ => None,
+        };
+        let message = match culprit {
+            Some((cause, partner)) => {
+                format!("axis {:?} stopped with axis {:?}: {cause}", name(id), name(partner))
+            }
+            None => format!("axis {:?}: {failure}", name(id)),
+        };
+        Error::new(ErrorKind::Axis, message)
+    }
 }
 
 impl Index<AxisId> for Bus {

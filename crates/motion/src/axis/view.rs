@@ -1,6 +1,6 @@
 //! What an axis tells its user.
 
-use super::{Activity, Axis};
+use super::{Activity, Axis, Contact};
 use crate::drive::Power;
 use crate::{AxisError, AxisId, DigitalInputs, Direction, Mode, Probe, Units};
 use servobus_drives::Alarm;
@@ -91,6 +91,12 @@ impl Axis {
     /// Whether the measurements are from an earlier cycle.
     pub fn is_stale(&self) -> bool {
         !self.feedback.is_fresh
+    }
+
+    /// Whether the bus runs and is in contact with the drive. After a loss, wait for this and then
+    /// reset.
+    pub fn is_reachable(&self) -> bool {
+        self.contact == Contact::Running
     }
 
     /// Whether the drive has torque and obeys. After an error it may still hold the axis so.
