@@ -43,9 +43,10 @@ pub(super) fn serve(
     eprintln!("Serving simulated {names} on {}. Ctrl-C stops.", arguments.bus);
 
     let (power_on, mut buffer) = (port.now(), [0; 512]);
+    let lost = |cause| format!("lost the port {path:?}: {cause}");
     while !should_stop.load(Relaxed) {
-        let length = port.receive(&mut buffer, port.now() + IDLE_STEP)?;
-        port.send(&simulation.answer(&buffer[..length], port.now() - power_on))?;
+        let length = port.receive(&mut buffer, port.now() + IDLE_STEP).map_err(lost)?;
+        port.send(&simulation.answer(&buffer[..length], port.now() - power_on)).map_err(lost)?;
     }
     Ok(())
 }
