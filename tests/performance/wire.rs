@@ -93,7 +93,7 @@ fn the_other_255_drives_miss_no_sync0_while_one_recovers() {
 
 #[test]
 #[ignore = "simulating 256 drives takes long"]
-fn as_many_sdps_with_their_larger_mapping_fit_in_1_ms_if_replies_are_deferred() {
+fn with_deferred_replies_255_sdps_miss_no_sync0_while_one_recovers() {
     let sim = Simulation::builder().devices(vec![Device::sdp(); 256]).host_jitter(us(20)).build();
     let mut machine = Machine::on(sim).enable(Settings::default().deferred_replies(true));
     machine.swing(600);
