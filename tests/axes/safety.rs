@@ -1,6 +1,6 @@
 use crate::rig::{Rig, assert_near, config, on_both, with_modes};
-use servobus::sim::{Device, Fault, Quirk, Simulation};
-use servobus::{Axis, AxisConfig, AxisError, Bus, Command, Direction, Mode, Settings, Status};
+use servobus::sim::{Device, Fault, Quirk};
+use servobus::{Axis, AxisConfig, AxisError, Command, Direction, Mode, Settings, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
@@ -196,10 +196,11 @@ fn a_fault_stops_its_group_and_no_other_axis() {
 
 #[test]
 fn a_lost_partner_is_named_as_the_cause_and_can_be_reset_once_it_is_reachable() {
-    let sim = Simulation::new([Device::sdp(), Device::a3e()]);
-    let mut bus = Bus::simulate(&sim).unwrap();
-    let left = bus.add_axis(0, AxisConfig::new("left")).unwrap();
-    let right = bus.add_axis(1, AxisConfig::new("right")).unwrap();
+    let Rig { sim, mut bus, ids } = Rig::declared([
+        (Device::sdp(), AxisConfig::new("left")),
+        (Device::a3e(), AxisConfig::new("right")),
+    ]);
+    let (left, right) = (ids[0], ids[1]);
     bus.axes_mut().add_fault_group([left, right]);
     assert!(!bus[right].is_reachable());
     bus.start(Settings::default()).unwrap();

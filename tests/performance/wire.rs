@@ -78,10 +78,7 @@ fn two_hundred_and_fifty_six_drives_miss_no_sync0_at_1_ms() {
     assert_no_sync0_is_missed(256, ms(1), 1000);
 }
 
-#[test]
-#[ignore = "simulating 256 drives takes long"]
-fn the_other_255_drives_miss_no_sync0_while_one_recovers() {
-    let mut machine = jittery(256, ms(1));
+fn assert_the_others_miss_no_sync0_while_one_recovers(mut machine: Machine) {
     machine.swing(600);
     machine.sim.inject(Fault::DropToSafeOp { device: 100, code: 0x001A });
     machine.swing(50);
@@ -93,12 +90,14 @@ fn the_other_255_drives_miss_no_sync0_while_one_recovers() {
 
 #[test]
 #[ignore = "simulating 256 drives takes long"]
+fn the_other_255_drives_miss_no_sync0_while_one_recovers() {
+    assert_the_others_miss_no_sync0_while_one_recovers(jittery(256, ms(1)));
+}
+
+#[test]
+#[ignore = "simulating 256 drives takes long"]
 fn with_deferred_replies_255_sdps_miss_no_sync0_while_one_recovers() {
     let sim = Simulation::builder().devices(vec![Device::sdp(); 256]).host_jitter(us(20)).build();
-    let mut machine = Machine::on(sim).enable(Settings::default().deferred_replies(true));
-    machine.swing(600);
-    machine.sim.inject(Fault::DropToSafeOp { device: 100, code: 0x001A });
-    machine.swing(50);
-    machine.swing_until_recovered();
-    [0, 99, 101, 255].into_iter().for_each(|device| machine.assert_smooth(device));
+    let machine = Machine::on(sim).enable(Settings::default().deferred_replies(true));
+    assert_the_others_miss_no_sync0_while_one_recovers(machine);
 }

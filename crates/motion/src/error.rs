@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// Why an axis refused a command, or stopped.
 ///
-/// An axis that has stopped for an error answers every motion with it, until it is reset.
+/// An axis that has stopped for an error refuses even a valid motion with it, until it is reset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AxisError {
@@ -108,7 +108,8 @@ pub enum AxisError {
     /// The bus stopped the axis.
     #[error("the bus stopped the axis, because it cannot trust the cycle")]
     StoppedByBus,
-    /// The drive is, or was, out of reach. [`Axis::is_reachable`](crate::Axis::is_reachable) tells which.
+    /// The drive is, or was, out of reach. [`Axis::is_reachable`](crate::Axis::is_reachable) tells
+    /// which.
     #[error("contact with the drive was lost; once it is back, reset the axis")]
     Unreachable,
 }
