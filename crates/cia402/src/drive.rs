@@ -71,29 +71,6 @@ impl Drive {
         self.track(inputs.position, state);
     }
 
-    /// Whether it follows positions, and the same statusword and mode display would change nothing.
-    #[doc(hidden)]
-    pub fn is_steady(&self) -> bool {
-        self.mode().is_some_and(Mode::is_cyclic_position)
-            && self.runner.operation.is_none()
-            && !self.runner.handshake.must_halt()
-    }
-
-    /// All that [`Self::handle_inputs`] would then do.
-    #[doc(hidden)]
-    #[inline]
-    pub fn handle_position(&mut self, counts: i32) {
-        self.watch_motion(counts);
-        self.position = Some(widen(counts, self.position.unwrap_or(0)));
-    }
-
-    /// All that [`Self::follow`] would then do with a position in the same mode.
-    #[doc(hidden)]
-    #[inline]
-    pub fn follow_position(&mut self, counts: i64) {
-        self.target_position = counts;
-    }
-
     /// A motor at rest stands or dithers. Some drives say "reached" while they still brake.
     #[inline]
     fn watch_motion(&mut self, counts: i32) {

@@ -27,7 +27,7 @@ pub trait Drive: Send {
     /// the outcome is known.
     fn feedback(&self) -> Feedback;
 
-    /// Fresh measurements, if the rest of its feedback is sure to be as in the last cycle.
+    /// Never called: an axis takes the whole [`feedback`](Self::feedback) in every cycle.
     fn steady_measurements(&self) -> Option<Measurements> {
         None
     }
@@ -139,14 +139,10 @@ pub struct Feedback {
     pub probes: [Option<i64>; 2],
 }
 
-/// The part of the [`Feedback`] that changes in every cycle.
+/// What [`Drive::steady_measurements`] names. No value of it can be made.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Measurements {
-    pub(crate) position: i64,
-    pub(crate) velocity: Option<f64>,
-    pub(crate) torque_percent: Option<f64>,
-    pub(crate) following_error: Option<i32>,
-}
+#[non_exhaustive]
+pub struct Measurements {}
 
 /// One cycle's demand. The values agree with each other, so that the drive may still be in the
 /// mode before.

@@ -3,7 +3,7 @@
 use super::{Activity, Axis, Contact, Scale};
 use crate::command::Kind;
 use crate::config::{is_positive, resting_mode};
-use crate::drive::{Drive, Feedback, Measurements, Order, Power, Request, SetPoint};
+use crate::drive::{Drive, Feedback, Order, Power, Request, SetPoint};
 use crate::profile::State;
 use crate::{AxisError, Command, ConfigError, Direction, Mode};
 use servobus_cia402::Failure;
@@ -118,33 +118,6 @@ impl Axis {
     #[inline]
     pub fn handle_feedback<D: Drive + ?Sized>(&mut self, drive: &D, gap: u32) {
         self.has_stepped = false;
-        match drive.steady_measurements().filter(|_| self.is_steady()) {
-            Some(Measurements { position, velocity, torque_percent, following_error }) => {
-                let feedback = &mut self.feedback;
-                (feedback.position, feedback.velocity) = (position, velocity);
-                (feedback.torque_percent, feedback.following_error) =
-                    (torque_percent, following_error);
-                debug_assert_eq!(self.feedback, drive.feedback());
-                self.measure(gap);
-                self.watch_position(self.demand.velocity);
-                self.end_if_over();
-            }
-            None => self.take_feedback(drive, gap),
-        }
-    }
-
-    /// Whether the host moves the axis by positions, and the drive has had all its orders.
-    #[inline]
-    fn is_steady(&self) -> bool {
-        use Activity::*;
-        matches!(self.activity, Hold | Follow(_) | Planned(_) | Coupled(_))
-            && self.is_in_position_mode()
-            && !self.outbox.has_any
-            && self.feedback.error.is_none()
-    }
-
-    #[inline(never)]
-    fn take_feedback<D: Drive + ?Sized>(&mut self, drive: &D, gap: u32) {
         if self.contact == Contact::Detached {
             return;
         }

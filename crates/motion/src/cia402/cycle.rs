@@ -1,10 +1,9 @@
 //! The process data of each cycle, and the feedback that it gives.
 
 use super::registers::Register;
-use super::steady::Pace;
 use super::units::{nearest, thousandths};
 use super::{Cia402Drive, Diagnosis};
-use crate::drive::{Capabilities, Drive, Feedback, Measurements, Order, Power, Progress, SetPoint};
+use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoint};
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
 use servobus_drives::Model;
@@ -18,15 +17,7 @@ impl Cia402Drive {
     /// fixed instant.
     #[inline]
     pub fn handle_inputs(&mut self, image: Option<&[u8]>, now: Duration) {
-        let steady = image.filter(|_| self.shortcut.pace == Pace::Steady);
-        if steady.and_then(|image| self.take_measurements(image)).is_none() {
-            self.take_all_inputs(image, now);
-        }
-    }
-
-    #[inline(never)]
-    fn take_all_inputs(&mut self, image: Option<&[u8]>, now: Duration) {
-        (self.is_fresh, self.now, self.shortcut.pace) = (image.is_some(), now, Pace::Changing);
+        (self.is_fresh, self.now) = (image.is_some(), now);
         if let Some(image) = image {
             self.registers.read(image);
             let get = |register| self.registers.get(register);
@@ -47,7 +38,6 @@ impl Cia402Drive {
             if self.uses_probes() && self.registers.is_mapped(Register::ProbeStatus) {
                 self.watch_probes();
             }
-            self.judge_pace(image);
         }
         if self.logic.failure().is_some() {
             self.diagnose();
@@ -148,28 +138,11 @@ impl Cia402Drive {
     /// Puts this cycle's outputs into the output image.
     #[inline]
     pub fn write_outputs(&mut self, image: &mut [u8]) {
-        if self.shortcut.pace == Pace::Steady && self.shortcut.mode.is_some() {
-            self.shortcut.write_target(image, self.logic.target_position());
-            debug_assert!(self.has_written(image));
-        } else {
-            self.write_all_outputs(image);
-        }
-    }
-
-    /// Whether the long way would leave `image` as it is.
-    fn has_written(&mut self, image: &[u8]) -> bool {
-        self.update_outputs();
-        self.registers.are_written_in(image) && !self.registers.has_pending()
-    }
-
-    #[inline(never)]
-    fn write_all_outputs(&mut self, image: &mut [u8]) {
         self.update_outputs();
         self.registers.write(image);
-        let is_steady = self.shortcut.pace != Pace::Changing && !self.registers.has_pending();
-        self.shortcut.pace = if is_steady { Pace::Steady } else { Pace::Changing };
     }
 
+    #[inline]
     fn update_outputs(&mut self) {
         let outputs = self.logic.poll_outputs();
         let registers = &mut self.registers;
@@ -191,21 +164,7 @@ impl Cia402Drive {
     }
 
     #[inline]
-    fn measurements(&self) -> Measurements {
-        let mapped = |register| self.registers.mapped(register);
-        Measurements {
-            position: self.logic.position().unwrap_or(0),
-            velocity: mapped(Register::Velocity).map(|value| self.units.counts_per_second(value)),
-            torque_percent: mapped(Register::Torque).map(|value| value as f64 * 0.1),
-            following_error: mapped(Register::FollowingError).map(|counts| counts as i32),
-        }
-    }
-
-    #[inline(never)]
-    fn follow_anew(&mut self, set_point: &SetPoint) {
-        if self.logic.mode() != Some(set_point.mode) {
-            self.shortcut.pace = Pace::Changing;
-        }
+    fn follow_set_point(&mut self, set_point: &SetPoint) {
         let mut targets = Targets::position(set_point.position);
         if !set_point.mode.is_cyclic_position() {
             // In CST the velocity only matters while the drive may still be in CSV.
@@ -235,14 +194,9 @@ impl Drive for Cia402Drive {
     }
 
     #[inline]
-    fn steady_measurements(&self) -> Option<Measurements> {
-        (self.shortcut.pace == Pace::Steady).then(|| self.measurements())
-    }
-
     fn feedback(&self) -> Feedback {
         let logic = &self.logic;
-        let Measurements { position, velocity, torque_percent, following_error } =
-            self.measurements();
+        let mapped = |register| self.registers.mapped(register);
         let mode = logic.mode();
         let has_inputs = self.registers.is_mapped(Register::Inputs)
             || self.capabilities.has(Feature::DigitalInputs);
@@ -273,10 +227,10 @@ impl Drive for Cia402Drive {
                 }
                 _ => Progress::Running,
             },
-            position,
-            velocity,
-            torque_percent,
-            following_error,
+            position: logic.position().unwrap_or(0),
+            velocity: mapped(Register::Velocity).map(|value| self.units.counts_per_second(value)),
+            torque_percent: mapped(Register::Torque).map(|value| value as f64 * 0.1),
+            following_error: mapped(Register::FollowingError).map(|counts| counts as i32),
             may_ignore_set_points: mode.is_some_and(Mode::is_cyclic) && !logic.is_following(),
             limit_switches: self.limit_switches(),
             inputs: has_inputs.then_some(inputs),
@@ -285,15 +239,11 @@ impl Drive for Cia402Drive {
     }
 
     fn obey(&mut self, order: Order) {
-        self.shortcut.pace = Pace::Changing;
         self.carry_out(order);
     }
 
     #[inline]
     fn follow(&mut self, set_point: &SetPoint) {
-        match self.shortcut.pace == Pace::Steady && self.shortcut.mode == Some(set_point.mode) {
-            true => self.logic.follow_position(set_point.position),
-            false => self.follow_anew(set_point),
-        }
+        self.follow_set_point(set_point);
     }
 }

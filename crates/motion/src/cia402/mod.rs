@@ -15,7 +15,6 @@ mod registers;
 mod scale;
 mod sdo;
 mod set_up;
-mod steady;
 mod transfers;
 mod units;
 
@@ -28,7 +27,6 @@ use servobus_cia402::{Mode, SupportedModes, TouchProbe};
 use servobus_drives::Model;
 use servobus_od::Wanted;
 use std::time::Duration;
-use steady::Shortcut;
 use units::DriveUnits;
 
 /// How long the drive has for each answer.
@@ -36,14 +34,10 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 
 /// One axis of a CiA 402 drive. After [`bind`](Self::bind), nothing here allocates.
 #[derive(Debug)]
-// What a steady cycle touches comes first, to fill few cache lines.
-#[repr(C)]
 pub struct Cia402Drive {
-    shortcut: Shortcut,
     units: DriveUnits,
     registers: Registers,
     logic: servobus_cia402::Drive,
-
     model: Option<&'static Model>,
     capabilities: Capabilities,
     offered_modes: SupportedModes,

@@ -152,12 +152,6 @@ impl Registers {
             inputs.into_iter().map(|(it, field)| (it, field, it.format(field.bits()))).collect();
     }
 
-    pub(super) fn field(&self, register: Register) -> Option<Field> {
-        let inputs = self.inputs.iter().map(|&(register, field, _)| (register, field));
-        let mut all = inputs.chain(self.outputs.iter().copied());
-        all.find(|&(it, field)| it == register && field.bits() > 0).map(|(_, field)| field)
-    }
-
     #[inline]
     pub(super) fn has(&self, register: Register) -> bool {
         self.present & register.bit() != 0
@@ -238,19 +232,6 @@ impl Registers {
         for &(register, field, format) in &self.inputs {
             self.values[register as usize] = format.decode(field.read(image));
         }
-    }
-
-    /// Whether `image` holds the values of the state and the measurements.
-    pub(super) fn agree_with(&self, image: &[u8]) -> bool {
-        let mut inputs = self.inputs.iter().filter(|(it, ..)| *it as u8 <= Register::Inputs as u8);
-        inputs.all(|&(it, field, format)| self.get(it) == format.decode(field.read(image)))
-    }
-
-    pub(super) fn are_written_in(&self, image: &[u8]) -> bool {
-        let differences = |&(it, field): &(_, Field)| {
-            (self.get(it) as u64 ^ field.read(image)).trailing_zeros() < field.bits().into()
-        };
-        !self.outputs.iter().any(differences)
     }
 
     #[inline]

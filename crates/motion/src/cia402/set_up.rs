@@ -1,7 +1,6 @@
 //! Learning about a drive, and agreeing on its process data.
 
 use super::registers::{Register, Registers};
-use super::steady::Shortcut;
 use super::units::DriveUnits;
 use super::{Cia402Drive, Diagnosis, Sdo, SdoError, SdoWrite, SetUpError, TIMEOUT, scale};
 use crate::config::{first_of, resting_mode};
@@ -128,7 +127,6 @@ impl Cia402Drive {
             .unwrap_or(Mode::CyclicPosition);
         let counts_per_unit = counts_per_turn / config.units.per_turn;
         let mut drive = Self {
-            shortcut: Shortcut::default(),
             logic: servobus_cia402::Drive::new(first_mode, TIMEOUT),
             model,
             capabilities,
@@ -339,7 +337,6 @@ impl Cia402Drive {
             true => outputs(address),
             false => inputs(address),
         });
-        self.shortcut = Shortcut::new(&self.registers).unwrap_or_default();
         let mut missing = Vec::new();
         for &register in Register::ALL.iter().filter(|&&it| !self.registers.is_mapped(it)) {
             let address = self.registers.address(register);

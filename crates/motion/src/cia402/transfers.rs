@@ -1,7 +1,6 @@
 //! What goes by SDO beside the cycle, one request at a time.
 
 use super::registers::Register;
-use super::steady::Pace;
 use super::{Cia402Drive, Diagnosis, SdoRequest, SdoWrite};
 use crate::drive::Task;
 use crate::{AxisError, Feature};
@@ -12,7 +11,7 @@ impl Cia402Drive {
     /// Whether [`Self::poll_request`] may have anything.
     #[inline]
     pub fn may_request(&self) -> bool {
-        self.shortcut.pace == Pace::Changing
+        self.in_flight.is_some() || self.registers.has_pending() || self.next_read().is_some()
     }
 
     /// The next transfer to make, unless the last is still out.
@@ -25,7 +24,8 @@ impl Cia402Drive {
         }
         self.in_flight = match self.registers.take_pending() {
             Some(register) => Some((register, SdoRequest::Write(self.write_of(register)))),
-            None => self.next_read().map(|register| {
+            None => self.next_read().map(|(register, turn)| {
+                self.last_polled = turn;
                 let parameter = self.alarm_parameter().filter(|_| register == Register::ErrorCode);
                 (register, SdoRequest::Read(parameter.unwrap_or(self.registers.address(register))))
             }),
@@ -105,19 +105,20 @@ impl Cia402Drive {
         }
     }
 
+    /// What to read next, and the turn that the polled registers have then reached.
     #[inline]
-    fn next_read(&mut self) -> Option<Register> {
+    fn next_read(&self) -> Option<(Register, usize)> {
         let registers = &self.registers;
         let by_sdo = |register| registers.has(register) && !registers.is_mapped(register);
         if matches!(self.diagnosis, Diagnosis::Reading(_))
             && (self.alarm_parameter().is_some() || by_sdo(Register::ErrorCode))
         {
-            return Some(Register::ErrorCode);
+            return Some((Register::ErrorCode, self.last_polled));
         }
         if by_sdo(Register::ModeDisplay)
             && registers.get(Register::ModeDisplay) != registers.get(Register::Mode)
         {
-            return Some(Register::ModeDisplay);
+            return Some((Register::ModeDisplay, self.last_polled));
         }
         let wants_inputs = self.polls_inputs();
         if !wants_inputs && !self.uses_probes() {
@@ -131,15 +132,13 @@ impl Cia402Drive {
             self.awaited_latch(0),
             self.awaited_latch(1),
         ];
-        let (turn, register) = (1..=candidates.len()).find_map(|step| {
+        (1..=candidates.len()).find_map(|step| {
             let turn = (self.last_polled + step) % candidates.len();
-            Some((turn, candidates[turn].filter(|&register| by_sdo(register))?))
-        })?;
-        self.last_polled = turn;
-        Some(register)
+            Some((candidates[turn].filter(|&register| by_sdo(register))?, turn))
+        })
     }
 
-    pub(super) fn polls_inputs(&self) -> bool {
+    fn polls_inputs(&self) -> bool {
         self.capabilities.has(Feature::DigitalInputs)
             && self.registers.has(Register::Inputs)
             && !self.registers.is_mapped(Register::Inputs)
