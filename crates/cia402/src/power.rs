@@ -1,5 +1,6 @@
 //! Walks the power state machine to where the user wants it.
 
+use crate::wait::STALE_CYCLES;
 use crate::{Awaited, Command, Failure, PowerState, Statusword};
 use core::time::Duration;
 
@@ -45,6 +46,8 @@ pub(crate) struct PowerControl {
     phase_began: Option<Duration>,
     in_phase_for: Duration,
     failure: Option<Failure>,
+    /// For how many cycles of this phase the drive has shown a state without torque.
+    cycles_off: u8,
 }
 
 impl PowerControl {
@@ -59,6 +62,7 @@ impl PowerControl {
             phase_began: None,
             in_phase_for: Duration::ZERO,
             failure: None,
+            cycles_off: 0,
         }
     }
 
@@ -116,6 +120,8 @@ impl PowerControl {
         if self.is_busy() {
             self.in_phase_for = now.saturating_sub(*self.phase_began.get_or_insert(now));
         }
+        let is_off = status.state().is_some_and(|state| !state.has_torque());
+        self.cycles_off = if is_off { self.cycles_off.saturating_add(1) } else { 0 };
         match self.next_phase() {
             Ok(phase) if phase == self.phase => {}
             Ok(phase) => self.enter(phase),
@@ -131,13 +137,16 @@ impl PowerControl {
     fn enter(&mut self, phase: Phase) {
         self.phase = phase;
         self.phase_began = None;
+        self.cycles_off = 0;
         self.in_phase_for = Duration::ZERO;
     }
 
     fn next_phase(&self) -> Result<Phase, Failure> {
         let state = self.status.state();
         let enabled = state == Some(PowerState::OperationEnabled);
-        let off = state == Some(PowerState::SwitchOnDisabled);
+        // Some drives never rest in "switch on disabled". Any other state without torque counts
+        // once no command to enable can still be on its way.
+        let off = state == Some(PowerState::SwitchOnDisabled) || self.cycles_off > STALE_CYCLES;
         let wait_for = |awaited| match self.in_phase_for < self.timeout {
             true => Ok(self.phase),
             false => Err(Awaited::PowerState(awaited).timed_out(self.status)),
