@@ -1,4 +1,5 @@
 use servobus_od::{Address, Wanted};
+use servobus_profile::DeviceProfile;
 use std::time::Duration;
 
 /// The way that process data travels. It indexes a pair.
@@ -15,6 +16,8 @@ pub enum Direction {
 pub struct Setup {
     /// Counts for more than what the device says of itself. A DCF's values are also written.
     pub description: Option<servobus_esi::Device>,
+    /// What else is known of the device.
+    pub profile: DeviceProfile,
     /// The outputs and the inputs of each channel, such as an axis, in order of priority.
     ///
     /// On CAN the first output is sent last, so that a controlword follows its targets.

@@ -7,6 +7,7 @@ use crate::transfers::Transfers;
 use crate::{At, Description, Device, Error, ErrorKind, Event, Shortfall, Statistics};
 use servobus_motion::Axes;
 use servobus_od::Address;
+use servobus_profile::Profiles;
 use servobus_rt::Instant;
 use std::fmt;
 use std::sync::Arc;
@@ -53,9 +54,17 @@ pub(crate) struct RunningAxis {
 }
 
 impl Bus {
-    pub(crate) fn new(backend: impl Backend + 'static, is_simulated: bool) -> Self {
-        let devices: Arc<[Device]> = backend.devices().into();
-        Self {
+    pub(crate) fn new(
+        backend: impl Backend + 'static,
+        profiles: &Profiles,
+        is_simulated: bool,
+    ) -> Result<Self, Error> {
+        profiles.check()?;
+        let devices = backend.devices();
+        let found: Vec<_> = devices.iter().map(Device::as_found).collect();
+        profiles.check_used(&found).map_err(|cause| Error::new(ErrorKind::WrongDevices, cause))?;
+        let devices: Arc<[_]> = devices.into_iter().map(|it| it.with_profile(profiles)).collect();
+        Ok(Self {
             backend: Box::new(backend),
             transfers: Transfers::new(devices.len()),
             log: EventLog::start(devices.clone()),
@@ -71,7 +80,7 @@ impl Bus {
             shortfalls: Vec::new(),
             run: None,
             last_run: Statistics::default(),
-        }
+        })
     }
 
     /// The devices that the scan found.

@@ -150,10 +150,11 @@ impl Bus {
         }
         let offset = Address::AXIS_SPAN * u16::from(channel);
         let mut sdo = DeviceSdo { bus: self, device, offset, scale: &mut plan.expectations };
-        let drive =
-            Cia402Drive::set_up(config, period, offset, info.model, &mut sdo).map_err(|cause| {
+        let drive = Cia402Drive::set_up(config, period, offset, &info.profile, &mut sdo).map_err(
+            |cause| {
                 Error::new(ErrorKind::Axis, format_args!("axis {name:?} on device {info}: {cause}"))
-            })?;
+            },
+        )?;
 
         plan.channels.push([drive.wanted_outputs().to_vec(), drive.wanted_inputs().to_vec()]);
         plan.writes.extend(

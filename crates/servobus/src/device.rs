@@ -1,7 +1,9 @@
 use crate::At;
 use servobus_drives::Model;
 use servobus_od::Identity;
+use servobus_profile::{DeviceProfile, Found, Profiles};
 use std::fmt;
+use std::sync::Arc;
 
 /// A device that was found on the bus. It displays as `2 (its name)`.
 #[derive(Debug, Clone)]
@@ -23,6 +25,7 @@ pub struct Device {
     pub has_clock: bool,
     /// Whether it has objects to read and write.
     pub has_dictionary: bool,
+    pub(crate) profile: Arc<DeviceProfile>,
 }
 
 impl Device {
@@ -36,7 +39,22 @@ impl Device {
             upstream: None,
             has_clock: false,
             has_dictionary: true,
+            profile: Arc::default(),
         }
+    }
+
+    /// The name of the built-in [`Profile`](crate::Profile) that it was recognised by or given.
+    pub fn built_in_profile(&self) -> Option<&'static str> {
+        self.profile.name
+    }
+
+    pub(crate) fn as_found(&self) -> Found {
+        Found { at: self.at, alias: self.alias, identity: self.identity, model: self.model }
+    }
+
+    pub(crate) fn with_profile(self, profiles: &Profiles) -> Self {
+        let profile = profiles.of(&self.as_found());
+        Self { model: profile.model, profile: profile.into(), ..self }
     }
 
     pub(crate) fn is_at(&self, at: At) -> bool {

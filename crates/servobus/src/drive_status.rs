@@ -178,7 +178,8 @@ impl Bus {
         };
         let (config, period) = (AxisConfig::new(""), Duration::from_millis(1));
         let offset = at.shift(Address::new(0x6000, 0)).index.wrapping_sub(0x6000);
-        let drive = Cia402Drive::set_up(&config, period, offset, model, &mut Onlooker(self, at));
+        let profile = self.device(at)?.profile.clone();
+        let drive = Cia402Drive::set_up(&config, period, offset, &profile, &mut Onlooker(self, at));
         let per_turn = drive.ok().map(|drive| drive.capabilities().counts_per_turn());
 
         let mut obstacles = Vec::new();

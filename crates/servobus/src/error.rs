@@ -39,6 +39,8 @@ pub enum ErrorKind {
     Hazard,
     /// A backup or a recording cannot be read or written.
     File,
+    /// A profile cannot be read, or holds a value that makes no sense.
+    Profile,
 }
 
 impl Error {
@@ -68,6 +70,12 @@ impl Error {
     /// Whether it only says that the device has no such object.
     pub fn is_absent_object(&self) -> bool {
         matches!(self.kind, ErrorKind::Aborted(code) if code.is_absent())
+    }
+}
+
+impl From<servobus_profile::Error> for Error {
+    fn from(error: servobus_profile::Error) -> Self {
+        Self::new(ErrorKind::Profile, error)
     }
 }
 

@@ -82,6 +82,7 @@ pub use remote::Remote;
 pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
+pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};
 pub use settings::Settings;
 pub use signals::{Input, Output};
@@ -96,6 +97,7 @@ pub use servobus_ethercat as ethercat;
 #[cfg(feature = "mechatrolink")]
 pub use servobus_mechatrolink as mechatrolink;
 pub use servobus_od as od;
+pub use servobus_profile as profile;
 pub use servobus_rt as rt;
 #[cfg(feature = "serial")]
 pub use servobus_serial as serial;

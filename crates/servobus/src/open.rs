@@ -1,6 +1,7 @@
 //! From a bus string to a scanned bus.
 
-use crate::{Bus, Error};
+use crate::{At, Bus, Error, Profile};
+use servobus_profile::{Place, Profiles};
 
 const FORMS: &str = "use ethercat:IFACE, can:IFACE, slcan:PORT, modbus:PORT, vpv:PORT, or sim:DEVICE,DEVICE,… such as sim:sdp,a3e";
 
@@ -13,8 +14,8 @@ pub struct Options {
     #[cfg(feature = "record")]
     pub(crate) tap: Option<crate::record::Tap>,
     pub(crate) bit_rate: Option<u32>,
-    pub(crate) only: Option<crate::At>,
-    pub(crate) timeout: Option<std::time::Duration>,
+    pub(crate) only: Option<At>,
+    pub(crate) profiles: Profiles,
 }
 
 impl Options {
@@ -31,7 +32,7 @@ impl Options {
     }
 
     /// Says that only this device matters, which spares a serial line's scan the other stations.
-    pub fn only(mut self, at: impl Into<crate::At>) -> Self {
+    pub fn only(mut self, at: impl Into<At>) -> Self {
         self.only = Some(at.into());
         self
     }
@@ -42,9 +43,26 @@ impl Options {
         self
     }
 
-    /// How long a device has to answer a request. The default is 500 ms on CAN.
+    /// How long a device has to answer a request, unless its profile says otherwise.
     pub fn timeout(mut self, timeout: std::time::Duration) -> Self {
-        self.timeout = Some(timeout);
+        self.profiles.reply_timeout = Some(timeout);
+        self
+    }
+
+    /// Gives a profile to every device that it fits. A later one counts for more.
+    ///
+    /// It fits the devices with its [vendor id](Profile::vendor_id) and
+    /// [product code](Profile::product_code). Without those it fits all, except the drives that are
+    /// recognised as another than the one that it is [based on](Profile::named).
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.profiles.add(Place::Anywhere, profile);
+        self
+    }
+
+    /// Gives a profile to the device at `at`. It counts for more than those for every device.
+    pub fn profile_at(mut self, at: impl Into<At>, profile: Profile) -> Self {
+        let At { number, is_alias, .. } = at.into();
+        self.profiles.add(if is_alias { Place::Alias(number) } else { Place::At(number) }, profile);
         self
     }
 }
@@ -65,6 +83,7 @@ impl Bus {
 
     /// [`Self::open`] with other options.
     pub fn open_with(bus: &str, options: Options) -> Result<Self, Error> {
+        options.profiles.check()?;
         let opened = Self::open_kind(bus, options.clone())?;
         #[cfg(feature = "record")]
         if options.tap.is_some_and(|tap| !tap.is_attached()) {
@@ -103,11 +122,20 @@ impl Bus {
     /// Opens and scans a simulated EtherCAT or CAN bus. Keep `simulation` to watch it and inject
     /// faults.
     pub fn simulate(simulation: &servobus_sim::Simulation) -> Result<Self, Error> {
+        Self::simulate_with(simulation, Options::default())
+    }
+
+    /// [`Self::simulate`] with other options, such as profiles.
+    pub fn simulate_with(
+        simulation: &servobus_sim::Simulation,
+        options: Options,
+    ) -> Result<Self, Error> {
+        options.profiles.check()?;
         match simulation.can_bit_rate() {
             #[cfg(feature = "canopen")]
-            Some(_) => crate::backend::canopen::attach(simulation, &Options::default()),
+            Some(_) => crate::backend::canopen::attach(simulation, &options),
             #[cfg(feature = "ethercat")]
-            None => crate::backend::ethercat::attach(simulation, &Options::default()),
+            None => crate::backend::ethercat::attach(simulation, &options),
             #[cfg(not(all(feature = "canopen", feature = "ethercat")))]
             _ => Err(Error::usage("the cargo feature for these devices' bus is off")),
         }

@@ -28,6 +28,9 @@ impl Bus {
         let mut plans = self.plan_devices()?;
         let (axes, drives) = self.plan_axes(&mut plans, period)?;
         self.plan_signals(&mut plans)?;
+        for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
+            plan.iter_mut().for_each(|plan| plan.setup.profile = (*device.profile).clone());
+        }
 
         let usual = if self.is_simulated { Realtime::none() } else { Realtime::default() };
         let realtime = settings.realtime.as_ref().unwrap_or(&usual).apply();
@@ -102,8 +105,8 @@ impl Bus {
             plan.setup.writes.extend(share.writes);
             plan.setup.expectations.extend(share.expectations);
             plan.setup.needs_sync0 = true;
-            let model = self.devices[device].model;
-            plan.setup.known_cycles = model.iter().flat_map(|it| it.ethercat_cycles()).collect();
+            plan.setup.known_cycles =
+                self.devices[device].profile.sync.cycles.clone().unwrap_or_default();
             plan.axes.push((index, config));
             let recoveries = self.backend.health(device).recoveries;
             axes.push(RunningAxis { device, is_reachable: true, recoveries });

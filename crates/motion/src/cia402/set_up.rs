@@ -7,8 +7,8 @@ use crate::config::{first_of, resting_mode};
 use crate::drive::Capabilities;
 use crate::{AxisConfig, ConfigError, Feature, Mode, Probe};
 use servobus_cia402::{SupportedModes, TouchProbe};
-use servobus_drives::Model;
 use servobus_od::{AbortCode, Address, Field, Need, PdoEntry, Wanted};
+use servobus_profile::DeviceProfile;
 use std::time::Duration;
 
 const SUPPORTED_MODES: u16 = 0x6502;
@@ -89,10 +89,11 @@ impl Cia402Drive {
         config: &AxisConfig,
         period: Duration,
         offset: u16,
-        model: Option<&'static Model>,
+        profile: &DeviceProfile,
         sdo: &mut dyn Sdo,
     ) -> Result<Self, SetUpError> {
         config.check()?;
+        let model = profile.model;
         let reader = &mut Reader { sdo, offset };
         // Descriptions often leave it at zero, and so may a drive.
         let listed = reader.read(SUPPORTED_MODES, 0)?.filter(|&(bits, _)| bits != 0);

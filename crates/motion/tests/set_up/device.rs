@@ -23,7 +23,13 @@ impl Device {
         config: &AxisConfig,
         model: Option<&'static Model>,
     ) -> Result<Cia402Drive, SetUpError> {
-        Cia402Drive::set_up(config, Duration::from_millis(1), 0, model, self)
+        Cia402Drive::set_up(
+            config,
+            Duration::from_millis(1),
+            0,
+            &servobus_profile::DeviceProfile::of_model(model),
+            self,
+        )
     }
 }
 

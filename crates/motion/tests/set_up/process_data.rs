@@ -25,7 +25,8 @@ fn writes(drive: &Cia402Drive) -> Vec<(u16, u8, Vec<u8>)> {
 fn a_second_axis_gets_its_mode_and_the_cycle_at_its_own_offset() {
     let mut device = Device::with(&[(0x6860, 0, 0), (0x68C2, 1, 0), (0x68C2, 2, 0)]);
     let period = Duration::from_micros(125);
-    let drive = Cia402Drive::set_up(&config(), period, 0x800, None, &mut device).unwrap();
+    let drive =
+        Cia402Drive::set_up(&config(), period, 0x800, &Default::default(), &mut device).unwrap();
     let expected = [(0x6860, 0, vec![8]), (0x68C2, 1, vec![125]), (0x68C2, 2, vec![-6i8 as u8])];
     assert_eq!(writes(&drive), expected);
 }

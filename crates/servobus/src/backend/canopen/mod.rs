@@ -27,6 +27,7 @@ pub(crate) fn open_slcan(port: &str, options: &Options) -> Result<Bus, Error> {
 }
 
 fn open(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Result<Bus, Error> {
+    options.profiles.check()?;
     let master = match options {
         #[cfg(feature = "record")]
         Options { tap: Some(tap), .. } => {
@@ -35,13 +36,13 @@ fn open(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Res
         _ => Master::open(link),
     };
     let mut master = master.map_err(convert)?;
-    if let Some(timeout) = options.timeout {
+    if let Some(timeout) = options.profiles.reply_timeout {
         master.set_sdo_timeout(timeout);
     }
     if options.reads_in_blocks {
         master.upload_in_blocks();
     }
-    Ok(Bus::new(master, is_simulated))
+    Bus::new(master, &options.profiles, is_simulated)
 }
 
 fn bit_rate(options: &Options) -> Result<BitRate, Error> {

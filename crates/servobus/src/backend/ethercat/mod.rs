@@ -16,6 +16,7 @@ pub(crate) fn open(interface: &str, options: &Options) -> Result<Bus, Error> {
 }
 
 fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Result<Bus, Error> {
+    options.profiles.check()?;
     let master = match options {
         #[cfg(feature = "record")]
         Options { tap: Some(tap), .. } => {
@@ -23,7 +24,7 @@ fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> 
         }
         _ => Master::open(link),
     };
-    Ok(Bus::new(master.map_err(convert)?, is_simulated))
+    Bus::new(master.map_err(convert)?, &options.profiles, is_simulated)
 }
 
 impl Bus {

@@ -8,7 +8,7 @@ mod simulated;
 #[cfg(feature = "sim")]
 pub(crate) use simulated::simulate;
 
-use crate::{Bus, Error};
+use crate::{Bus, Error, Options};
 use servobus_mechatrolink::Link;
 
 impl Bus {
@@ -16,6 +16,10 @@ impl Bus {
     ///
     /// An ordinary network card cannot be such a master, so there is no bus string for it.
     pub fn on_mechatrolink(link: impl Link + 'static) -> Result<Self, Error> {
-        Ok(Self::new(backend::Network::scan(Box::new(link))?, false))
+        on_link(link, &Options::default(), false)
     }
+}
+
+fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Result<Bus, Error> {
+    Bus::new(backend::Network::scan(Box::new(link))?, &options.profiles, is_simulated)
 }

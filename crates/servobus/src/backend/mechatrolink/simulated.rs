@@ -54,25 +54,24 @@ impl Link for SimulatedLink {
 impl Bus {
     /// Connects to simulated HIWIN E drives. Keep `simulation` to watch them and inject faults.
     pub fn simulate_mechatrolink(simulation: &MechatrolinkSimulation) -> Result<Self, Error> {
-        attach(simulation.clone(), false)
+        attach(simulation.clone(), &Options::default())
     }
 }
 
-fn attach(simulation: MechatrolinkSimulation, is_paced: bool) -> Result<Bus, Error> {
+fn attach(simulation: MechatrolinkSimulation, options: &Options) -> Result<Bus, Error> {
     let station = |(address, bytes)| {
         Some((
             Station::new(address)?,
             if bytes == 32 { PayloadSize::Short } else { PayloadSize::Long },
         ))
     };
-    let mut bus = Bus::on_mechatrolink(SimulatedLink {
+    let link = SimulatedLink {
         stations: simulation.stations().into_iter().filter_map(station).collect(),
         simulation,
         cycle: Duration::from_millis(1),
-        due: is_paced.then(|| MonotonicClock.now()),
-    })?;
-    bus.is_simulated = true;
-    Ok(bus)
+        due: options.is_paced.then(|| MonotonicClock.now()),
+    };
+    super::on_link(link, options, true)
 }
 
 /// `None` unless one of the devices is a HIWIN E.
@@ -81,9 +80,6 @@ pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, 
     names.iter().any(is_hiwin).then(|| match names.iter().find(|name| !is_hiwin(name)) {
         Some(name) => Err(Error::usage(format_args!("{name:?} cannot share a bus with {NAME}"))),
         None if names.len() > 237 => Err(Error::usage("MECHATROLINK-III has 237 stations")),
-        None => attach(
-            MechatrolinkSimulation::new(names.iter().map(|_| HiwinE::new())),
-            options.is_paced,
-        ),
+        None => attach(MechatrolinkSimulation::new(names.iter().map(|_| HiwinE::new())), options),
     })
 }

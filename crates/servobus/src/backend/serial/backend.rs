@@ -34,7 +34,7 @@ pub(super) struct SerialBus {
     events: VecDeque<(Option<usize>, EventKind)>,
 }
 
-fn describe(found: &Found) -> Device {
+pub(super) fn describe(found: &Found) -> Device {
     let model = found.kind.model();
     let name = model.map_or("Modbus device", |model| model.name);
     let device = Device::new(found.station.number().into(), Identity::default(), name);
@@ -101,7 +101,9 @@ impl Backend for SerialBus {
             }
             for (index, config) in plan.axes {
                 places.push((index, device));
-                wanted.push((self.shared.found[device], config.given_counts_per_turn()));
+                let of_profile = plan.setup.profile.scale.counts_per_turn;
+                let counts_per_turn = config.given_counts_per_turn().or(of_profile);
+                wanted.push((self.shared.found[device], counts_per_turn));
             }
             writes.extend(
                 plan.setup.writes.into_iter().map(|(address, data)| (device, address, data)),

@@ -12,9 +12,10 @@ pub(crate) use simulated::simulate;
 use crate::{Bus, Error, ErrorKind, Options};
 use backend::SerialBus;
 use service::{Runner, Service};
+use servobus_drives::Model;
 use servobus_od::AbortCode;
 use servobus_serial::modbus::Framing;
-use servobus_serial::{Failure, Found, Line, Settings, Station, SystemPort};
+use servobus_serial::{Failure, Found, Kind, Line, Settings, Station, SystemPort};
 
 const WORDS: &str = "after the port may come a bit rate, a format such as 8E1, ascii, and \
                      stations such as at=3 or at=1-4, each after a comma";
@@ -24,7 +25,8 @@ fn customise(mut settings: Settings, words: &[&str], options: &Options) -> Resul
     let station = |text: &str| text.parse::<u8>().ok();
     let mut stations = Vec::new();
     settings = options.bit_rate.into_iter().fold(settings, Settings::bit_rate);
-    settings = options.timeout.into_iter().fold(settings, Settings::timeout);
+    settings =
+        options.profiles.longest(|it| it.reply).into_iter().fold(settings, Settings::timeout);
     for word in words {
         let range =
             word.strip_prefix("at=").map(|text| text.split_once('-').unwrap_or((text, text)));
@@ -50,9 +52,31 @@ fn customise(mut settings: Settings, words: &[&str], options: &Options) -> Resul
     })
 }
 
-fn scan(line: &mut Line, is_modbus: bool) -> Result<Vec<Found>, Error> {
+fn scan(line: &mut Line, is_modbus: bool, options: &Options) -> Result<Vec<Found>, Error> {
     let found = if is_modbus { line.scan_modbus() } else { line.scan_vpv() };
-    found.map_err(|error| Error::new(ErrorKind::Link, error))
+    let mut found = found.map_err(|error| Error::new(ErrorKind::Link, error))?;
+    for station in &mut found {
+        station.kind = named_kind(station, options)?;
+    }
+    Ok(found)
+}
+
+/// What the user's profile says that a station is. Modbus has no identity to tell it by.
+fn named_kind(found: &Found, options: &Options) -> Result<Kind, Error> {
+    let device = backend::describe(found);
+    let profile = options.profiles.of(&device.as_found());
+    let name = |model: Option<&Model>| model.map(|model| model.name);
+    let kinds: &[_] = match found.kind {
+        Kind::Vpv => &[Kind::Vpv],
+        _ => &[Kind::AsdaA3, Kind::Ev, Kind::Modbus],
+    };
+    let kind = kinds.iter().find(|kind| name(kind.model()) == name(profile.model));
+    kind.copied().ok_or_else(|| {
+        let base = profile.name.unwrap_or_default();
+        let cause =
+            format!("device {device} cannot be a drive of the profile {base:?} on this bus");
+        Error::new(ErrorKind::Profile, cause)
+    })
 }
 
 /// The two Modbus drives leave the factory with different settings, so both are tried.
@@ -73,10 +97,11 @@ pub(crate) fn open(place: &str, is_modbus: bool, options: &Options) -> Result<Bu
             Error::new(ErrorKind::Link, format_args!("cannot open {path:?}: {cause}; {advice}"))
         })?;
         let mut line = Line::new(port, settings);
-        let found = scan(&mut line, is_modbus)?;
+        let found = scan(&mut line, is_modbus, options)?;
         if !found.is_empty() {
             let service = Service::new(line, found);
-            return Ok(Bus::new(SerialBus::new(service.shared(), Runner::spawn(service)?), false));
+            let backend = SerialBus::new(service.shared(), Runner::spawn(service)?);
+            return Bus::new(backend, &options.profiles, false);
         }
     }
     let tried = tried.join(" or at ");

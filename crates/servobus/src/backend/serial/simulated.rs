@@ -29,31 +29,31 @@ impl Link for SimulatedPort {
 impl Bus {
     /// Opens and scans a simulated serial line. Keep `simulation` to watch it and inject faults.
     pub fn simulate_serial(simulation: &SerialSimulation) -> Result<Self, Error> {
-        attach(simulation, false)
+        attach(simulation, &Options::default())
     }
 }
 
-fn attach(simulation: &SerialSimulation, is_paced: bool) -> Result<Bus, Error> {
+fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Bus, Error> {
     let is_ascii = simulation.modbus_ascii();
     let framing = if is_ascii == Some(true) { Framing::Ascii } else { Framing::Rtu };
     let stations = simulation.stations().into_iter().map(Station::new);
     let format = "8N1".parse().map_err(Error::usage)?;
     let settings = Settings::asda_a3().format(format).framing(framing).stations(stations);
     let mut line = Line::new(SimulatedPort(simulation.clone()), settings);
-    let found = super::scan(&mut line, is_ascii.is_some())?;
+    let found = super::scan(&mut line, is_ascii.is_some(), options)?;
     if found.is_empty() {
         return Err(Error::new(ErrorKind::Link, "nothing answers on the simulated line"));
     }
     let (service, clock) = (Service::new(line, found), simulation.clone());
     let idle_until = move |deadline| while clock.receive(&mut [0; 256], deadline) > 0 {};
     let shared = service.shared();
-    let runner = Runner::Simulated(Box::new(service), Box::new(idle_until), is_paced);
-    Ok(Bus::new(SerialBus::new(shared, runner), true))
+    let runner = Runner::Simulated(Box::new(service), Box::new(idle_until), options.is_paced);
+    Bus::new(SerialBus::new(shared, runner), &options.profiles, true)
 }
 
 /// `None` unless one of the devices is a serial drive.
 pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, Error>> {
     names.iter().find(|name| SerialDevice::named(name).is_some())?;
     let simulation = SerialDevice::line(names).map(SerialSimulation::new).map_err(Error::usage);
-    Some(simulation.and_then(|simulation| attach(&simulation, options.is_paced)))
+    Some(simulation.and_then(|simulation| attach(&simulation, options)))
 }

@@ -1,0 +1,104 @@
+//! The profiles that come with servobus.
+
+use crate::words::{choose, letters};
+use crate::{AccelerationUnit, Profile, ScaleSource, Sections, SpeedUnit, TorqueSlopeUnit};
+use servobus_drives::{ASDA_A3, HIWIN_E, Model, SDP, TRUMMAN_EV, VPV};
+use servobus_od::Identity;
+use std::fmt;
+
+const DELTA: u32 = 0x1DD;
+
+pub(crate) struct BuiltIn {
+    pub(crate) name: &'static str,
+    other_names: &'static [&'static str],
+    /// Its alarms and parameters, if we have their tables. It is then recognised as its model is.
+    pub(crate) model: Option<&'static Model>,
+    /// The vendor and the product code, for a drive without a model.
+    identity: Option<(u32, u32)>,
+    settings: fn() -> Profile,
+}
+
+impl BuiltIn {
+    pub(crate) const ALL: &[Self] = &[
+        Self { model: Some(&SDP), ..Self::new("sdp", &[], sdp) },
+        Self { model: Some(&ASDA_A3), ..Self::new("asda-a3", &[], asda_a3) },
+        Self {
+            identity: Some((DELTA, 0x1030_5070)),
+            ..Self::new("asda-a2", &["a2", "a2-e", "asda-a2-e"], asda_a2)
+        },
+        Self {
+            identity: Some((DELTA, 0x6080)),
+            ..Self::new("asda-b3", &["b3", "b3-e", "asda-b3-e"], asda_a3)
+        },
+        Self { model: Some(&TRUMMAN_EV), ..Self::new("trumman-ev", &[], Profile::new) },
+        Self { model: Some(&VPV), ..Self::new("vpv", &[], Profile::new) },
+        Self { model: Some(&HIWIN_E), ..Self::new("hiwin-e", &[], Profile::new) },
+        // For a drive that is taken for one of the above and is not.
+        Self::new("standard", &["cia402"], Profile::new),
+    ];
+
+    const fn new(
+        name: &'static str,
+        other_names: &'static [&'static str],
+        settings: fn() -> Profile,
+    ) -> Self {
+        Self { name, other_names, model: None, identity: None, settings }
+    }
+
+    pub(crate) fn named(name: &str) -> Result<&'static Self, String> {
+        let is_it = |other: &&str| letters(other) == letters(name);
+        let by_other_name = Self::ALL.iter().find(|it| it.other_names.iter().any(is_it));
+        let names: Vec<_> = Self::ALL.iter().map(|it| (it.name, it)).collect();
+        let found = by_other_name.or_else(|| Self::of_model(Model::named(name)?));
+        found.map_or_else(|| choose(name, &names), Ok)
+    }
+
+    pub(crate) fn of_model(model: &Model) -> Option<&'static Self> {
+        Self::ALL.iter().find(|it| it.model.is_some_and(|own| own.name == model.name))
+    }
+
+    pub(crate) fn of_identity(identity: Identity) -> Option<&'static Self> {
+        Self::ALL.iter().find(|it| it.identity == Some((identity.vendor_id, identity.product_code)))
+    }
+
+    pub(crate) fn sections(&self) -> Sections {
+        (self.settings)().sections
+    }
+}
+
+impl fmt::Debug for BuiltIn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+/// The manual (3.2) lists the feed constant 0x6092 as not fully supported.
+fn sdp() -> Profile {
+    Profile::new()
+        .velocity_unit(SpeedUnit::CountsPerSecond(1.0))
+        .acceleration_unit(AccelerationUnit::CountsPerSecondSquared(1.0))
+        .gearing(ScaleSource::GearRatio)
+        .inverted_limit_inputs(SDP.inverts_limit_inputs())
+}
+
+/// What Delta's ASDA drives share: the A3's manual, 12.4.3.3, and the object names in their ESIs.
+fn asda() -> Profile {
+    Profile::new()
+        .velocity_unit(SpeedUnit::Rpm(0.1))
+        .profile_velocity_unit(SpeedUnit::CountsPerSecond(1.0))
+        .acceleration_unit(AccelerationUnit::MillisecondsToRpm(3000.0))
+        .torque_slope_unit(TorqueSlopeUnit::Milliseconds)
+        .longest_ramp(65_500)
+        .gearing(ScaleSource::PositionFactor)
+        .limit_switch_bits(vec![15, 14])
+}
+
+/// The gear ratio P1-44 applies to 1,280,000 pulses a turn.
+fn asda_a2() -> Profile {
+    asda().increments_per_turn(1_280_000.0)
+}
+
+/// The gear ratio P1.044 applies to 16,777,216 pulses a turn, on the B3 too.
+fn asda_a3() -> Profile {
+    asda().increments_per_turn(16_777_216.0).cycles(ASDA_A3.ethercat_cycles().collect())
+}

@@ -1,0 +1,12 @@
+//! The holding brake that a drive runs by itself.
+
+use std::time::Duration;
+
+section! {
+    BrakeSection in brake {
+        /// How long the brake takes to open after the drive is enabled. No motion starts before.
+        release_delay => brake_release_delay: Duration,
+        /// How long the brake takes to close after the drive is disabled. The cycle runs until then.
+        engage_delay => brake_engage_delay: Duration,
+    }
+}

@@ -1,0 +1,46 @@
+//! A drive's modes of operation.
+
+use crate::value::{Value, choice};
+use crate::words::choose;
+use servobus_cia402::Mode;
+
+section! {
+    ModesSection in modes {
+        /// The modes that the drive has, in place of what it says in 0x6502.
+        supported => supported_modes: Vec<Mode>,
+        /// The state in which the drive takes a new mode.
+        change => mode_change: ModeChange,
+    }
+}
+
+choice! {
+    /// The state in which a drive takes a new mode of operation.
+    ModeChange {
+        /// Operation enabled, so the motor keeps its torque.
+        Enabled = "enabled",
+        /// Switched on. The motor has no torque meanwhile.
+        SwitchedOn = "switched-on",
+    }
+}
+
+const MODES: [(&str, Mode); 8] = [
+    ("pp", Mode::ProfilePosition),
+    ("pv", Mode::ProfileVelocity),
+    ("pt", Mode::ProfileTorque),
+    ("homing", Mode::Homing),
+    ("ip", Mode::InterpolatedPosition),
+    ("csp", Mode::CyclicPosition),
+    ("csv", Mode::CyclicVelocity),
+    ("cst", Mode::CyclicTorque),
+];
+
+impl Value for Mode {
+    fn parse(text: &str) -> Result<Self, String> {
+        choose(text, &MODES)
+    }
+
+    fn emit(&self) -> String {
+        let word = MODES.iter().find(|(_, mode)| mode == self).map_or("", |&(word, _)| word);
+        format!("\"{word}\"")
+    }
+}
