@@ -162,4 +162,20 @@ impl Bus {
         );
         Ok(Cia402Axis { device, drive, awaits_reply: false })
     }
+
+    /// Asks each drive of a running bus what it can tell only once its PDOs are mapped.
+    pub(crate) fn check_after_mapping(&mut self) -> Result<(), Error> {
+        let drives = self.run.iter().flat_map(|run| &run.drives);
+        let checks: Vec<_> = (self.axes.iter().zip(drives))
+            .map(|(axis, it)| (axis.name().to_owned(), it.device, it.drive.after_mapping()))
+            .collect();
+        for (name, device, check) in checks {
+            let mut sdo = DeviceSdo { bus: self, device, offset: 0, scale: &mut Vec::new() };
+            check.check(&mut sdo).map_err(|cause| {
+                let info = &self.devices[device];
+                Error::new(ErrorKind::Axis, format_args!("axis {name:?} on device {info}: {cause}"))
+            })?;
+        }
+        Ok(())
+    }
 }

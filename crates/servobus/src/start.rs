@@ -3,7 +3,7 @@
 use crate::backend::DevicePlan;
 use crate::bus::{Run, RunningAxis, find};
 use crate::cia402::Cia402Axis;
-use crate::{Bus, BusEvent, Error, ErrorKind, Realtime, Settings, description};
+use crate::{AxisConfig, Bus, BusEvent, Error, ErrorKind, Realtime, Settings, description};
 use servobus_fieldbus::Setup;
 use servobus_motion::drive::Drive;
 use std::time::Duration;
@@ -20,13 +20,36 @@ impl Bus {
     /// realtime priority.
     pub fn start(&mut self, settings: Settings) -> Result<(), Error> {
         self.check_stopped()?;
+        let configs: Vec<_> = self.axes.iter().map(|axis| axis.config().clone()).collect();
+        let mut plainer = configs.clone();
+        match self.start_with(&settings, &configs, &mut plainer) {
+            Err(error) if plainer != configs => {
+                log::info!("{error}; trying the modes that the drive lists");
+                self.start_with(&settings, &plainer.clone(), &mut plainer)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// `plainer` gets the configurations to try next, should the start fail.
+    fn start_with(
+        &mut self,
+        settings: &Settings,
+        configs: &[AxisConfig],
+        plainer: &mut [AxisConfig],
+    ) -> Result<(), Error> {
         let period = settings.period.unwrap_or(self.backend.default_period());
         if period.is_zero() {
             return Err(Error::usage("the cycle must be longer than zero"));
         }
         description::check(&self.declared, &self.devices)?;
         let mut plans = self.plan_devices()?;
-        let (axes, drives) = self.plan_axes(&mut plans, period)?;
+        let (axes, drives) = self.plan_axes(configs, &mut plans, period)?;
+        for (config, cia402) in plainer.iter_mut().zip(&drives) {
+            if let Some(modes) = cia402.drive.after_mapping().fallback_modes(config) {
+                *config = config.clone().modes(modes);
+            }
+        }
         self.plan_signals(&mut plans)?;
         for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
             plan.iter_mut().for_each(|plan| plan.setup.profile = (*device.profile).clone());
@@ -44,13 +67,14 @@ impl Bus {
                 return Err(error);
             };
             let millis = shortest.as_micros().div_ceil(1000) as u64;
-            return self.start(settings.period(Duration::from_millis(millis)));
+            let slower = settings.clone().period(Duration::from_millis(millis));
+            return self.start_with(&slower, configs, plainer);
         }
         self.run =
             Some(Run { period, cycles: 0, axes, drives, may_request: true, is_silent: false });
         self.crossing.iter().for_each(|crossing| crossing.open());
         self.axes.set_running(true);
-        let outcome = self.bind();
+        let outcome = self.bind().and_then(|()| self.check_after_mapping());
         if outcome.is_err() {
             self.stop_cycle()?;
         }
@@ -74,10 +98,10 @@ impl Bus {
 
     fn plan_axes(
         &mut self,
+        configs: &[AxisConfig],
         plans: &mut [Option<DevicePlan>],
         period: Duration,
     ) -> Result<(Vec<RunningAxis>, Vec<Cia402Axis>), Error> {
-        let configs: Vec<_> = self.axes.iter().map(|axis| axis.config().clone()).collect();
         let mut places = Vec::new();
         for &at in &self.axis_places {
             let place = (find(&self.devices, at)?, at.channel);
@@ -86,7 +110,7 @@ impl Bus {
             }
             places.push(place);
         }
-        let declared: Vec<_> = places.into_iter().zip(configs).collect();
+        let declared: Vec<_> = places.into_iter().zip(configs.iter().cloned()).collect();
         let set_ups = self.side_by_side(&declared, |bus, &((device, channel), ref config)| {
             let mut share = Setup::default();
             let speaks_cia402 = bus.backend.speaks_cia402();

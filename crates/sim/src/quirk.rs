@@ -35,6 +35,9 @@ pub enum Quirk {
     RefusesWritesTo(u16),
     /// Ignores cyclic targets unless object 0x60C2 equals the cycle.
     NeedsInterpolationPeriod,
+    /// Lists in 0x6502 only the cyclic synchronous modes whose targets were mapped when its
+    /// process data last started, and CSV before that, as Beckhoff's CiA 402 sample does.
+    ModesFollowMapping,
     /// Confirms a new mode of operation this many cycles late.
     ModeDelay(u32),
     /// Keeps "homing attained" from the last run for this many cycles.
@@ -81,6 +84,7 @@ pub(crate) struct Quirks {
     pub(crate) emergencies_before_reply: u8,
     pub(crate) refuses_writes_to: Option<u16>,
     pub(crate) needs_interpolation_period: bool,
+    pub(crate) modes_follow_mapping: bool,
     pub(crate) mode_delay: u32,
     pub(crate) stale_homing: u32,
     pub(crate) reached_under_way: bool,
@@ -109,6 +113,7 @@ impl Quirks {
             Quirk::EmergenciesBeforeReply(count) => self.emergencies_before_reply = count,
             Quirk::RefusesWritesTo(index) => self.refuses_writes_to = Some(index),
             Quirk::NeedsInterpolationPeriod => self.needs_interpolation_period = true,
+            Quirk::ModesFollowMapping => self.modes_follow_mapping = true,
             Quirk::ModeDelay(cycles) => self.mode_delay = cycles,
             Quirk::StaleHoming(cycles) => self.stale_homing = cycles,
             Quirk::ReachedUnderWay => self.reached_under_way = true,

@@ -10,6 +10,7 @@
 //!    last. Beside the cycle it serves [`Cia402Drive::poll_request`].
 
 mod cycle;
+mod offered_modes;
 mod orders;
 mod registers;
 mod scale;
@@ -18,6 +19,7 @@ mod set_up;
 mod transfers;
 mod units;
 
+pub use offered_modes::AfterMapping;
 pub use sdo::{Sdo, SdoError, SdoRequest, SdoWrite, SetUpError};
 
 use crate::AxisError;
@@ -41,6 +43,7 @@ pub struct Cia402Drive {
     model: Option<&'static Model>,
     capabilities: Capabilities,
     offered_modes: SupportedModes,
+    after_mapping: AfterMapping,
     first_mode: Mode,
     /// Counts per second squared.
     stop_deceleration: f64,

@@ -1,17 +1,17 @@
 //! Learning about a drive, and agreeing on its process data.
 
+use super::offered_modes::{AfterMapping, ModeChoice};
 use super::registers::{Register, Registers};
 use super::units::DriveUnits;
 use super::{Cia402Drive, Diagnosis, Sdo, SdoError, SdoWrite, SetUpError, TIMEOUT, scale};
 use crate::config::{first_of, resting_mode};
 use crate::drive::Capabilities;
 use crate::{AxisConfig, ConfigError, Feature, Mode, Probe};
-use servobus_cia402::{SupportedModes, TouchProbe};
+use servobus_cia402::TouchProbe;
 use servobus_od::{AbortCode, Address, Field, Need, PdoEntry, Wanted};
 use servobus_profile::DeviceProfile;
 use std::time::Duration;
 
-const SUPPORTED_MODES: u16 = 0x6502;
 const INTERPOLATION_PERIOD: u16 = 0x60C2;
 const READ_ONLY: AbortCode = AbortCode(0x0601_0002);
 
@@ -21,7 +21,11 @@ pub(super) struct Reader<'a> {
     offset: u16,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(super) fn new(sdo: &'a mut dyn Sdo, offset: u16) -> Self {
+        Self { sdo, offset }
+    }
+
     fn address(&self, index: u16, sub_index: u8) -> Address {
         Address::new(index.wrapping_add(self.offset), sub_index)
     }
@@ -94,12 +98,9 @@ impl Cia402Drive {
     ) -> Result<Self, SetUpError> {
         config.check()?;
         let model = profile.model;
-        let reader = &mut Reader { sdo, offset };
-        // Descriptions often leave it at zero, and so may a drive.
-        let listed = reader.read(SUPPORTED_MODES, 0)?.filter(|&(bits, _)| bits != 0);
-        let listed = listed.map(|(bits, _)| SupportedModes(bits as u32));
-        let modes = config.select_modes(listed.unwrap_or(SupportedModes(u32::MAX)))?;
-        let offered_modes = listed.unwrap_or(modes);
+        let reader = &mut Reader::new(sdo, offset);
+        let choice = ModeChoice::make(config, reader)?;
+        let (modes, offered_modes) = (choice.used(), choice.offered());
         let counts_per_turn = match config.counts_per_turn {
             Some(counts) => counts,
             None => scale::counts_per_turn(reader, model)?,
@@ -132,6 +133,7 @@ impl Cia402Drive {
             model,
             capabilities,
             offered_modes,
+            after_mapping: AfterMapping { modes: choice, offset },
             first_mode,
             units: DriveUnits::new(model, counts_per_turn),
             stop_deceleration: config.limits().stop_deceleration * counts_per_unit,
@@ -204,7 +206,10 @@ impl Cia402Drive {
         if self.uses(&[Mode::ProfileTorque]) {
             values.push((Register::TargetTorque, 0));
         }
-        values.push((Register::Mode, self.first_mode.code().into()));
+        // A drive may refuse a mode that it does not list yet. It then gets the mode in the cycle.
+        if !self.after_mapping.modes.is_provisional() {
+            values.push((Register::Mode, self.first_mode.code().into()));
+        }
         for (register, value) in values {
             if self.registers.has(register) {
                 self.registers.store(register, value);
@@ -242,6 +247,9 @@ impl Cia402Drive {
         }
         self.registers.assume(Mode, self.first_mode.code().into());
         self.registers.store(ModeDisplay, self.first_mode.code().into());
+        if self.after_mapping.modes.is_provisional() {
+            self.registers.forget(Mode);
+        }
     }
 
     fn choose_entries(&mut self) {
@@ -313,6 +321,11 @@ impl Cia402Drive {
     /// What the bus must write, in this order, each time that it starts the device.
     pub fn start_up_writes(&self) -> &[SdoWrite] {
         &self.start_up_writes
+    }
+
+    /// What the bus must still check once it has started the device.
+    pub fn after_mapping(&self) -> AfterMapping {
+        self.after_mapping
     }
 
     /// What it would like in its RxPDOs, the most important first.

@@ -1,6 +1,7 @@
 //! One axis of a drive, from its objects to its shaft and back.
 
 use super::homing::Homing;
+use super::listed_modes::ListedModes;
 use super::modes::Context;
 use super::motor::{Demand, FeedForward, Motor, PEAK_TORQUE};
 use super::objects::{self, Objects, Slots};
@@ -42,6 +43,7 @@ pub(crate) struct Axis {
     pub(super) touch_probes: TouchProbes,
     pub(super) lagging_for: f64,
     pub(super) record: AxisSnapshot,
+    listed_modes: Option<ListedModes>,
     offset: u16,
     slots: Arc<Slots>,
     last_controlword: u16,
@@ -64,6 +66,8 @@ impl Axis {
         if dictionary.read(modes, 0) == Some(0) {
             dictionary.write(modes, 0, ALL_MODES);
         }
+        let follows = spec.quirks.modes_follow_mapping;
+        let listed_modes = follows.then(|| ListedModes::new(dictionary, offset)).flatten();
         let position = spec.machine.start;
         Self {
             vendor,
@@ -84,6 +88,7 @@ impl Axis {
             touch_probes: TouchProbes::default(),
             lagging_for: 0.0,
             record: AxisSnapshot { lowest: position, highest: position, ..AxisSnapshot::default() },
+            listed_modes,
             offset,
             slots,
             last_controlword: 0,
@@ -134,6 +139,9 @@ impl Axis {
     pub(crate) fn tick(&mut self, dictionary: &mut Dictionary, tick: Tick) -> Option<[u8; 8]> {
         if tick.elapsed == 0 {
             return None;
+        }
+        if let Some(listed) = &mut self.listed_modes {
+            listed.update(dictionary, tick.is_operational);
         }
         let slots = Arc::clone(&self.slots);
         let objects = Objects { slots: &slots, dictionary };

@@ -3,6 +3,7 @@
 mod axis;
 mod feedback;
 mod homing;
+mod listed_modes;
 mod machine;
 mod modes;
 mod motor;

@@ -1,0 +1,4 @@
+//! What start-up learns from a drive, checks in it and writes to it, judged inside the simulator.
+
+mod modes;
+mod rig;
