@@ -131,6 +131,12 @@ pub struct Feedback {
     pub following_error: Option<i32>,
     /// Whether it fails to say that it follows the set-points of its cyclic mode.
     pub may_ignore_set_points: bool,
+    /// Whether the position has yet to be confirmed a second way. The axis does not use it then.
+    pub is_position_unconfirmed: bool,
+    /// Whether it is enabled, but not ready to move, as while its brake opens. It must not last.
+    pub is_holding_back: bool,
+    /// The least torque limit that the drive is known to apply now, in percent of rated torque.
+    pub torque_limit_percent: Option<f64>,
     /// Whether the negative and the positive limit switch are pressed.
     pub limit_switches: [bool; 2],
     /// Its digital inputs.

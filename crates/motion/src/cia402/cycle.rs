@@ -235,6 +235,7 @@ impl Drive for Cia402Drive {
             limit_switches: self.limit_switches(),
             inputs: has_inputs.then_some(inputs),
             probes: self.probed,
+            ..Feedback::default()
         }
     }
 
