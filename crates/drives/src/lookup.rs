@@ -33,13 +33,18 @@ impl Model {
     }
 
     /// The alarm that the display shows as `code` (`AL.12`, `al13`, `3E3`), or that the drive
-    /// reports with a number such as `0xFF12`.
+    /// reports with a number such as `0xFF12` or `FF12h`.
     pub fn find_alarm(&self, code: &str) -> Option<&'static Alarm> {
-        if let Some(hexadecimal) = code.strip_prefix("0x").or(code.strip_prefix("0X")) {
-            let number = u16::from_str_radix(hexadecimal, 16).ok()?;
-            return self.alarm_from_error_code(number).or(self.alarm(number));
+        let by_number = |digits| {
+            let number = u16::from_str_radix(digits, 16).ok()?;
+            self.alarm_from_error_code(number).or(self.alarm(number))
+        };
+        let prefixed = ["0x", "0X", "#x", "16#"].into_iter().find_map(|it| code.strip_prefix(it));
+        if let Some(hexadecimal) = prefixed.or(code.strip_suffix(['h', 'H'])) {
+            return by_number(hexadecimal);
         }
         digits(code).next()?;
-        self.alarms.iter().find(|alarm| digits(alarm.code.text).eq(digits(code)))
+        let shown = self.alarms.iter().find(|alarm| digits(alarm.code.text).eq(digits(code)));
+        shown.or_else(|| self.alarm_from_error_code(u16::from_str_radix(code, 16).ok()?))
     }
 }

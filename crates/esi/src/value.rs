@@ -30,6 +30,15 @@ impl Integer {
     }
 }
 
+/// The rest of a sentence about `text`, for a format that marks hexadecimal with `prefix`.
+pub(crate) fn why_no_number(text: &str, prefix: &str) -> String {
+    let digits = text.trim_start_matches(['#', 'x', 'X', '$']).trim_end_matches(['h', 'H']);
+    match (1..=16).contains(&digits.len()) && digits.bytes().all(|it| it.is_ascii_hexdigit()) {
+        true => format!("is not a number; if it is hexadecimal, write {prefix}{digits}"),
+        false => "is not a number".into(),
+    }
+}
+
 /// Reads pairs of hexadecimal digits, with any white space between pairs.
 pub(crate) fn hex_bytes(text: &str) -> Option<Vec<u8>> {
     let digit = |byte: u8| char::from(byte).to_digit(16);

@@ -16,12 +16,27 @@ pub enum DeviceError {
         "no simulated device is called {0:?}; use sdp, a3e, a3m or the path of an ESI or EDS file"
     )]
     Unknown(String),
+    /// The file has no device of the name after its `#`.
+    #[error("the file describes no model {name:?}; it has {}", some_of(models))]
+    UnknownModel {
+        /// What was asked for.
+        name: String,
+        /// The names of the file's devices.
+        models: Vec<String>,
+    },
     /// The file cannot be read.
     #[error(transparent)]
     Description(#[from] esi::Error),
     /// The EEPROM image lacks its header.
     #[error("an EEPROM image has at least 128 bytes, and this one has {0}")]
     ShortEeprom(usize),
+}
+
+fn some_of(names: &[String]) -> String {
+    const SHOWN: usize = 20;
+    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
+    let more = if names.len() > SHOWN { " and more, which `servobus describe` lists" } else { "" };
+    shown.join(", ") + more
 }
 
 /// A device to simulate, and the machine behind it if it is a drive.
@@ -78,12 +93,15 @@ impl Device {
                     .rsplit_once('#')
                     .filter(|(file, _)| Path::new(file).exists())
                     .ok_or_else(unknown)?;
-                let models = DescriptionFile::load(file)?.devices.into_iter();
-                let revisions = models.filter(|device| device.name.eq_ignore_ascii_case(model));
+                let devices = DescriptionFile::load(file)?.devices;
+                let mut models: Vec<_> = devices.iter().map(|it| it.name.clone()).collect();
+                models.dedup();
+                let revisions =
+                    devices.into_iter().filter(|it| it.name.eq_ignore_ascii_case(model));
                 revisions
                     .max_by_key(|device| device.revision)
                     .map(Self::from_description)
-                    .ok_or_else(unknown)
+                    .ok_or_else(|| DeviceError::UnknownModel { name: model.into(), models })
             }
             _ => {
                 let first = DescriptionFile::load(name)?.devices.into_iter().next();

@@ -2,7 +2,7 @@
 
 use crate::error::{Quoted, Result};
 use crate::input::{Place, Source};
-use crate::value::Integer;
+use crate::value::{Integer, why_no_number};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
@@ -127,8 +127,9 @@ impl<'a> Key<'a> {
 
     pub(super) fn number<T: TryFrom<i128>>(self) -> Result<T> {
         let fault =
-            |fault| self.place.error(format!("{}={} {fault}", self.name, Quoted(self.text)));
-        let number = self.integer(self.bare()).ok_or_else(|| fault("is not a number"))?;
+            |fault: &str| self.place.error(format!("{}={} {fault}", self.name, Quoted(self.text)));
+        let number =
+            self.integer(self.bare()).ok_or_else(|| fault(&why_no_number(self.bare(), "0x")))?;
         T::try_from(number.value).map_err(|_| fault("is out of range"))
     }
 

@@ -8,6 +8,9 @@ use crate::value::Integer;
 use crate::{DataType, Entry, Object, ObjectKind};
 use std::collections::BTreeMap;
 
+/// CiA 301 keeps the indices up to here for data types.
+const LAST_DATA_TYPE: u16 = 0x025F;
+
 /// What a section says of its object, as its name tells.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
@@ -46,8 +49,13 @@ pub(super) fn read(sections: &[Section<'_>]) -> Result<Vec<Object>> {
 fn classify(section: &Section<'_>) -> Result<Option<(u16, Part)>> {
     let name = section.name.to_ascii_lowercase();
     let is_hex = |text: &str| text.bytes().all(|digit| digit.is_ascii_hexdigit());
-    let split = name.strip_prefix("0x").unwrap_or(&name).split_at_checked(4);
-    if let Some((index, rest)) = split.filter(|(index, _)| is_hex(index)) {
+    let bare = name.strip_prefix("0x").unwrap_or(&name);
+    let (index, rest) = bare.split_at(bare.bytes().take_while(u8::is_ascii_hexdigit).count());
+    // CiA 306 writes no leading zeros, so the sections of data types have short names. Any other
+    // short name is an index that has lost a digit, or a tool's own section.
+    let is_data_type = u16::from_str_radix(index, 16).is_ok_and(|index| index <= LAST_DATA_TYPE)
+        && (rest.starts_with("sub") || matches!(section.number("ObjectType"), Ok(Some(5u8 | 6))));
+    if index.len() == 4 || is_data_type {
         let sub_index = rest.trim_start().strip_prefix("sub").map(str::trim_start);
         let part = match (rest, sub_index) {
             ("", _) => Some(Part::Main),

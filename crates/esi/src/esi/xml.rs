@@ -4,7 +4,7 @@ use super::guard;
 use crate::Error;
 use crate::error::{Quoted, Result};
 use crate::input::{Place, Source};
-use crate::value::{Integer, hex_bytes};
+use crate::value::{Integer, hex_bytes, why_no_number};
 use roxmltree::{Document, Node, ParsingOptions};
 use std::borrow::Cow;
 
@@ -126,13 +126,16 @@ impl<'a> Element<'a> {
         found.map(|found| found.value().trim()).filter(|value| !value.is_empty())
     }
 
-    /// A boolean attribute, false if it is absent.
+    /// A boolean attribute, false if it is absent. Of a number, the lowest bit counts: vendors
+    /// write the EEPROM's whole byte of flags, such as a sync manager's.
     pub(super) fn flag(self, name: &str) -> Result<bool> {
         match self.attribute(name).map(str::to_ascii_lowercase).as_deref() {
-            None | Some("0" | "false") => Ok(false),
-            Some("1" | "true") => Ok(true),
+            None | Some("false") => Ok(false),
+            Some("true") => Ok(true),
             Some(other) => {
-                Err(self.place().error(format!("{name} is {}, not true or false", Quoted(other))))
+                Integer::parse(other).map(|flags| flags.value & 1 == 1).ok_or_else(|| {
+                    self.place().error(format!("{name} is {}, not true or false", Quoted(other)))
+                })
             }
         }
     }
@@ -170,8 +173,8 @@ impl<'a> Element<'a> {
             self.place().warn(format_args!("{what} {} has two prefixes", Quoted(text)));
             text = &text[2..];
         }
-        let fault = |fault| self.place().error(format!("{what} {} {fault}", Quoted(text)));
-        let number = Integer::parse(text).ok_or_else(|| fault("is not a number"))?;
+        let fault = |fault: &str| self.place().error(format!("{what} {} {fault}", Quoted(text)));
+        let number = Integer::parse(text).ok_or_else(|| fault(&why_no_number(text, "#x")))?;
         T::try_from(number.value).map_err(|_| fault("is out of range"))
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn all_known(
     devices: impl IntoIterator<Item = Result<Device, DeviceError>>,
 ) -> Result<Vec<Device>, Error> {
     devices.into_iter().collect::<Result<_, _>>().map_err(|error| match error {
-        DeviceError::Unknown(_) => Error::usage(error),
+        DeviceError::Unknown(_) | DeviceError::UnknownModel { .. } => Error::usage(error),
         _ => Error::new(ErrorKind::Description, error),
     })
 }
