@@ -5,6 +5,7 @@ mod faults;
 mod hostile;
 mod lines;
 mod mutation;
+mod profiles;
 mod support;
 mod values;
 mod vectors;

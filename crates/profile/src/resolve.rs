@@ -88,6 +88,17 @@ impl Profiles {
         Err(Error::new(None, cause))
     }
 
+    /// A warning for each profile whose identity no device has. It may be mistyped.
+    pub fn unused_identities(&self, devices: &[Found]) -> impl Iterator<Item = String> {
+        let is_used = |place, profile| devices.iter().any(|it| applies(place, profile, it));
+        self.given.iter().filter(move |(place, it)| !is_used(*place, it)).map(|(_, profile)| {
+            let show = |code: Option<u32>| code.map_or("any".into(), |code| format!("{code:#X}"));
+            let device = &profile.sections.device;
+            let (vendor, product) = (show(device.vendor_id), show(device.product_code));
+            format!("no device fits the profile for vendor id {vendor} and product code {product}")
+        })
+    }
+
     /// What counts for a device.
     pub fn of(&self, device: &Found) -> DeviceProfile {
         let (mut base, mut given) = (device.built_in(), Sections::default());

@@ -114,7 +114,7 @@ pub(crate) fn quantity<T: Clone>(
     let is_unit_at = |&(at, letter): &(usize, char)| {
         let is_exponent =
             letter == 'e' && at > 0 && !text[at + 1..].starts_with(char::is_alphabetic);
-        (letter.is_alphabetic() || letter == '%') && !is_exponent
+        (letter.is_alphabetic() || matches!(letter, '%' | '\u{FFFD}')) && !is_exponent
     };
     let end = text.char_indices().find(is_unit_at).map_or(text.len(), |(at, _)| at);
     let (number, unit) = text.split_at(end);
@@ -123,7 +123,12 @@ pub(crate) fn quantity<T: Clone>(
     if unit.is_empty() {
         return Err(format!("needs a unit, inside the quotation marks: one of {all}"));
     }
-    let plain = |unit: &str| letters(&unit.replace(['µ', 'μ'], "u").replace('²', "2"));
+    // In a file from a code page, µ and ² arrive as replacement characters.
+    let plain = |unit: &str| {
+        letters(
+            &unit.replace("s\u{FFFD}", "s2").replace(['µ', 'μ', '\u{FFFD}'], "u").replace('²', "2"),
+        )
+    };
     let Some((_, value)) = units.iter().find(|(name, _)| plain(name) == plain(unit)) else {
         let guess = nearest(unit, names()).unwrap_or_default();
         return Err(format!(

@@ -29,11 +29,6 @@ pub(crate) fn choose<T: Clone>(typed: &str, words: &[(&str, T)]) -> Result<T, St
 
 /// Text from a file, cut short and with its control characters escaped.
 pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let shown = text.chars().take(LONGEST).map(|letter| match servobus_od::is_printable(letter) {
-        true => letter.to_string(),
-        false => letter.escape_default().to_string(),
-    });
-    let more = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
-    format!("'{}{more}'", shown.collect::<String>())
+    let start: String = text.chars().take(60).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
 }

@@ -1,6 +1,7 @@
 use crate::backend::Backend;
 use crate::cia402::Cia402Axis;
 use crate::event::{EventLog, EventQueue};
+use crate::interruption::Interruption;
 use crate::remote::{Crossing, Remote};
 use crate::signals::Signal;
 use crate::transfers::Transfers;
@@ -31,6 +32,7 @@ pub struct Bus {
     pub(crate) log: Option<EventLog>,
     pub(crate) crossing: Option<Crossing>,
     pub(crate) shortfalls: Vec<Shortfall>,
+    pub(crate) interruption: Option<Interruption>,
     pub(crate) run: Option<Run>,
     pub(crate) last_run: Statistics,
 }
@@ -63,6 +65,7 @@ impl Bus {
         let devices = backend.devices();
         let found: Vec<_> = devices.iter().map(Device::as_found).collect();
         profiles.check_used(&found).map_err(|cause| Error::new(ErrorKind::WrongDevices, cause))?;
+        profiles.unused_identities(&found).for_each(|sentence| log::warn!("{sentence}"));
         let devices: Arc<[_]> = devices.into_iter().map(|it| it.with_profile(profiles)).collect();
         Ok(Self {
             backend: Box::new(backend),
@@ -78,6 +81,7 @@ impl Bus {
             events: Arc::new(EventQueue::new()),
             crossing: None,
             shortfalls: Vec::new(),
+            interruption: None,
             run: None,
             last_run: Statistics::default(),
         })

@@ -24,11 +24,15 @@ pub struct Cycle {
 impl Bus {
     /// Sleeps until the next cycle, sends the axes' targets and takes in their feedback.
     ///
-    /// It neither allocates nor locks, and fails only if the bus is not running. A lost frame or
-    /// device shows in the axes, the [`Cycle`] and the [events](Self::next_event).
+    /// It neither allocates nor locks, and fails only if the bus is not running or a
+    /// [signal](Self::stop_on_signals) has stopped it. A lost frame or device shows in the axes, the
+    /// [`Cycle`] and the [events](Self::next_event).
     pub fn cycle(&mut self) -> Result<Cycle, Error> {
         if !self.is_running() {
             return Err(Error::usage("the bus is not running; start it first"));
+        }
+        if self.is_interrupted() {
+            self.obey_signal()?;
         }
         self.axes.advance();
         self.send_down();

@@ -22,6 +22,11 @@ impl Description {
         Ok(Self { devices: file.devices.into() })
     }
 
+    /// Whether it describes this device's model, so that the device can be declared with it.
+    pub fn describes(&self, device: &Device) -> bool {
+        self.select(device.identity).is_some()
+    }
+
     /// The entry for the device's model: its own revision, else the nearest older, else the oldest.
     pub(crate) fn select(&self, found: Identity) -> Option<&esi::Device> {
         // An EDS may leave out a part of the identity.

@@ -41,6 +41,8 @@ pub enum ErrorKind {
     File,
     /// A profile cannot be read, or holds a value that makes no sense.
     Profile,
+    /// A signal has stopped the bus. See [`Bus::stop_on_signals`](crate::Bus::stop_on_signals).
+    Interrupted,
 }
 
 impl Error {

@@ -44,6 +44,8 @@ mod bus;
 mod cia402;
 mod cycle;
 mod description;
+#[cfg(any(feature = "backup", feature = "record"))]
+mod destination;
 mod device;
 #[cfg(feature = "files")]
 pub mod dictionary;
@@ -51,6 +53,7 @@ mod drive_status;
 mod error;
 mod event;
 mod health;
+mod interruption;
 mod objects;
 mod open;
 #[cfg(feature = "record")]
@@ -72,6 +75,8 @@ pub use axes::*;
 pub use bus::Bus;
 pub use cycle::Cycle;
 pub use description::Description;
+#[cfg(any(feature = "backup", feature = "record"))]
+pub use destination::Destination;
 pub use device::Device;
 pub use drive_status::DriveStatus;
 pub use error::{Cause, Error, ErrorKind};

@@ -20,6 +20,10 @@ impl Bus {
     /// realtime priority.
     pub fn start(&mut self, settings: Settings) -> Result<(), Error> {
         self.check_stopped()?;
+        self.starting(|bus| bus.start_all(settings))
+    }
+
+    fn start_all(&mut self, settings: Settings) -> Result<(), Error> {
         let configs: Vec<_> = self.axes.iter().map(|axis| axis.config().clone()).collect();
         let mut plainer = configs.clone();
         match self.start_with(&settings, &configs, &mut plainer) {
@@ -174,6 +178,10 @@ impl Bus {
 
     /// Stops the axes under control, disables them, and ends the cycle. It can be started again.
     pub fn shut_down(&mut self) -> Result<(), Error> {
+        self.stopping(Self::stop_all)
+    }
+
+    fn stop_all(&mut self) -> Result<(), Error> {
         if !self.is_running() {
             return self.backend.shut_down();
         }

@@ -89,10 +89,14 @@ pub(super) fn on_line(line: Option<usize>, cause: impl fmt::Display) -> Error {
 
 impl Backup {
     fn check_identity(&self, device: &Device) -> Result<(), Error> {
-        // Serial drives have no identity, so there only the model tells them apart.
+        // A name's other letters may not have survived the file's encoding.
+        let letters = |name: &str| name.replace(|it: char| !it.is_ascii_alphanumeric(), "");
+        // Serial drives and some nodes have no identity, so only a model or name tells them apart.
         let is_same_model = match (&self.model, device.model) {
             (Some(saved), Some(found)) => saved.eq_ignore_ascii_case(found.name),
-            _ => device.identity.vendor_id != 0 || device.identity.product_code != 0,
+            _ if device.identity.vendor_id != 0 || device.identity.product_code != 0 => true,
+            (None, None) => letters(&self.name).eq_ignore_ascii_case(&letters(&device.name)),
+            _ => false,
         };
         let (saved, found) = (self.identity, device.identity);
         if !is_same_model || !saved.is_same_model(found) {

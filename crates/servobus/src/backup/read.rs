@@ -1,86 +1,40 @@
 //! A backup from a file, as people and their editors save it.
 
 use super::{Backup, FORMAT, Setting};
-use crate::dictionary::{parse_integer, quoted};
+use crate::dictionary::parse_integer;
 use crate::{Error, ErrorKind};
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use servobus_od::Identity;
+use servobus_profile::toml_file::{Pair, TomlFile, Written};
 use std::fmt::Display;
 use std::io::Read;
 use std::path::Path;
-use toml::de::{DeTable, DeValue};
 
 const MAX_BYTES: usize = 2 << 20;
 const IDENTITY: [&str; 5] = ["name", "model", "vendor_id", "product_code", "revision"];
-
-/// Only comments and the drive's name may hold more than ASCII, so a code page does not matter.
-fn decode(bytes: &[u8]) -> String {
-    let unmarked = match bytes {
-        [1..=127, 0, ..] => UTF_16LE,
-        [0, 1..=127, ..] => UTF_16BE,
-        _ => UTF_8,
-    };
-    let (mut text, encoding, is_damaged) = unmarked.decode(bytes);
-    if is_damaged && encoding == UTF_8 {
-        // In Big5 and Shift_JIS a backslash can be the second half of a character.
-        let mut bytes = bytes.to_vec();
-        bytes.dedup_by(|byte, before| *byte == b'\\' && !before.is_ascii());
-        text = UTF_8.decode(&bytes).0.into_owned().into();
-    }
-    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n");
-    let plain = |letter| match letter {
-        '\r' => '\n',
-        '\u{A0}' | '\u{202F}' | '\u{3000}' | '\u{FEFF}' => ' ',
-        '“' | '”' => '"',
-        '‘' | '’' => '\'',
-        '−' => '-',
-        other => other,
-    };
-    text.trim_end_matches(['\0', '\x1A']).chars().map(plain).collect()
-}
 
 fn refuse(message: impl Display) -> Error {
     Error::new(ErrorKind::File, message)
 }
 
-struct Source<'a> {
-    text: &'a str,
-    line_ends: Vec<usize>,
-}
+struct Source(TomlFile);
 
-impl Source<'_> {
-    fn line(&self, offset: usize) -> usize {
-        self.line_ends.partition_point(|&end| end < offset) + 1
-    }
-
+impl Source {
     fn refuse(&self, line: usize, cause: impl Display) -> Error {
-        let text = self.text.lines().nth(line - 1).unwrap_or_default().trim();
-        refuse(format_args!("line {line}, {}: {cause}", quoted(text)))
+        refuse(self.0.refuse(line, cause))
     }
 
-    /// Every value with its whole path, so that `P1.044` reads the same without quotation marks.
-    fn flatten(
-        &self,
-        path: &str,
-        table: &DeTable<'_>,
-        all: &mut Vec<Setting>,
-    ) -> Result<(), Error> {
-        for (key, value) in table {
-            let line = self.line(key.span().start);
-            let key = format!("{path}{}", key.get_ref().trim());
-            let value = match value.get_ref() {
-                _ if key.len() > 256 => return Err(self.refuse(line, "the key is too long")),
-                DeValue::Table(inner) => {
-                    self.flatten(&format!("{key}."), inner, all)?;
-                    continue;
+    fn settings(&self) -> Result<Vec<Setting>, Error> {
+        let mut all = Vec::new();
+        for Pair { key, value, line } in self.0.pairs().map_err(refuse)? {
+            match value {
+                Written::One(value) => {
+                    all.push(Setting { key, value, comment: String::new(), line: Some(line) });
                 }
-                DeValue::String(text) => text.to_string(),
-                DeValue::Array(_) => return Err(self.refuse(line, "needs a single value")),
-                _ => self.text.get(value.span()).unwrap_or_default().into(),
-            };
-            all.push(Setting { key, value, comment: String::new(), line: Some(line) });
+                Written::List(_) => return Err(self.refuse(line, "needs a single value")),
+                Written::EmptyTable => {}
+            }
         }
-        Ok(())
+        Ok(all)
     }
 
     fn number(&self, all: &[Setting], key: &str) -> Result<Option<u32>, Error> {
@@ -106,15 +60,8 @@ impl Backup {
         if bytes.len() > MAX_BYTES {
             return Err(refuse("it is larger than 2 MiB, the limit for a backup"));
         }
-        let text = decode(bytes);
-        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        let (source, lower_case) = (Source { text: &text, line_ends }, text.to_ascii_lowercase());
-        let table = DeTable::parse(&lower_case).map_err(|error| {
-            source.refuse(source.line(error.span().map_or(0, |span| span.start)), error.message())
-        })?;
-        let mut all = Vec::new();
-        source.flatten("", table.get_ref(), &mut all)?;
-        all.sort_by_key(|setting| setting.line);
+        let source = Source(TomlFile::decode(bytes));
+        let all = source.settings()?;
 
         match source.number(&all, "format")?.map(i128::from) {
             Some(FORMAT) => {}

@@ -26,6 +26,12 @@ pub struct Recorder {
 impl Recording {
     /// Opens the files and starts the thread that writes them. Call it before the bus starts.
     pub fn start(self) -> Result<Recorder, Error> {
+        #[cfg(feature = "plot")]
+        if let (Some(csv), Some(plot)) = (&self.csv, &self.plot)
+            && crate::Destination::of(csv) == crate::Destination::of(plot)
+        {
+            return Err(Error::usage("the table and the plot each need a file of their own"));
+        }
         let width = TIMING.len() + self.labels.len();
         let (queue, mut rows) =
             rtrb::RingBuffer::new((width * QUEUED_ROWS).min(MAX_QUEUED_NUMBERS));

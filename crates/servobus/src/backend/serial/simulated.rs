@@ -31,6 +31,14 @@ impl Bus {
     pub fn simulate_serial(simulation: &SerialSimulation) -> Result<Self, Error> {
         attach(simulation, &Options::default())
     }
+
+    /// [`Self::simulate_serial`] with other options, such as profiles.
+    pub fn simulate_serial_with(
+        simulation: &SerialSimulation,
+        options: Options,
+    ) -> Result<Self, Error> {
+        attach(simulation, &options)
+    }
 }
 
 fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Bus, Error> {
