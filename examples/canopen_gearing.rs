@@ -19,6 +19,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let x = bus.add_axis(first, config("x"))?;
     let y = bus.add_axis(second, config("y"))?;
+    bus.stop_on_signals()?;
     bus.start(Settings::default())?;
     bus.reset_all()?;
     bus.enable_all()?;

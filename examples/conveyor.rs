@@ -19,6 +19,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let belt = AxisConfig::new("belt").units(Units::millimetres(20.0)).max_velocity(200.0);
     let belt = slow.add_axis(1, belt)?;
     let (pusher, belt) = (fast.handle(pusher), slow.handle(belt));
+    fast.stop_on_signals()?;
+    slow.stop_on_signals()?;
     // Each bus has its own thread, so the serial line never delays the servo's cycle.
     let (fast, slow) = (fast.spawn(Settings::default())?, slow.spawn(Settings::default())?);
 

@@ -2,11 +2,12 @@
 
 use clap::Parser;
 use servobus::record::{Capture, Recording};
-use servobus::{AxisConfig, Bus, Options, Settings};
+use servobus::{AxisConfig, Bus, Description, Destination, Options, Profile, Settings};
 use std::f64::consts::TAU;
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 /// Swings every drive on a bus through a 1 Hz sine. Ctrl-C ramps down and disables.
@@ -27,6 +28,12 @@ struct Arguments {
     /// For drives that cannot tell their own
     #[arg(long, value_parser = not_negative)]
     counts_per_turn: Option<f64>,
+    /// What is known of the drives: a TOML file or a built-in name. May be repeated
+    #[arg(long, value_name = "FILE|NAME")]
+    profile: Vec<PathBuf>,
+    /// An ESI or EDS file, for every drive that it describes. May be repeated
+    #[arg(long, value_name = "FILE")]
+    description: Vec<PathBuf>,
     /// Write every cycle's signals to this CSV file
     #[arg(long)]
     csv: Option<PathBuf>,
@@ -51,14 +58,19 @@ fn not_negative(text: &str) -> Result<f64, &'static str> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments = Arguments::parse();
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
-    let interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM] {
-        signal_hook::flag::register(signal, interrupted.clone())?;
+    let mut report = choose_report_stream(&arguments)?;
+    let mut options = Options::default().paced(true);
+    for file_or_name in &arguments.profile {
+        options = options.profile(Profile::find(file_or_name)?);
     }
-
     let capture = arguments.pcap.map(Capture::create).transpose()?;
-    let options = capture.iter().fold(Options::default().paced(true), Options::capture);
+    if let Some(capture) = &capture {
+        options = options.capture(capture);
+    }
     let mut bus = Bus::open_with(&arguments.bus, options)?;
+    for file in &arguments.description {
+        declare_drives(&mut bus, file)?;
+    }
     if bus.is_simulated() {
         eprintln!("This is a simulation; no real drive moves.");
     }
@@ -85,8 +97,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut recorder = arguments.csv.or(arguments.plot).map(|_| recording.start()).transpose()?;
     let progress = show_progress(arguments.seconds);
     let cycle = arguments.cycle_us.map(Duration::from_micros);
+    // That leaves the sine time to ramp down.
+    bus.stop_on_signals_after(Duration::from_secs(2))?;
     bus.start(cycle.into_iter().fold(Settings::default(), Settings::period))?;
     bus.reset_all()?;
+    if bus.is_interrupted() {
+        return Err("interrupted before the drives were enabled".into());
+    }
     bus.enable_all()?;
 
     let centres: Vec<_> = axes.iter().map(|&x| bus[x].demand_position()).collect();
@@ -96,7 +113,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         time = (bus.cycle()?.time - start).as_secs_f64();
         recorder.iter_mut().for_each(|recorder| recorder.sample(&bus));
         progress.store((time * 1e3) as u64, Relaxed);
-        if interrupted.load(Relaxed) {
+        if bus.is_interrupted() {
             end = end.min(time + ramp);
         }
         let envelope = smoothstep(time / ramp) * smoothstep((end - time) / ramp);
@@ -119,15 +136,45 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if arguments.json {
         let axis = |(name, travel, lag)| serde_json::json!({"name": name, "travel": travel, "max_following_error": lag});
         let (frames, axes) = (statistics.frames, results.map(axis).collect::<Vec<_>>());
-        println!(
-            "{}",
-            serde_json::json!({"cycles": frames.cycles, "lost_frames": frames.lost, "axes": axes})
-        );
+        let result =
+            serde_json::json!({"cycles": frames.cycles, "lost_frames": frames.lost, "axes": axes});
+        writeln!(report, "{result}")?;
     } else {
-        println!("{statistics}");
-        results.for_each(|(name, travel, lag)| {
-            println!("{name}: travel {travel:.4} turns, following error up to {lag:.5} turns")
-        });
+        writeln!(report, "{statistics}")?;
+        for (name, travel, lag) in results {
+            writeln!(
+                report,
+                "{name}: travel {travel:.4} turns, following error up to {lag:.5} turns"
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// Standard output, unless a recording goes there.
+fn choose_report_stream(arguments: &Arguments) -> Result<Box<dyn Write>, &'static str> {
+    let files = [&arguments.csv, &arguments.plot, &arguments.pcap];
+    let mut files: Vec<_> = files.into_iter().flatten().map(Destination::of).collect();
+    files.sort();
+    if files.windows(2).any(|pair| pair[0] == pair[1]) {
+        return Err("each recording needs a file of its own");
+    }
+    match files.iter().any(Destination::is_standard_output) {
+        true if arguments.json => Err("--json and a recording cannot both have standard output"),
+        true => Ok(Box::new(std::io::stderr())),
+        false => Ok(Box::new(std::io::stdout())),
+    }
+}
+
+fn declare_drives(bus: &mut Bus, file: &Path) -> Result<(), Box<dyn std::error::Error>> {
+    let description = Description::load(file)?;
+    let mut devices = bus.devices().to_vec();
+    devices.retain(|device| description.describes(device));
+    if devices.is_empty() {
+        return Err(format!("{} describes none of the bus's devices", file.display()).into());
+    }
+    for device in devices {
+        bus.declare(device.at, description.clone())?;
     }
     Ok(())
 }

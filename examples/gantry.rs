@@ -10,6 +10,7 @@ fn main() -> Result<(), servobus::Error> {
     let left = bus.add_axis(0, side("left"))?;
     let right = bus.add_axis(1, side("right").direction(Direction::Negative))?;
     bus.axes_mut().add_fault_group([left, right]);
+    bus.stop_on_signals()?;
     bus.start(Settings::default())?;
     bus.enable_all()?;
 

@@ -14,6 +14,7 @@ fn main() -> Result<(), servobus::Error> {
         .modes([Mode::CyclicPosition, Mode::Homing])
         .require_homing(true);
     let x = bus.add_axis(0, config)?;
+    bus.stop_on_signals()?;
     bus.start(Settings::default())?;
     bus.enable_all()?;
 

@@ -27,6 +27,7 @@ fn main() -> Result<(), servobus::Error> {
     let x = bus.add_axis(0, config("x"))?;
     let z = bus.add_axis(1, config("z").feature(Feature::DigitalOutputs))?;
     let (x, z) = (bus.handle(x), bus.handle(z));
+    bus.stop_on_signals()?;
     let runner = bus.spawn(Settings::default())?;
 
     smol::block_on(async {

@@ -22,6 +22,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     bus.devices().iter().for_each(|device| println!("found {device}"));
     let lamp = bus.add_output(1, CHANNEL_1)?;
     let x = bus.add_axis(2, AxisConfig::new("x").max_velocity(1.0))?;
+    bus.stop_on_signals()?;
     bus.start(Settings::default())?;
     bus.enable_all()?;
 

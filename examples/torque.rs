@@ -15,6 +15,7 @@ fn main() -> Result<(), servobus::Error> {
     // A torque sets no speed, so the axis stops a motor that exceeds the maximum velocity.
     let config = AxisConfig::new("x").max_velocity(5.0).max_torque_percent(MAX_PERCENT);
     let x = bus.add_axis(0, config.modes([Mode::CyclicTorque]))?;
+    bus.stop_on_signals()?;
     bus.start(Settings::default())?;
     bus.enable_all()?;
 

@@ -12,6 +12,7 @@ fn main() -> Result<(), servobus::Error> {
         .max_acceleration(1000.0)
         .modes([Mode::ProfileVelocity]);
     let belt = bus.add_axis(0, config)?;
+    bus.stop_on_signals()?;
     bus.start(Settings::default())?;
     bus.enable_all()?;
 

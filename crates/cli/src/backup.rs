@@ -40,6 +40,7 @@ pub(crate) struct Restore {
 }
 
 pub(crate) fn back_up(arguments: &Arguments, output: Output) -> Outcome {
+    let output = output.beside([&arguments.file])?;
     let (mut bus, at) = arguments.target.open()?;
     let backup = bus.back_up(at, progress::steps("Reading"))?;
     backup.save(&arguments.file)?;

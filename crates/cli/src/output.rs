@@ -1,13 +1,15 @@
 //! Results on standard output, and notes on standard error. Colour reaches only terminals.
 
 use crate::Outcome;
-use crate::failure::Exit;
+use crate::failure::{Exit, usage};
 use anstyle::{AnsiColor, Style};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use serde_json::{Value as Json, json};
+use servobus::Destination;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::os::fd::AsFd;
+use std::path::PathBuf;
 
 pub(crate) const HEADING: Style = Style::new().bold();
 pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
@@ -43,17 +45,29 @@ pub(crate) fn aligned(lines: &[String]) -> Outcome<String> {
 #[derive(Clone, Copy)]
 pub(crate) struct Output {
     pub(crate) is_json: bool,
+    /// Whether standard output carries a file's data, so that the result must go elsewhere.
+    is_displaced: bool,
 }
 
 impl Output {
     pub(crate) fn new(is_json: bool) -> Self {
-        Self { is_json }
+        Self { is_json, is_displaced: false }
+    }
+
+    /// Leaves standard output to a file that is to be written there.
+    pub(crate) fn beside<'a>(self, files: impl IntoIterator<Item = &'a PathBuf>) -> Outcome<Self> {
+        let is_displaced = files.into_iter().any(|it| Destination::of(it).is_standard_output());
+        if is_displaced && self.is_json {
+            return Err(usage("--json and a file cannot both have standard output"));
+        }
+        Ok(Self { is_displaced, ..self })
     }
 
     /// Prints either the object or the lines, whose tabs make columns.
     pub(crate) fn print(self, object: &Json, lines: &[String]) -> Outcome {
         match self.is_json {
-            true => write(io::stdout(), &format!("{object}\n")),
+            true => write(io::stdout(), &(json_text(object) + "\n")),
+            false if self.is_displaced => write(anstream::stderr(), &aligned(lines)?),
             false => write(anstream::stdout(), &aligned(lines)?),
         }
     }
@@ -66,6 +80,15 @@ impl Output {
             write(io::stdout(), text)
         }
     }
+}
+
+/// JSON lets most letters stand that steer a terminal or reorder a line. Here they are escaped too.
+fn json_text(object: &Json) -> String {
+    let escaped = |letter: char| match servobus::od::is_printable(letter) {
+        true => letter.to_string(),
+        false => letter.encode_utf16(&mut [0; 2]).iter().map(|it| format!("\\u{it:04x}")).collect(),
+    };
+    object.to_string().chars().map(escaped).collect()
 }
 
 /// Whether standard output is a pipe that nobody reads any more.

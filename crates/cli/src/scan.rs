@@ -43,6 +43,7 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
             "product_code": codes[1],
             "revision": codes[2],
             "model": device.model.map(|model| model.name),
+            "profile": device.built_in_profile(),
             "state": survey.state,
             "alias": alias,
             "has_clock": has_clock,

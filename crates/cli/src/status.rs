@@ -1,12 +1,13 @@
 //! `servobus status` and `reset`: why a drive will not enable.
 
 use crate::output::{BAD, DOUBTFUL, GOOD, HEADING, Output, or_dash, paint};
-use crate::target::{BusArguments, Target, place};
+use crate::target::{BusArguments, Target, declare, place};
 use crate::{Outcome, progress};
 use serde_json::{Value as Json, json};
 use servobus::dictionary::printable;
 use servobus::{AlarmRecord, At, Bus, DriveStatus, Options};
 use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
@@ -25,6 +26,13 @@ pub(crate) struct Arguments {
     /// The position, alias:N, node id or station [default: every drive]
     #[arg(value_parser = place)]
     at: Option<At>,
+    /// Which axis of a drive with several, from 0 [default: all]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(..8))]
+    #[arg(display_order = 80, value_name = "N")]
+    axis: Option<u8>,
+    /// The drive's ESI or EDS file
+    #[arg(long, value_name = "FILE", display_order = 80)]
+    description: Option<PathBuf>,
     /// Refresh until Ctrl-C. With --json, each change is one more line
     #[arg(long)]
     watch: bool,
@@ -41,9 +49,10 @@ pub(crate) struct Reset {
 }
 
 pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
-    let mut bus = arguments
-        .bus
-        .open_with(arguments.at.into_iter().fold(Options::default(), Options::only))?;
+    let mut bus = arguments.bus.open_for(arguments.at, Options::default())?;
+    if let Some(file) = &arguments.description {
+        declare(&mut bus, arguments.at, file)?;
+    }
     let mut places = bus.find_axes()?;
     if let Some(at) = arguments.at {
         let device = bus.device(at)?.at;
@@ -51,6 +60,12 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
     }
     if places.is_empty() {
         return Err("no drive is there; `servobus scan` shows what is".into());
+    }
+    if let Some(axis) = arguments.axis {
+        places.retain(|&place| place == place.channel(axis));
+        if places.is_empty() {
+            return Err(format!("no drive there has an axis {axis}; they count from 0").into());
+        }
     }
     if !arguments.watch {
         let (object, lines) = look(&mut bus, &places, arguments.history)?;

@@ -2,8 +2,8 @@
 
 use crate::Outcome;
 use crate::failure::usage;
-use servobus::{At, Bus, Description, ErrorKind, Options};
-use std::path::PathBuf;
+use servobus::{At, Bus, Description, ErrorKind, Options, Profile};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -14,18 +14,31 @@ pub(crate) struct BusArguments {
     #[arg(long, visible_alias = "baud", value_parser = bit_rate, value_name = "RATE")]
     #[arg(display_order = 80)]
     bit_rate: Option<u32>,
-    /// How long a device on CAN or a serial line has to answer
+    /// How long a device has to answer a request
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..=60_000), value_name = "N")]
     #[arg(display_order = 80)]
     timeout_ms: Option<u64>,
+    /// What is known of the drive: a TOML file, or sdp, asda-a2, asda-a3, asda-b3, trumman-ev or
+    /// standard. May be repeated
+    #[arg(long, value_name = "FILE|NAME", display_order = 80)]
+    profile: Vec<PathBuf>,
 }
 
 impl BusArguments {
     pub(crate) fn open(&self) -> Outcome<Bus> {
-        self.open_with(Options::default())
+        self.open_for(None, Options::default())
     }
 
-    pub(crate) fn open_with(&self, options: Options) -> Outcome<Bus> {
+    /// The profiles go to the device at `at`, or without it to every device that they fit.
+    pub(crate) fn open_for(&self, at: Option<At>, mut options: Options) -> Outcome<Bus> {
+        for file_or_name in &self.profile {
+            let profile = find_profile(file_or_name)?;
+            options = match at {
+                Some(at) => options.profile_at(at, profile),
+                None => options.profile(profile),
+            };
+        }
+        let options = at.into_iter().fold(options, Options::only);
         let options = self.bit_rate.into_iter().fold(options, Options::bit_rate);
         let timeout = self.timeout_ms.map(Duration::from_millis);
         let options = timeout.into_iter().fold(options, Options::timeout);
@@ -34,6 +47,23 @@ impl BusArguments {
             _ => error.into(),
         })
     }
+}
+
+fn find_profile(file_or_name: &Path) -> Outcome<Profile> {
+    let is_name = !file_or_name.exists() && !file_or_name.to_string_lossy().contains(['/', '.']);
+    Profile::find(file_or_name).map_err(|error| if is_name { usage(error) } else { error.into() })
+}
+
+/// Declares the device at `at`, or else every device that the file describes.
+pub(crate) fn declare(bus: &mut Bus, at: Option<At>, file: &Path) -> Outcome {
+    let description = Description::load(file)?;
+    let described = bus.devices().iter().filter(|device| description.describes(device));
+    let places: Vec<_> = described.map(|device| At::from(device.at)).collect();
+    let places = at.map_or(places, |at| vec![at]);
+    if places.is_empty() {
+        return Err(format!("{file:?} describes none of the bus's devices").into());
+    }
+    places.into_iter().try_for_each(|at| Ok(bus.declare(at, description.clone())?))
 }
 
 #[derive(clap::Args)]
@@ -59,7 +89,7 @@ impl Target {
 
     pub(crate) fn open_with(&self, options: Options) -> Outcome<(Bus, At)> {
         let description = self.description.as_ref().map(Description::load).transpose()?;
-        let mut bus = self.bus.open_with(options.only(self.at))?;
+        let mut bus = self.bus.open_for(Some(self.at), options)?;
         bus.device(self.at)?;
         if let Some(description) = description {
             bus.declare(self.at, description)?;

@@ -52,10 +52,10 @@ pub(crate) struct Arguments {
     #[arg(long, ignore_case = true)]
     mode: ModeName,
     /// The absolute position, the velocity or the torque [default: stand still]
-    #[arg(long, value_name = "X", value_parser = finite, allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", value_parser = finite, allow_hyphen_values = true)]
     to: Option<f64>,
     /// A distance in turns, in place of --to in a position mode
-    #[arg(long, value_name = "TURNS", value_parser = finite, allow_negative_numbers = true)]
+    #[arg(long, value_name = "TURNS", value_parser = finite, allow_hyphen_values = true)]
     #[arg(conflicts_with = "to")]
     by: Option<f64>,
     /// How long a velocity or a torque lasts [default: 1], the least time that a move to a
@@ -82,7 +82,12 @@ pub(crate) struct Arguments {
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|it: &f64| it.abs() <= 1e12).ok_or("needs a number such as -1.5")
+    text.trim()
+        .replace('−', "-")
+        .parse()
+        .ok()
+        .filter(|it: &f64| it.abs() <= 1e12)
+        .ok_or("needs a number such as -1.5")
 }
 
 fn not_negative(text: &str) -> Result<f64, &'static str> {

@@ -26,6 +26,7 @@ enum End {
 pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
     arguments.check()?;
     arguments.recording.check()?;
+    let output = output.beside(arguments.recording.files())?;
     let capture = arguments.recording.capture()?;
     let options = capture.iter().fold(Options::default(), Options::capture);
     // A simulation keeps to the clock only if the move is given a time.

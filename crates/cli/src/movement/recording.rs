@@ -2,7 +2,7 @@
 
 use crate::Outcome;
 use servobus::record::{Capture, Recorder, Recording};
-use servobus::{At, AxisId, Bus, Mode};
+use servobus::{At, AxisId, Bus, Destination, Mode};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -24,8 +24,12 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.csv, &self.plot, &self.pcap].into_iter().flatten()
+    }
+
     pub(super) fn check(&self) -> Outcome {
-        let mut paths: Vec<_> = [&self.csv, &self.plot, &self.pcap].into_iter().flatten().collect();
+        let mut paths: Vec<_> = self.files().map(Destination::of).collect();
         paths.sort();
         if paths.windows(2).any(|pair| pair[0] == pair[1]) {
             return Err(crate::failure::usage("each recording needs a file of its own"));

@@ -6,8 +6,10 @@ mod backup;
 mod common;
 mod descriptions;
 mod general;
+mod inputs;
 mod moves;
 mod objects;
+mod outputs;
 mod wire;
 
 use serde_json::Value;
