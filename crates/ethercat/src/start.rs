@@ -13,7 +13,7 @@ const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 const STEADY_CYCLES: u64 = 10;
 
 impl Master {
-    /// Takes the devices that have a setup to OP, with all outputs at zero.
+    /// Takes the devices that have a setup to OP, with their resting outputs, and zero in the rest.
     ///
     /// Couplers go along, and other devices stay in PRE-OP. From here on, call [`Cyclic::cycle`]
     /// without a pause. After an error the bus is as after [`Self::shut_down`].
@@ -47,6 +47,7 @@ impl Master {
         }
         let positions: Vec<_> = setups.keys().copied().collect();
         let cycles = setups.iter().map(|(&at, setup)| (at, setup.known_cycles.clone())).collect();
+        let resting: Vec<_> = setups.values().map(|setup| setup.resting_outputs.clone()).collect();
         self.run_jobs(self.all_positions().map(|position| (position, Job::Wake)))?;
         self.run_jobs(self.all_positions().map(|position| {
             (position, Job::Plan(setups.remove(&position).map(Box::new), settings))
@@ -67,6 +68,9 @@ impl Master {
 
         // The cycle runs without a pause from here on, so no watchdog trips on the way up.
         self.exchange = Some(Exchange::new(settings, layout, self.now()));
+        for (position, values) in positions.iter().zip(&resting) {
+            self.set_outputs(position.index(), values);
+        }
         self.wait_for_lock(settings)?;
         self.run_jobs(positions.iter().map(|&position| (position, Job::EnterSafeOp)))
             .map_err(|error| limits.explain(error, settings.period))?;

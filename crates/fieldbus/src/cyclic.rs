@@ -67,6 +67,15 @@ pub trait Cyclic: Send {
         Vec::new()
     }
 
+    /// Gives those of these objects that are among a device's outputs their values. It allocates.
+    fn set_outputs(&mut self, device: usize, values: &[(Address, i64)]) {
+        for (address, field) in self.fields(device, Direction::Outputs) {
+            if let Some(&(_, value)) = values.iter().find(|(it, _)| *it == address) {
+                field.write(self.outputs(), value as u64);
+            }
+        }
+    }
+
     /// The condition of a device.
     fn health(&self, device: usize) -> DeviceHealth;
 

@@ -24,6 +24,8 @@ pub struct Setup {
     pub channels: Vec<[Vec<Wanted>; 2]>,
     /// To be written before every start and recovery of the device.
     pub writes: Vec<(Address, Vec<u8>)>,
+    /// What mapped outputs carry in place of zero until the program's first cycle, such as a mode.
+    pub resting_outputs: Vec<(Address, i64)>,
     /// What the axes' scale rests on. A device that comes back with other values is refused.
     pub expectations: Vec<(Address, u64)>,
     /// Whether it must run on SYNC0, even if its description prefers free run.

@@ -157,6 +157,7 @@ impl Bus {
         )?;
 
         plan.channels.push([drive.wanted_outputs().to_vec(), drive.wanted_inputs().to_vec()]);
+        plan.resting_outputs.extend(drive.resting_outputs());
         plan.writes.extend(
             drive.start_up_writes().iter().map(|write| (write.address(), write.data().to_vec())),
         );

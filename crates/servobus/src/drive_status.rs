@@ -50,7 +50,7 @@ impl DriveStatus {
         self.state.map_or(self.alarm.is_some_and(is_fault), PowerState::is_fault)
     }
 
-    fn find_obstacles(&mut self, model: Option<&Model>) {
+    fn find_obstacles(&mut self, model: Option<&Model>, is_in_cycle: bool) {
         use PowerState::*;
         let lacks =
             |bit| self.statusword.is_some_and(|it| !Statusword::from_bits_retain(it).contains(bit));
@@ -67,7 +67,8 @@ impl DriveStatus {
         let is_wiring =
             limits.is_some() || model.zip(number).is_some_and(|(it, n)| it.is_wiring_alarm(n));
         let state = match self.state {
-            Some(NotReadyToSwitchOn) => {
+            // Many healthy drives leave this state only once they are operational.
+            Some(NotReadyToSwitchOn) if is_in_cycle => {
                 Some("It has not finished starting; check its control power.")
             }
             Some(Fault | FaultReactionActive) => {
@@ -128,7 +129,9 @@ impl Bus {
         if status.statusword.is_none() && by_alarm.has_fault() {
             status.state = Some(PowerState::Fault);
         }
-        status.find_obstacles(model);
+        let device = crate::bus::find(&self.devices, at)?;
+        let mut axes = self.run.iter().flat_map(|run| &run.axes);
+        status.find_obstacles(model, axes.any(|axis| axis.device == device));
         Ok(status)
     }
 

@@ -131,6 +131,7 @@ impl Bus {
             let plan = plans[device].get_or_insert_default();
             plan.setup.channels.extend(share.channels);
             plan.setup.writes.extend(share.writes);
+            plan.setup.resting_outputs.extend(share.resting_outputs);
             plan.setup.expectations.extend(share.expectations);
             plan.setup.needs_sync0 = true;
             plan.setup.known_cycles =

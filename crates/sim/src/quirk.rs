@@ -50,6 +50,13 @@ pub enum Quirk {
     AcknowledgeDelay(u32),
     /// Looks at the fault reset bit only once in this many cycles.
     ResetSampling(u32),
+    /// Goes on from "switch on disabled" to "ready to switch on" unasked, as the CiA 402 samples of
+    /// the SSC and of SOES do.
+    SkipsSwitchOnDisabled,
+    /// Shows statusword 0 until it is first operational, as those samples do.
+    NotReadyUntilOperational,
+    /// Raises a fault if 0x6060 is 0 while it is operational.
+    FaultsOnModeZero,
 }
 
 /// What a device has of a distributed clock.
@@ -91,6 +98,9 @@ pub(crate) struct Quirks {
     pub(crate) normally_closed_limits: bool,
     pub(crate) acknowledge_delay: u32,
     pub(crate) reset_sampling: u32,
+    pub(crate) skips_switch_on_disabled: bool,
+    pub(crate) not_ready_until_operational: bool,
+    pub(crate) faults_on_mode_zero: bool,
     /// Rides out the stalls of a real host.
     pub(crate) lenient: bool,
 }
@@ -120,6 +130,9 @@ impl Quirks {
             Quirk::NormallyClosedLimits => self.normally_closed_limits = true,
             Quirk::AcknowledgeDelay(cycles) => self.acknowledge_delay = cycles,
             Quirk::ResetSampling(cycles) => self.reset_sampling = cycles,
+            Quirk::SkipsSwitchOnDisabled => self.skips_switch_on_disabled = true,
+            Quirk::NotReadyUntilOperational => self.not_ready_until_operational = true,
+            Quirk::FaultsOnModeZero => self.faults_on_mode_zero = true,
         }
     }
 }

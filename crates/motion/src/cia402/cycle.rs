@@ -7,6 +7,7 @@ use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoi
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
 use servobus_drives::Model;
+use servobus_od::Address;
 use std::time::Duration;
 
 /// A fault is reported without its alarm if the drive takes longer to give it.
@@ -133,6 +134,17 @@ impl Cia402Drive {
         let status = self.logic.statusword().bits();
         let bits = self.model.and_then(|model| model.limit_switch_bits);
         bits.map_or([false; 2], |bits| bits.map(|bit| status >> (bit & 15) & 1 == 1))
+    }
+
+    /// What its outputs must carry in place of zero before the first cycle. Mode 0 or a torque
+    /// limit of 0 would replace what the drive holds.
+    pub fn resting_outputs(&self) -> impl Iterator<Item = (Address, i64)> {
+        use Register::*;
+        let kept = [Mode, MaxTorque, PositiveTorqueLimit, NegativeTorqueLimit];
+        let limits = [MaxProfileVelocity, MaxMotorSpeed];
+        let ramps = [ProfileAcceleration, ProfileDeceleration, QuickStopDeceleration];
+        let registers = kept.into_iter().chain(limits).chain(ramps);
+        registers.map(|it| (self.registers.address(it), self.registers.get(it)))
     }
 
     /// Puts this cycle's outputs into the output image.

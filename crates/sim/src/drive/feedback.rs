@@ -2,6 +2,7 @@
 
 use super::modes::{Context, ERROR, flag};
 use super::motor::Demand;
+use super::power::State;
 use super::vendor::Vendor;
 use super::{Alarm, Axis, objects};
 
@@ -28,6 +29,9 @@ impl Axis {
         let is_close = lag.abs() <= context.objects.get(objects::POSITION_WINDOW);
         let statusword =
             statusword | flag(self.quirks.reached_under_way && is_close, super::modes::REACHED);
+        let is_blank =
+            self.quirks.not_ready_until_operational && self.power.state == State::NotReady;
+        let statusword = if is_blank { 0 } else { statusword };
         // The SDP shows the level of its inputs, and its limit switches are normally closed.
         let is_inverted = self.quirks.normally_closed_limits || self.vendor == Vendor::Shihlin;
         let levels = switches ^ flag(is_inverted, 3);

@@ -58,6 +58,9 @@ pub(super) fn is_supported(mode: i8, supported_modes: i64) -> bool {
 impl Axis {
     pub(super) fn select_mode(&mut self, context: &Context) {
         let wanted = context.objects.get(objects::MODE) as i8;
+        if wanted == 0 && self.quirks.faults_on_mode_zero && context.tick.is_operational {
+            self.power.raise(Alarm::UnsupportedMode);
+        }
         if wanted == self.mode || wanted == 0 {
             self.mode_waited = 0;
         } else if !is_supported(wanted, self.supported_modes) {

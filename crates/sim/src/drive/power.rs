@@ -123,6 +123,8 @@ impl Axis {
         let (switch_on, voltage, no_quick_stop, enable) = (bit(0), bit(1), bit(2), bit(3));
         let was_operating = power.is_operating();
         match power.state {
+            NotReady if self.quirks.not_ready_until_operational && !context.tick.is_operational => {
+            }
             NotReady if power.uptime >= BOOT_TIME => power.state = SwitchOnDisabled,
             Fault if is_reset && power.uptime >= power.cause_lasts_until => {
                 (power.state, power.alarm) = (SwitchOnDisabled, None);
@@ -162,6 +164,10 @@ impl Axis {
             Ready => power.state = SwitchedOn,
             SwitchedOn if enable => power.state = Enabled,
             SwitchOnDisabled | SwitchedOn | Enabled => {}
+        }
+        let skips = self.quirks.skips_switch_on_disabled && context.tick.is_operational;
+        if skips && power.state == SwitchOnDisabled {
+            power.state = Ready;
         }
         if power.is_operating() != was_operating {
             self.abandon_commands();
