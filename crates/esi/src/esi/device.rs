@@ -1,9 +1,9 @@
 //! The `Device` element.
 
 use super::library::Library;
-use super::slots::{self, Shift};
+use super::shift::Shift;
 use super::xml::Element;
-use super::{drive_entries, mailbox, pdo};
+use super::{drive_entries, mailbox, pdo, profiles, slots};
 use crate::error::Result;
 use crate::{
     ClockMode, Counts, Device, Eeprom, FmmuRole, Sync1, SyncManager, SyncManagerRole, Timeouts,
@@ -28,7 +28,7 @@ pub(super) fn read(element: Element<'_>, library: &mut Library<'_>) -> Result<De
         },
         name: kind.text().into_owned(),
         display_name: element.english("Name"),
-        profiles: profiles(element)?,
+        profiles: profiles::read(element)?,
         rx_pdos: pdo::read_all(element, "RxPdo", Shift::NONE)?,
         tx_pdos: pdo::read_all(element, "TxPdo", Shift::NONE)?,
         sync_managers: element.children("Sm").map(sync_manager).collect::<Result<_>>()?,
@@ -58,26 +58,6 @@ pub(super) fn read(element: Element<'_>, library: &mut Library<'_>) -> Result<De
     drive_entries::correct(element, &mut device);
     pdo::complete(element, &mut device);
     Ok(device)
-}
-
-/// The profile of each channel of a device or module.
-pub(super) fn profiles(owner: Element<'_>) -> Result<Vec<u16>> {
-    // Some vendors write the whole device type, whose low word is the profile.
-    let number = |of: Element<'_>| -> Result<_> {
-        Ok(of.number_of::<u32>("ProfileNo")?.map(|all| all as u16))
-    };
-    let mut profiles = Vec::new();
-    for profile in owner.children("Profile") {
-        let (own, before) = (number(profile)?, profiles.len());
-        for channel in profile.children("ChannelInfo") {
-            profiles.extend(number(channel)?.or(own));
-        }
-        if let Some(own) = own.filter(|_| profiles.len() == before) {
-            let channels = profile.number_of::<u8>("ChannelCount")?.unwrap_or(1).max(1);
-            profiles.resize(before + usize::from(channels), own);
-        }
-    }
-    Ok(profiles)
 }
 
 fn sync_manager(element: Element<'_>) -> Result<SyncManager> {

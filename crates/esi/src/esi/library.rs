@@ -1,7 +1,7 @@
 //! The modules and dictionaries that devices refer to, in this file and in others.
 
 use super::objects;
-use super::slots::Shift;
+use super::shift::Shift;
 use super::xml::{Element, Xml};
 use crate::Object;
 use crate::error::{Quoted, Result};

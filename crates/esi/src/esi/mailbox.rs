@@ -1,6 +1,6 @@
 //! What a device or module says of CANopen over EtherCAT.
 
-use super::slots::Shift;
+use super::shift::Shift;
 use super::xml::Element;
 use crate::error::{Quoted, Result};
 use crate::{Coe, StartupCommand, Transition};

@@ -7,6 +7,8 @@ mod library;
 mod mailbox;
 mod objects;
 mod pdo;
+mod profiles;
+mod shift;
 mod slots;
 mod types;
 mod values;

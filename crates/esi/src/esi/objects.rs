@@ -1,6 +1,6 @@
 //! The `Objects` of a dictionary.
 
-use super::slots::Shift;
+use super::shift::Shift;
 use super::types::{self, Flags, Layout, Types};
 use super::values;
 use super::xml::Element;

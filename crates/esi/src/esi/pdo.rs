@@ -1,6 +1,6 @@
 //! The `RxPdo` and `TxPdo` elements.
 
-use super::slots::Shift;
+use super::shift::Shift;
 use super::types;
 use super::xml::Element;
 use crate::error::Result;

@@ -1,8 +1,9 @@
 //! Plugs the default module into each slot (ETG.5001).
 
 use super::library::Library;
+use super::shift::Shift;
 use super::xml::Element;
-use super::{device, mailbox, pdo};
+use super::{mailbox, pdo, profiles};
 use crate::error::Result;
 use crate::{Device, Module, Pdo, StartupCommand, Transition};
 use std::collections::{HashMap, HashSet};
@@ -11,49 +12,6 @@ use std::collections::{HashMap, HashSet};
 const MAX_SLOTS: u8 = 255;
 /// As many as there are mapping objects in one direction.
 const MAX_PDOS: usize = 512;
-
-/// How far a slot moves the indices that depend on it.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Shift {
-    slot: Step,
-    group: Step,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct Step {
-    pdo: u32,
-    object: u32,
-}
-
-impl Shift {
-    pub(super) const NONE: Self =
-        Self { slot: Step { pdo: 0, object: 0 }, group: Step { pdo: 0, object: 0 } };
-
-    /// The index of a PDO.
-    pub(super) fn pdo(self, index: Element<'_>) -> Result<u16> {
-        self.apply(index, index.number()?, |step| step.pdo)
-    }
-
-    /// The index of an object. Mapping objects move with their PDOs.
-    pub(super) fn index(self, index: Element<'_>) -> Result<u16> {
-        match index.number()? {
-            0 => Ok(0),
-            base @ 0x1400..=0x1BFF => self.apply(index, base, |step| step.pdo),
-            base => self.apply(index, base, |step| step.object),
-        }
-    }
-
-    fn apply(self, index: Element<'_>, base: u16, part: fn(Step) -> u32) -> Result<u16> {
-        let mut moved = u64::from(base);
-        for (attribute, step) in [("DependOnSlot", self.slot), ("DependOnSlotGroup", self.group)] {
-            if index.flag(attribute)? {
-                moved += u64::from(part(step));
-            }
-        }
-        u16::try_from(moved)
-            .map_err(|_| index.place().error(format!("its slot moves {base:#06X} beyond 0xFFFF")))
-    }
-}
 
 pub(super) fn plug_defaults(
     element: Element<'_>,
@@ -88,10 +46,11 @@ pub(super) fn plug_defaults(
         }
         for instance in 0..instances {
             slot.place().spend(module.size())?;
-            let shift = shift(slots, slot, (first_in_group + instance) as u32, group.into())?;
+            let shift =
+                Shift::of_slot(slots, slot, (first_in_group + instance) as u32, group.into())?;
             let name = module.text_of("Type").into_owned();
             device.modules.push(Module { slot: (first + instance) as u8, ident, name });
-            plugged.profiles.extend(device::profiles(module)?);
+            plugged.profiles.extend(profiles::read(module)?);
             plugged.rx_pdos.extend(pdo::read_all(module, "RxPdo", shift)?);
             plugged.tx_pdos.extend(pdo::read_all(module, "TxPdo", shift)?);
             if offers_choice {
@@ -162,22 +121,6 @@ fn default_ident(slot: Element<'_>, least: u16) -> Result<Option<u32>> {
             Ok(None)
         }
     }
-}
-
-fn shift(slots: Element<'_>, slot: Element<'_>, number: u32, group: u32) -> Result<Shift> {
-    let increment = |name| -> Result<u32> {
-        Ok(slot.number_in::<u16>(name)?.or(slots.number_in(name)?).unwrap_or(0).into())
-    };
-    Ok(Shift {
-        slot: Step {
-            pdo: number * increment("SlotPdoIncrement")?,
-            object: number * increment("SlotIndexIncrement")?,
-        },
-        group: Step {
-            pdo: group * increment("SlotGroupPdoIncrement")?,
-            object: group * increment("SlotGroupIndexIncrement")?,
-        },
-    })
 }
 
 fn merge_profiles(device: &mut Device, plugged: &Device) {
