@@ -1,3 +1,4 @@
+use crate::profile::Bounds;
 use crate::{ConfigError, Direction, Mode, Probe};
 use servobus_cia402::SupportedModes;
 use std::fmt;
@@ -141,6 +142,12 @@ pub(crate) struct Limits {
     pub(crate) window: f64,
     pub(crate) lowest: f64,
     pub(crate) highest: f64,
+}
+
+impl Limits {
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds { velocity: self.velocity, acceleration: self.acceleration, jerk: self.jerk }
+    }
 }
 
 impl AxisConfig {

@@ -63,7 +63,7 @@ impl Axes {
             if !axis.is_idle() {
                 return Err(AxisError::Busy);
             }
-            length = length.hypot(axis.nearest(target) - axis.demand.position);
+            length = length.hypot(axis.nearest(target) - axis.demand().position);
         }
 
         let Line { velocity, acceleration, .. } = line;
@@ -71,11 +71,11 @@ impl Axes {
         let mut speed_override = 1.0f64;
         for &(id, target) in targets {
             let axis = &self[id];
-            let distance = (axis.nearest(target) - axis.demand.position).abs();
+            let distance = (axis.nearest(target) - axis.demand().position).abs();
             let stretch = if length > 0.0 { length / distance } else { 1.0 };
-            bounds.velocity = bounds.velocity.min(axis.limits.velocity * stretch);
-            bounds.acceleration = bounds.acceleration.min(axis.limits.acceleration * stretch);
-            bounds.jerk = bounds.jerk.min(axis.limits.jerk * stretch);
+            bounds.velocity = bounds.velocity.min(axis.limits().velocity * stretch);
+            bounds.acceleration = bounds.acceleration.min(axis.limits().acceleration * stretch);
+            bounds.jerk = bounds.jerk.min(axis.limits().jerk * stretch);
             speed_override = speed_override.min(axis.speed_override());
         }
         let overridden = Bounds { velocity: bounds.velocity * speed_override.max(1e-4), ..bounds };
@@ -89,7 +89,6 @@ impl Axes {
         for &(id, target) in targets.iter().rev() {
             let target = self[id].nearest(target);
             first = self[id].begin_line(part, target, length, bounds);
-            self[id].last_line = number;
         }
         first
     }
@@ -97,32 +96,31 @@ impl Axes {
     /// Ends each line for all its axes in the same cycle, and in the same way.
     pub(super) fn watch_lines(&mut self) {
         for index in 0..self.axes.len() {
-            let Some(LinePart { number, members, .. }) = self.axes[index].line else { continue };
-            if self.axes[..index].iter().any(|axis| axis.line.is_some_and(|it| it.number == number))
+            let Some(LinePart { number, members, .. }) = self.axes[index].partners().line() else {
+                continue;
+            };
+            if self.axes[..index]
+                .iter()
+                .any(|axis| axis.partners().line().is_some_and(|it| it.number == number))
             {
                 continue;
             }
             let (mut present, mut arrived, mut factor) = (0, 0, 1.0f64);
             let mut status = Status::Aborted;
-            for axis in self.axes.iter_mut().filter(|axis| axis.last_line == number) {
-                arrived += usize::from(axis.line.is_some() && axis.has_arrived());
-                present += usize::from(axis.line.is_some());
+            for axis in self.axes.iter_mut().filter(|axis| axis.partners().began_line(number)) {
+                arrived += usize::from(axis.partners().line().is_some() && axis.has_arrived());
+                present += usize::from(axis.partners().line().is_some());
                 factor = factor.min(axis.speed_override());
                 if axis.error().is_some() {
                     status = Status::Failed(AxisError::Partner(axis.id()));
                 }
             }
-            for axis in self.axes.iter_mut().filter(|axis| axis.last_line == number) {
-                let Some(part) = &mut axis.line else { continue };
-                part.speed_override = factor;
+            for axis in self.axes.iter_mut().filter(|axis| axis.partners().began_line(number)) {
+                axis.partners_mut().set_line_override(factor);
                 if present < members {
-                    let deceleration = part.deceleration;
-                    axis.line = None;
-                    axis.schedule.end_each(|_, _| Some(status));
-                    axis.brake(deceleration);
+                    axis.end_line(status);
                 } else if arrived == members {
-                    axis.line = None;
-                    axis.schedule.end_active(Status::Done);
+                    axis.end_line(Status::Done);
                 }
             }
         }

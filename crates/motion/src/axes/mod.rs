@@ -143,7 +143,6 @@ impl Axes {
         let mut followers = 0;
         for axis in &mut self.axes {
             axis.prepare();
-            axis.has_stepped = false;
             match axis.master() {
                 None => axis.step(None),
                 Some(_) => followers += 1,
@@ -158,12 +157,16 @@ impl Axes {
     /// One side of a gantry must not drive off alone after a reset.
     fn hold_back_masters(&mut self) {
         for group in &self.groups {
-            group.iter().for_each(|id| self.axes[id.0].lost_follower = None);
+            group.iter().for_each(|id| self.axes[id.0].partners_mut().set_lost_follower(None));
             for &id in group {
                 let follower = &mut self.axes[id.0];
-                follower.lost_master = follower.lost_master.filter(|_| follower.master().is_none());
-                if let Some(master) = follower.lost_master.filter(|master| group.contains(master)) {
-                    self.axes[master.0].lost_follower = Some(id);
+                if follower.master().is_some() {
+                    follower.partners_mut().release_master();
+                }
+                if let Some(master) =
+                    follower.partners().lost_master().filter(|it| group.contains(it))
+                {
+                    self.axes[master.0].partners_mut().set_lost_follower(Some(id));
                 }
             }
         }
@@ -174,20 +177,19 @@ impl Axes {
         let mut stepped = 0;
         for index in 0..self.axes.len() {
             let Some(master) = self.axes[index].master() else { continue };
-            let master = self.axes.get(master.0).filter(|master| master.has_stepped);
+            let master = self.axes.get(master.0).filter(|master| master.has_stepped());
             if let Some(master) =
-                master.map(|it| it.demand).filter(|_| !self.axes[index].has_stepped)
+                master.map(Axis::demand).filter(|_| !self.axes[index].has_stepped())
             {
-                let next = self.axes[index].next_coupled(master, &self.cams);
-                self.axes[index].step(Some(next));
+                self.axes[index].step(Some((master, &self.cams)));
                 stepped += 1;
             }
         }
-        if stepped == 0 {
-            let error = AxisError::Invalid("the master does not exist, or follows its follower");
-            if let Some(axis) = self.iter_mut().find(|axis| !axis.has_stepped) {
-                axis.step(Some(Err(error)));
-            }
+        // The rest wait for each other, or for an axis that does not exist.
+        if stepped == 0
+            && let Some(axis) = self.iter_mut().find(|axis| !axis.has_stepped())
+        {
+            axis.step(None);
         }
         stepped.max(1)
     }
@@ -200,8 +202,7 @@ impl Axes {
             let culprit = group.iter().copied().find(is_culprit);
             for id in group {
                 let axis = &mut self.axes[id.0];
-                let before = std::mem::replace(&mut axis.blocked_by, culprit.filter(|it| it != id));
-                if let (None, Some(culprit)) = (before, axis.blocked_by) {
+                if let Some(culprit) = axis.partners_mut().block(culprit.filter(|it| it != id)) {
                     axis.reject(AxisError::Partner(culprit));
                 }
             }

@@ -1,78 +1,43 @@
-//! From a command to an activity, and from the activity to the command's end.
+//! From a command to an activity.
 
-use super::coupling::Coupling;
-use super::{Activity, Axis, LinePart, Plan};
+use super::Axis;
+use super::generator::{Activity, Coupling, Target, TorqueRamp};
+use super::stop::Stop;
 use crate::command::Kind;
-use crate::drive::{Order, Power, Progress, Request, Task};
-use crate::profile::{Bounds, Goal, Profile, State};
-use crate::{AxisError, Command, CommandId, Homing, Mode, Status};
-use servobus_cia402::Failure;
+use crate::drive::{Order, Power, Request, Task};
+use crate::profile::{Bounds, Goal};
+use crate::{AxisError, Command, Homing, Mode};
 
-/// Seconds that the motor has to come within the position window.
-const SETTLING_TIMEOUT: f64 = 5.0;
 /// In turns/s. The ASDA-A3 refuses to home much faster.
 const SEARCH_VELOCITY: f64 = 2.0;
 
 impl Axis {
     /// Begins the active command if it can.
-    pub(super) fn run_schedule(&mut self) {
-        while let Some(entry) = self.schedule.active().filter(|it| !it.has_begun && !it.has_failed)
-        {
-            let command = entry.command;
-            match (self.begin(command), self.schedule.active_mut()) {
-                (Ok(true), Some(entry)) => entry.has_begun = true,
-                (Ok(_), _) => return,
-                (Err(error), _) => self.refuse_active(error),
+    pub(super) fn begin_active(&mut self) {
+        while let Some(&command) = self.queue.waiting() {
+            match self.begin(command) {
+                Ok(true) => self.queue.mark_begun(),
+                Ok(false) => return,
+                Err(error) => self.refuse_active(error),
             }
         }
-    }
-
-    /// Commands end with the feedback, so that the user's code sees the end in the cycle of its cause.
-    #[inline]
-    pub(super) fn end_if_over(&mut self) {
-        if self.schedule.active().is_some_and(|entry| entry.has_begun || entry.has_failed) {
-            self.judge_active();
-        }
-    }
-
-    fn judge_active(&mut self) {
-        let outcome = match self.schedule.active_kind() {
-            Some(kind) => self.outcome(kind),
-            None if self.feedback.power == Power::Changing => None,
-            None => Some(Err(self.error.unwrap_or(AxisError::Aborted))),
-        };
-        match outcome {
-            None => {}
-            Some(Ok(())) => self.schedule.end_active(Status::Done),
-            Some(Err(error)) => self.end_with(error),
-        }
-    }
-
-    /// Fails the active command and all that counted on it.
-    fn end_with(&mut self, error: AxisError) {
-        self.schedule.end_active(Status::Failed(error));
-        let is_still_wanted = |kind| matches!(kind, Kind::Reset | Kind::Disable | Kind::Stop);
-        while self.schedule.active_kind().is_some_and(|kind| !is_still_wanted(kind)) {
-            self.schedule.end_active(Status::Failed(error));
-        }
-        self.line = None;
     }
 
     /// The motion before a command that cannot begin must not run on with nobody in charge.
     fn refuse_active(&mut self, error: AxisError) {
         self.end_with(error);
         match error {
-            AxisError::SoftLimit(_) | AxisError::NotFinite => self.fail(error),
-            _ => self.come_to_rest(),
+            AxisError::SoftLimit(_) | AxisError::NotFinite => self.fail(error, Stop::Controlled),
+            _ => self.stop_by(Stop::Smooth),
         }
     }
 
     /// Returns whether it has begun. If not, it is tried again in the next cycle.
     fn begin(&mut self, command: Command) -> Result<bool, AxisError> {
-        let is_off = self.activity == Activity::Off;
-        let is_still = is_off || self.activity == Activity::Hold;
+        let is_off = self.generator.is_off();
+        let is_still = is_off || self.generator.is_holding();
         match command.kind {
-            Kind::Enable | Kind::Reset | Kind::SetPosition(_) if !self.has_measured => {
+            Kind::Enable | Kind::Reset | Kind::SetPosition(_) if !self.estimator.has_measured() => {
                 return Ok(false);
             }
             Kind::Enable => match self.error {
@@ -87,14 +52,14 @@ impl Axis {
                 self.outbox.put(Order::Power(Request::ResetFault));
             }
             Kind::Disable if !is_still => {
-                self.brake(self.limits.stop_deceleration);
+                self.stop_by(Stop::Controlled);
                 return Ok(false);
             }
             // It must not take the place of a quick stop that has yet to go out.
             Kind::Disable if self.outbox.has_power_request() => return Ok(false),
-            Kind::Disable => self.switch_off(Request::Disable),
-            Kind::Stop => self.brake(self.limits.stop_deceleration),
-            Kind::Halt => self.come_to_rest(),
+            Kind::Disable => self.stop_by(Stop::Disable),
+            Kind::Stop => self.stop_by(Stop::Controlled),
+            Kind::Halt => self.stop_by(Stop::Smooth),
             Kind::SetPosition(_) if !is_still => return Err(AxisError::Busy),
             Kind::SetPosition(position) => self.shift_to(position),
             _ => return self.begin_motion(command),
@@ -103,209 +68,137 @@ impl Axis {
     }
 
     fn shift_to(&mut self, position: f64) {
-        let shift = position - self.demand.position;
-        self.scale.origin += shift;
-        self.actual.position += shift;
-        self.rest.position += shift;
-        self.demand.position = position;
-        (self.is_homed, self.needs_homing) = (true, false);
+        let shift = position - self.demand().position;
+        self.reference.shift(shift);
+        self.estimator.relabel(self.estimator.actual().position + shift);
+        self.generator.relabel(position);
     }
 
     fn begin_motion(&mut self, command: Command) -> Result<bool, AxisError> {
         self.check_ready(&command)?;
         let mode = command.mode.unwrap_or(Mode::CyclicPosition);
-        let can_take_over = self.mode == Some(mode)
-            && match self.activity {
-                Activity::Task(_) => mode != Mode::Homing,
-                Activity::Torque { .. } => true,
-                _ => self.is_host_driven(),
+        let can_take_over = self.generator.mode() == Some(mode)
+            && match self.generator.activity() {
+                Activity::Task { .. } => mode != Mode::Homing,
+                Activity::Torque(_) => true,
+                _ => self.generator.is_host_driven(),
             };
-        if !can_take_over && self.activity != Activity::Hold {
-            self.come_to_rest();
+        if !can_take_over && !self.generator.is_holding() {
+            self.stop_by(Stop::Smooth);
             return Ok(false);
         }
-        self.mode = Some(mode);
+        self.generator.set_mode(mode);
         if mode.is_cyclic() && mode != Mode::CyclicTorque && self.feedback.mode != Some(mode) {
             return Ok(false);
         }
 
+        let most = self.limits().bounds();
         let bounds = Bounds {
-            velocity: command.velocity.unwrap_or(self.limits.velocity),
-            acceleration: command.acceleration.unwrap_or(self.limits.acceleration),
-            jerk: self.limits.jerk,
+            velocity: command.velocity.unwrap_or(most.velocity),
+            acceleration: command.acceleration.unwrap_or(most.acceleration),
+            jerk: most.jerk,
         };
-        let goal = match command.kind {
-            Kind::MoveTo(target) => Goal::Position(self.nearest(target)),
+        let here = self.demand().position;
+        match command.kind {
+            Kind::MoveTo(target) => {
+                return self.begin_goal(mode, Goal::Position(self.nearest(target)), bounds);
+            }
             Kind::MoveBy(distance) => {
-                self.check_target(self.demand.position + distance)?;
-                Goal::Position(self.demand.position + distance)
+                self.check_target(here + distance)?;
+                return self.begin_goal(mode, Goal::Position(here + distance), bounds);
             }
-            Kind::RunAt(velocity) => Goal::Velocity(velocity),
-            kind => {
-                match kind {
-                    Kind::Torque(percent) => self.begin_torque(mode, percent, command.torque_slope),
-                    Kind::Home(homing) => self.begin_homing(homing, bounds.acceleration),
-                    Kind::Couple(master, law) => {
-                        self.enter(Activity::Coupled(Coupling::new(master, law)));
-                    }
-                    _ => {}
-                }
-                return Ok(true);
+            Kind::RunAt(velocity) => {
+                return self.begin_goal(mode, Goal::Velocity(velocity), bounds);
             }
-        };
+            Kind::Torque(percent) => self.begin_torque(mode, percent, command.torque_slope),
+            Kind::Home(homing) => self.begin_homing(homing, bounds.acceleration),
+            Kind::Couple(master, law) => {
+                let coupling = Coupling::new(master, law, most, self.reference.modulo());
+                self.generator.enter(Activity::Coupled(coupling));
+            }
+            _ => {}
+        }
+        Ok(true)
+    }
+
+    fn begin_goal(&mut self, mode: Mode, goal: Goal, bounds: Bounds) -> Result<bool, AxisError> {
         if !mode.is_cyclic() {
             self.begin_task(goal, bounds);
             return Ok(true);
         }
-        let plan = Plan { goal, bounds, origin: 0.0, gain: 1.0, factor: self.speed_override };
-        match self.plan(self.demand, plan) {
+        match self.generator.plan(goal, bounds) {
             true => Ok(true),
-            false if self.activity == Activity::Hold => Err(AxisError::Unplannable),
+            false if self.generator.is_holding() => Err(AxisError::Unplannable),
             false => {
-                self.come_to_rest();
+                self.stop_by(Stop::Smooth);
                 Ok(false)
             }
         }
     }
 
-    /// Returns whether there is a profile. If not, nothing changes.
-    pub(super) fn plan(&mut self, from: State, plan: Plan) -> bool {
-        let mut bounds = plan.bounds;
-        let goal = match plan.goal {
-            Goal::Velocity(velocity) => Goal::Velocity(velocity * plan.factor),
-            Goal::Position(_) if plan.factor < 1e-4 => Goal::Velocity(0.0),
-            Goal::Position(_) => {
-                bounds.velocity *= plan.factor;
-                plan.goal
-            }
-        };
-        let Some(profile) = Profile::plan(from, goal, bounds) else { return false };
-        self.profile = profile;
-        self.enter(Activity::Planned(plan));
-        true
-    }
-
-    /// Starts this axis's part of a line of `length`, which must have been found plannable.
-    pub(crate) fn begin_line(
-        &mut self,
-        part: LinePart,
-        target: f64,
-        length: f64,
-        bounds: Bounds,
-    ) -> Result<CommandId, AxisError> {
-        let number = self.schedule.push(Command::new(Kind::Line))?;
-        self.schedule.active_mut().into_iter().for_each(|entry| entry.has_begun = true);
-        // Counting back from the end makes the last demand exactly the target.
-        let gain = if length > 0.0 { (target - self.demand.position) / length } else { 0.0 };
-        let goal = Goal::Position(0.0);
-        let plan = Plan { goal, bounds, origin: target, gain, factor: part.speed_override };
-        self.plan(State::moving(-length, 0.0), plan);
-        let deceleration = (bounds.acceleration * gain.abs()).max(f64::MIN_POSITIVE);
-        self.line = Some(LinePart { deceleration, ..part });
-        Ok(CommandId { axis: self.id, number })
-    }
-
     fn begin_task(&mut self, goal: Goal, bounds: Bounds) {
         // A gentler ramp than that of the motion under way could overshoot a soft limit.
-        let rate = match self.activity {
-            Activity::Task(before) => bounds.acceleration.max(before),
+        let rate = match *self.generator.activity() {
+            Activity::Task { deceleration, .. } => bounds.acceleration.max(deceleration),
             _ => bounds.acceleration,
         };
-        let counts = self.scale.counts_per_unit;
-        let acceleration = rate * counts.abs();
-        self.outbox.put(Order::Start(match goal {
-            Goal::Position(target) => {
-                self.task_target = target;
-                let velocity = bounds.velocity * counts.abs();
-                Task::Move { target: self.scale.counts(target), velocity, acceleration }
+        let acceleration = self.reference.rate_in_counts(rate);
+        match goal {
+            Goal::Position(position) => {
+                let target = self.reference.counts(position);
+                let velocity = self.reference.rate_in_counts(bounds.velocity);
+                let task = Task::Move { target, velocity, acceleration };
+                self.start_task(task, Target::Position { position, speed: bounds.velocity }, rate);
             }
             Goal::Velocity(velocity) => {
-                self.task_target = velocity;
-                Task::Run { velocity: velocity * counts, acceleration }
+                let task = Task::Run { velocity: self.reference.to_counts(velocity), acceleration };
+                self.start_task(task, Target::Velocity(velocity), rate);
             }
-        }));
-        self.enter(Activity::Task(rate));
+        }
     }
 
     fn begin_torque(&mut self, mode: Mode, percent: f64, percent_per_second: f64) {
-        if mode.is_cyclic() {
-            if self.activity == Activity::Hold {
-                // What holds the load now is where the ramp starts.
-                let held = self.torque_percent().unwrap_or(0.0);
-                let most = self.limits.torque_percent;
-                self.torque_percent = held.clamp(-most, most);
-            }
-            self.enter(Activity::Torque {
-                target: percent,
-                step: percent_per_second * self.period,
-            });
-        } else {
-            (self.torque_percent, self.task_target) = (percent, percent);
-            let torque_percent = percent * self.scale.sign;
-            self.outbox.put(Order::Start(Task::Push { torque_percent, percent_per_second }));
-            self.enter(Activity::Task(self.limits.stop_deceleration));
+        if !mode.is_cyclic() {
+            let torque_percent = percent * self.reference.sign();
+            let task = Task::Push { torque_percent, percent_per_second };
+            return self.start_task(
+                task,
+                Target::Torque { percent },
+                self.limits().stop_deceleration,
+            );
         }
+        let most = self.limits().torque_percent;
+        let present = match self.generator.activity() {
+            Activity::Torque(ramp) => ramp.present(),
+            // What holds the load now is where the ramp starts.
+            _ => self.torque_percent().unwrap_or(0.0).clamp(-most, most),
+        };
+        self.generator.enter(Activity::Torque(TorqueRamp::new(
+            present,
+            percent,
+            percent_per_second,
+        )));
     }
 
     fn begin_homing(&mut self, homing: Homing, acceleration: f64) {
-        let usual = (self.limits.velocity / 10.0).min(SEARCH_VELOCITY * self.config.units.per_turn);
+        let usual =
+            (self.limits().velocity / 10.0).min(SEARCH_VELOCITY * self.config.units.per_turn);
         let (search, creep) = homing.velocities.unwrap_or((usual, usual / 5.0));
-        let counts = self.scale.counts_per_unit.abs();
-        self.lose_home();
-        self.task_target = homing.position;
-        self.outbox.put(Order::Start(Task::Home {
-            method: if self.scale.sign < 0.0 { homing.method.mirrored() } else { homing.method },
-            search_velocity: search * counts,
-            creep_velocity: creep * counts,
-            acceleration: acceleration * counts,
+        let is_reversed = self.reference.sign() < 0.0;
+        let task = Task::Home {
+            method: if is_reversed { homing.method.mirrored() } else { homing.method },
+            search_velocity: self.reference.rate_in_counts(search),
+            creep_velocity: self.reference.rate_in_counts(creep),
+            acceleration: self.reference.rate_in_counts(acceleration),
             timeout: homing.timeout,
-        }));
-        self.enter(Activity::Task(acceleration));
-    }
-
-    fn outcome(&mut self, kind: Kind) -> Option<Result<(), AxisError>> {
-        let is_off = self.activity == Activity::Off;
-        let is_answered = self.feedback.power != Power::Changing;
-        let is_done = match (kind, self.activity) {
-            (Kind::Enable, Activity::Off) if is_answered => {
-                return Some(Err(AxisError::NotEnabled));
-            }
-            (Kind::Reset | Kind::SetPosition(_), _) => is_answered,
-            (Kind::Disable, _) => match self.feedback.error {
-                Some(error @ AxisError::Drive(Failure::Timeout { .. })) => return Some(Err(error)),
-                _ => is_answered,
-            },
-            (Kind::Halt | Kind::Stop, _) => self.is_settled() || (is_off && is_answered),
-            (Kind::Enable, Activity::Hold) | (Kind::Home(_), _) => self.is_settled(),
-            (Kind::Enable, _) => !is_off,
-            (Kind::MoveTo(_) | Kind::MoveBy(_), _) => self.has_arrived(),
-            (Kind::RunAt(_) | Kind::Torque(_), Activity::Task(_)) => {
-                self.feedback.progress == Progress::Done
-            }
-            (Kind::RunAt(_), Activity::Planned(_)) => self.profile.is_finished(),
-            (Kind::RunAt(_), _) => self.is_settled(),
-            (Kind::Torque(_), Activity::Torque { target, .. }) => {
-                self.torque_percent == target && self.feedback.mode == self.mode
-            }
-            (Kind::Couple(..), Activity::Coupled(coupling)) => {
-                coupling.is_engaged() && self.profile.is_finished()
-            }
-            _ => false,
         };
-        is_done.then_some(Ok(()))
+        self.reference.lose_home();
+        let target = Target::Home { position: homing.position, speed: search.max(creep) };
+        self.start_task(task, target, acceleration);
     }
 
-    /// Fails the axis if the motor stays outside the position window.
-    pub(crate) fn has_arrived(&mut self) -> bool {
-        if !self.is_settled() {
-            return false;
-        }
-        // A drive that runs the move has a window of its own.
-        let is_there = !self.is_in_position_mode()
-            || (self.actual.position - self.demand.position).abs() <= self.limits.window;
-        if !is_there && self.waited > SETTLING_TIMEOUT {
-            self.fail(AxisError::NotInPosition);
-        }
-        is_there
+    fn start_task(&mut self, task: Task, target: Target, deceleration: f64) {
+        self.outbox.put(Order::Start(task));
+        self.generator.enter(Activity::Task { target, deceleration });
     }
 }

@@ -1,6 +1,7 @@
 //! Taking and refusing commands.
 
-use super::{Activity, Axis, Contact};
+use super::stop::Stop;
+use super::{Axis, Contact};
 use crate::command::{Kind, Law};
 use crate::config::{first_of, is_positive};
 use crate::{AxisError, Command, CommandId, Homing, Status};
@@ -12,9 +13,10 @@ impl Axis {
     /// target that is not finite or is beyond a limit is refused, and also stops the axis.
     pub fn start(&mut self, command: Command) -> Result<CommandId, AxisError> {
         let command = self.admit(command)?;
-        self.lost_master.take_if(|_| command.kind == Kind::Halt && self.error.is_none());
-        let is_off = self.activity == Activity::Off;
-        let is_stopping = matches!(self.schedule.active_kind(), Some(Kind::Stop | Kind::Disable));
+        if command.kind == Kind::Halt && self.error.is_none() {
+            self.partners.release_master();
+        }
+        let (is_off, is_stopping) = (self.generator.is_off(), self.queue.is_stopping());
         let number = match command.kind {
             Kind::Enable | Kind::Reset => self.request(command)?,
             Kind::Disable | Kind::Stop | Kind::Halt => {
@@ -24,28 +26,28 @@ impl Axis {
                     Kind::Enable => command.kind != Kind::Disable && is_off,
                     _ => false,
                 };
-                let kept = self.schedule.active_kind().filter(|&kind| outranks(kind));
-                let deceleration = self.line.map(|line| line.deceleration);
+                let kept = self.queue.active_kind().filter(|&kind| outranks(kind));
+                let deceleration = self.partners.line().map(|line| line.deceleration);
                 self.abort_from(kept.is_some().into());
                 let command = Command { acceleration: None, ..command };
-                match (self.schedule.find(command.kind), deceleration) {
+                match (self.queue.find(command.kind), deceleration) {
                     (Some(number), _) => number,
                     (None, Some(deceleration)) if command.kind == Kind::Halt => {
-                        self.brake(deceleration);
-                        self.schedule.push(command)?
+                        self.stop_by(Stop::At(deceleration));
+                        self.queue.push(command)?
                     }
-                    (None, _) => self.schedule.push(command)?,
+                    (None, _) => self.queue.push(command)?,
                 }
             }
             Kind::SetPosition(_) if self.is_busy() || !(is_off || self.is_settled()) => {
                 return Err(AxisError::Busy);
             }
-            Kind::SetPosition(_) => self.schedule.push(command)?,
+            Kind::SetPosition(_) => self.queue.push(command)?,
             _ if is_stopping => return Err(self.error.unwrap_or(AxisError::Busy)),
             _ => {
                 self.check_ready(&command)?;
                 self.abort_from(0);
-                self.schedule.push(command)?
+                self.queue.push(command)?
             }
         };
         Ok(CommandId { axis: self.id, number })
@@ -55,36 +57,33 @@ impl Axis {
     ///
     /// If one of those does not end as done, this one ends as it does.
     pub fn queue(&mut self, command: Command) -> Result<CommandId, AxisError> {
-        if self.schedule.is_empty() {
+        if self.queue.is_empty() {
             return self.start(command);
         }
         let command = self.admit(command)?;
-        Ok(CommandId { axis: self.id, number: self.schedule.push(command)? })
+        Ok(CommandId { axis: self.id, number: self.queue.push(command)? })
     }
 
     /// Repeating an enable or a reset in every cycle must not pile them up.
     fn request(&mut self, command: Command) -> Result<u64, AxisError> {
-        if let Some(number) = self.schedule.find(command.kind) {
+        if let Some(number) = self.queue.find(command.kind) {
             return Ok(number);
         }
         let is_needless = match command.kind {
-            Kind::Reset => self.error.is_none() && self.has_measured,
-            _ if self.schedule.find(Kind::Reset).is_some() => false,
+            Kind::Reset => self.error.is_none() && self.estimator.has_measured(),
+            _ if self.queue.find(Kind::Reset).is_some() => false,
             _ => match self.error {
                 Some(error) => return Err(error),
-                None => self.is_enabled() && self.schedule.find(Kind::Disable).is_none(),
+                None => self.is_enabled() && self.queue.find(Kind::Disable).is_none(),
             },
         };
-        if is_needless { Ok(self.schedule.push_done()) } else { self.schedule.push(command) }
+        if is_needless { Ok(self.queue.push_done()) } else { self.queue.push(command) }
     }
 
     pub(super) fn abort_from(&mut self, first: usize) {
-        let failure = self.error.map_or(Status::Aborted, Status::Failed);
-        self.schedule.end_each(|place, entry| {
-            (place >= first).then_some(if entry.has_failed { failure } else { Status::Aborted })
-        });
+        self.queue.abort(first, self.error);
         if first == 0 {
-            self.line = None;
+            self.partners.leave_line();
         }
     }
 
@@ -114,10 +113,10 @@ impl Axis {
         });
         let (search, creep) = match command.kind {
             Kind::Home(Homing { velocities: Some((search, creep)), .. }) => (search, creep),
-            _ => (self.limits.velocity, self.limits.velocity),
+            _ => (self.limits().velocity, self.limits().velocity),
         };
-        let velocities = [search, creep, command.velocity.unwrap_or(self.limits.velocity)];
-        let acceleration = command.acceleration.unwrap_or(self.limits.acceleration);
+        let velocities = [search, creep, command.velocity.unwrap_or(self.limits().velocity)];
+        let acceleration = command.acceleration.unwrap_or(self.limits().acceleration);
         if !velocities.into_iter().chain([acceleration, command.torque_slope]).all(is_positive) {
             return Err(AxisError::Invalid("a velocity, acceleration or slope is not positive"));
         }
@@ -129,12 +128,13 @@ impl Axis {
     }
 
     fn check_values(&self, kind: Kind, velocity: f64, acceleration: f64) -> Result<(), AxisError> {
-        self.check_velocity(velocity)?;
+        let envelope = self.guard.envelope();
+        envelope.check_velocity(velocity)?;
         match kind {
-            _ if acceleration > self.limits.acceleration => Err(AxisError::AccelerationLimit),
+            _ if acceleration > self.limits().acceleration => Err(AxisError::AccelerationLimit),
             Kind::MoveTo(target) => self.check_target(target),
-            Kind::RunAt(velocity) => self.check_velocity(velocity),
-            Kind::Torque(percent) => self.check_torque(percent),
+            Kind::RunAt(velocity) => envelope.check_velocity(velocity),
+            Kind::Torque(percent) => envelope.check_torque(percent),
             Kind::MoveBy(value)
             | Kind::Couple(_, Law::Gear(value))
             | Kind::Home(Homing { position: value, .. })
@@ -149,14 +149,16 @@ impl Axis {
     /// Checks that the axis may move now.
     #[inline]
     pub(super) fn check_may_move(&self) -> Result<(), AxisError> {
-        match (self.error, self.blocked_by) {
-            (Some(error), _) => Err(error),
-            (_, Some(partner)) => Err(AxisError::Partner(partner)),
-            _ if !self.is_enabled() => Err(AxisError::NotEnabled),
-            _ => {
-                self.lost_follower.map_or(Ok(()), |follower| Err(AxisError::FollowerLost(follower)))
-            }
+        self.error.map_or(Ok(()), Err)?;
+        self.partners.check_group()?;
+        match self.is_enabled() {
+            true => self.partners.check_followers(),
+            false => Err(AxisError::NotEnabled),
         }
+    }
+
+    pub(super) fn check_target(&self, target: f64) -> Result<(), AxisError> {
+        self.guard.envelope().check_target(target, self.demand().position)
     }
 
     pub(crate) fn check_ready(&self, command: &Command) -> Result<(), AxisError> {
@@ -166,20 +168,20 @@ impl Axis {
             (outcome, _) => outcome?,
         }
         let heading = match command.kind {
-            Kind::MoveTo(_) | Kind::Couple(_, Law::Cam(_)) if self.needs_homing => {
+            Kind::MoveTo(_) | Kind::Couple(_, Law::Cam(_)) if self.reference.needs_homing() => {
                 return Err(AxisError::NotHomed);
             }
-            Kind::MoveTo(target) => self.nearest(target) - self.demand.position,
+            Kind::MoveTo(target) => self.nearest(target) - self.demand().position,
             Kind::MoveBy(heading) | Kind::RunAt(heading) | Kind::Torque(heading) => heading,
             _ => 0.0,
         };
-        self.check_switches(heading)
+        self.switches().check(heading)
     }
 
     /// How far a command of this axis has come.
     pub fn status(&self, command: CommandId) -> Status {
         match command.axis == self.id {
-            true => self.schedule.status(command.number),
+            true => self.queue.status(command.number),
             false => Status::Forgotten,
         }
     }

@@ -11,13 +11,13 @@ impl Axis {
         if !(0.0..=1.0).contains(&factor) {
             return Err(AxisError::Invalid("the speed override must be from 0 to 1"));
         }
-        self.speed_override = factor;
+        self.generator.set_speed_override(factor);
         Ok(())
     }
 
     /// The factor that was [set](Self::set_speed_override).
     pub fn speed_override(&self) -> f64 {
-        self.speed_override
+        self.generator.speed_override()
     }
 
     fn require(&self, feature: Feature) -> Result<(), AxisError> {
@@ -36,10 +36,11 @@ impl Axis {
         torque_percent: f64,
     ) -> Result<(), AxisError> {
         self.require(Feature::FeedForward)?;
-        let checked = self.check_velocity(velocity).and(self.check_torque(torque_percent));
+        let envelope = self.guard.envelope();
+        let checked = envelope.check_velocity(velocity).and(envelope.check_torque(torque_percent));
         checked.map_err(|error| self.reject(error))?;
-        self.torque_offset_percent = torque_percent;
-        self.velocity_offset = if self.error.is_none() { velocity } else { 0.0 };
+        let velocity = if self.error.is_none() { velocity } else { 0.0 };
+        self.generator.set_feed_forward(velocity, torque_percent);
         Ok(())
     }
 
@@ -58,10 +59,7 @@ impl Axis {
     /// [`Feature::DigitalOutputs`].
     pub fn set_outputs(&mut self, outputs: DigitalOutputs, on: bool) -> Result<(), AxisError> {
         self.require(Feature::DigitalOutputs)?;
-        let (mask, levels) = &mut self.outputs;
-        mask.insert(outputs);
-        levels.set(outputs, on);
-        self.outbox.put(Order::SetOutputs { mask: *mask, levels: *levels });
+        self.outbox.switch_outputs(outputs, on);
         Ok(())
     }
 

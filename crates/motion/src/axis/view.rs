@@ -1,6 +1,6 @@
 //! What an axis tells its user.
 
-use super::{Activity, Axis, Contact};
+use super::{Axis, Contact};
 use crate::drive::Power;
 use crate::{AxisError, AxisId, DigitalInputs, Direction, Mode, Probe, Units};
 use servobus_drives::Alarm;
@@ -31,20 +31,15 @@ impl Axis {
         self.capabilities.counts_per_turn
     }
 
-    fn wrapped(&self, position: f64) -> f64 {
-        // The remainder of a tiny negative number rounds up to the period itself.
-        self.modulo.map_or(position, |period| position.rem_euclid(period) % period)
-    }
-
     /// Where the motor is. On a modulo axis it is at least 0 and below the period.
     #[inline]
     pub fn position(&self) -> f64 {
-        self.wrapped(self.actual.position)
+        self.reference.wrapped(self.estimator.actual().position)
     }
 
     /// Where the motor is, counting on across the period of a modulo axis.
     pub fn unwrapped_position(&self) -> f64 {
-        self.actual.position
+        self.estimator.actual().position
     }
 
     /// The motor's velocity.
@@ -52,24 +47,24 @@ impl Axis {
     /// An axis that has CSP or IP, and no velocity or torque mode, works it out from its last two
     /// positions. Adding object 0x606C to the bus's inputs gives the drive's own figure instead.
     pub fn velocity(&self) -> f64 {
-        self.actual.velocity
+        self.estimator.actual().velocity
     }
 
     /// The motor's torque in percent of rated torque, if the drive reports it.
     pub fn torque_percent(&self) -> Option<f64> {
-        self.feedback.torque_percent.map(|percent| percent * self.scale.sign)
+        self.feedback.torque_percent.map(|percent| percent * self.reference.sign())
     }
 
     /// The position last sent to the drive. While the host does not make the motion, it is the
     /// motor's.
     #[inline]
     pub fn demand_position(&self) -> f64 {
-        self.wrapped(self.demand.position)
+        self.reference.wrapped(self.demand().position)
     }
 
     /// The velocity of the [demand](Self::demand_position).
     pub fn demand_velocity(&self) -> f64 {
-        self.demand.velocity
+        self.demand().velocity
     }
 
     /// How far the motor is behind its demand in a position mode, and otherwise 0.
@@ -78,12 +73,12 @@ impl Axis {
     /// the two or three cycles that a target and its feedback spend on the bus.
     #[inline]
     pub fn following_error(&self) -> f64 {
-        let is_cyclic = self.is_in_position_mode();
+        let is_cyclic = self.generator.is_in_position_mode();
         match self.feedback.following_error {
-            Some(counts) if is_cyclic || self.mode == Some(Mode::ProfilePosition) => {
-                f64::from(counts) * self.scale.units_per_count
+            Some(counts) if is_cyclic || self.generator.mode() == Some(Mode::ProfilePosition) => {
+                self.reference.to_units(f64::from(counts))
             }
-            None if is_cyclic => self.demand.position - self.actual.position,
+            None if is_cyclic => self.demand().position - self.estimator.actual().position,
             _ => 0.0,
         }
     }
@@ -102,27 +97,27 @@ impl Axis {
     /// Whether the drive has torque and obeys. After an error it may still hold the axis so.
     #[inline]
     pub fn is_enabled(&self) -> bool {
-        !matches!(self.activity, Activity::Off) && (self.schedule.is_empty() || !self.is_enabling())
+        !self.generator.is_off() && (self.queue.is_empty() || !self.is_enabling())
     }
 
     fn is_enabling(&self) -> bool {
-        self.schedule.active_kind() == Some(crate::command::Kind::Enable)
+        self.queue.active_kind() == Some(crate::command::Kind::Enable)
     }
 
     /// Whether a command has yet to end.
     pub fn is_busy(&self) -> bool {
-        !self.schedule.is_empty()
+        !self.queue.is_empty()
     }
 
     /// Whether the axis has no command, and neither moves nor pushes.
     pub fn is_idle(&self) -> bool {
-        let is_off = self.activity == Activity::Off && self.feedback.power != Power::Changing;
+        let is_off = self.generator.is_off() && self.feedback.power != Power::Changing;
         !self.is_busy() && (is_off || self.is_settled())
     }
 
     /// Whether it has been homed, and cannot have lost its position since.
     pub fn is_homed(&self) -> bool {
-        self.is_homed
+        self.reference.is_homed()
     }
 
     /// The mode that the enabled drive has confirmed.
@@ -142,8 +137,7 @@ impl Axis {
 
     /// Whether the limit switch at this end of the axis is pressed.
     pub fn is_at_limit_switch(&self, end: Direction) -> bool {
-        let is_drives_positive = (end == Direction::Positive) == (self.scale.sign > 0.0);
-        self.feedback.limit_switches[usize::from(is_drives_positive)]
+        self.switches().is_pressed(end)
     }
 
     /// The drive's digital inputs, if it reports them. A limit's bit is set while its switch is
@@ -154,6 +148,7 @@ impl Axis {
 
     /// What a touch probe has latched since it was [armed](Self::arm_probe).
     pub fn probed_position(&self, probe: Probe) -> Option<f64> {
-        self.feedback.probes[probe as usize].map(|counts| self.wrapped(self.scale.position(counts)))
+        self.feedback.probes[probe as usize]
+            .map(|counts| self.reference.wrapped(self.reference.position(counts)))
     }
 }

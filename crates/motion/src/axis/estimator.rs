@@ -1,0 +1,128 @@
+//! Where the motor is and how it moves, from measurements that do not come in every cycle.
+
+use super::Sampling;
+use crate::profile::State;
+
+/// A motor that stays within so many turns, and a count, stands still.
+const REST_WINDOW: f64 = 1e-3;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Estimator {
+    period: f64,
+    frequency: f64,
+    rest_window: f64,
+    actual: State,
+    has_measured: bool,
+    /// Periods that have gone by since the latest measurement.
+    unmeasured: u32,
+    /// The motor has stayed near this position for so many seconds.
+    rest_position: f64,
+    rested_for: f64,
+}
+
+impl Estimator {
+    pub(super) fn attach(&mut self, sampling: Sampling) {
+        (self.period, self.frequency) = (sampling.period, 1.0 / sampling.period);
+        self.rest_window = REST_WINDOW * sampling.turn + sampling.count;
+        self.forget();
+    }
+
+    /// The next measurement has nothing to do with the last.
+    pub(super) fn forget(&mut self) {
+        self.has_measured = false;
+    }
+
+    /// A cycle without a measurement, after `gap` periods without a cycle.
+    pub(super) fn miss(&mut self, gap: u32) {
+        self.unmeasured = self.unmeasured.saturating_add(gap).saturating_add(1);
+    }
+
+    /// Takes a position, and the drive's own figure for the velocity if there is one.
+    #[inline]
+    pub(super) fn measure(&mut self, position: f64, velocity: Option<f64>, gap: u32) {
+        let has_measured = std::mem::replace(&mut self.has_measured, true);
+        // The drive measures on its own clock, so only whole periods count, not the host's jitter.
+        let (elapsed, rate) = match std::mem::take(&mut self.unmeasured).saturating_add(gap) {
+            0 => (self.period, self.frequency),
+            missed => {
+                let periods = f64::from(missed) + 1.0;
+                (periods * self.period, self.frequency / periods)
+            }
+        };
+        let velocity = match velocity {
+            Some(velocity) => velocity,
+            None if has_measured => (position - self.actual.position) * rate,
+            None => 0.0,
+        };
+        let acceleration = (velocity - self.actual.velocity) * rate;
+        self.actual = State { position, velocity, acceleration };
+
+        if has_measured && (position - self.rest_position).abs() <= self.rest_window {
+            self.rested_for += elapsed;
+        } else {
+            (self.rest_position, self.rested_for) = (position, 0.0);
+        }
+    }
+
+    /// The place where the motor is has a new name. That is no motion.
+    pub(super) fn relabel(&mut self, position: f64) {
+        self.rest_position += position - self.actual.position;
+        self.actual.position = position;
+    }
+
+    pub(super) fn has_measured(&self) -> bool {
+        self.has_measured
+    }
+
+    #[inline]
+    pub(super) fn actual(&self) -> State {
+        self.actual
+    }
+
+    /// Seconds for which the motor has stood still.
+    pub(super) fn rested_for(&self) -> f64 {
+        self.rested_for
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn estimator() -> Estimator {
+        let mut estimator = Estimator::default();
+        estimator.attach(Sampling::USUAL);
+        estimator
+    }
+
+    #[test]
+    fn the_velocity_spans_lost_frames_and_skipped_cycles() {
+        let mut estimator = estimator();
+        estimator.measure(5.0, None, 0);
+        assert_eq!(estimator.actual().velocity, 0.0);
+        estimator.miss(1);
+        estimator.measure(5.5, None, 2);
+        assert_eq!(estimator.actual().velocity, 100.0);
+    }
+
+    #[test]
+    fn neither_a_new_name_nor_a_restart_is_motion() {
+        let mut estimator = estimator();
+        (0..11).for_each(|_| estimator.measure(5.0, None, 0));
+        estimator.relabel(-3.0);
+        estimator.measure(-3.0, None, 0);
+        assert!(estimator.actual().velocity == 0.0 && estimator.rested_for() > 0.01);
+        estimator.forget();
+        estimator.measure(40.0, None, 0);
+        assert_eq!((estimator.actual().velocity, estimator.rested_for()), (0.0, 0.0));
+    }
+
+    #[test]
+    fn a_motor_that_dithers_is_at_rest_and_one_that_creeps_is_not() {
+        let mut estimator = estimator();
+        (0..100).for_each(|cycle| estimator.measure(f64::from(cycle % 2) * 5e-4, None, 0));
+        assert!(estimator.rested_for() > 0.09);
+        (0..100).for_each(|cycle| estimator.measure(f64::from(cycle) * 1e-4, None, 0));
+        assert!(estimator.rested_for() < 0.02);
+    }
+}

@@ -1,0 +1,141 @@
+//! What an axis makes of its drive's feedback.
+
+use super::generator::{Activity, LONGEST_SETTLING, Target};
+use super::guard::{Observation, Trip};
+use super::stop::Stop;
+use super::{Axis, Contact};
+use crate::command::Kind;
+use crate::drive::{Drive, Feedback, Power, Progress};
+use crate::{AxisError, Direction};
+use servobus_cia402::Failure;
+
+impl Axis {
+    /// Takes the drive's feedback, before the user's code. `gap` periods went by without a cycle.
+    #[doc(hidden)]
+    #[inline]
+    pub fn handle_feedback<D: Drive + ?Sized>(&mut self, drive: &D, gap: u32) {
+        self.generator.begin_cycle();
+        if self.contact != Contact::Detached {
+            self.feedback = drive.feedback();
+            self.take_feedback(gap);
+        }
+    }
+
+    fn take_feedback(&mut self, gap: u32) {
+        let is_fresh = self.feedback.is_fresh;
+        if is_fresh {
+            let velocity = self.feedback.velocity.map(|counts| self.reference.to_units(counts));
+            self.estimator.measure(self.reference.position(self.feedback.position), velocity, gap);
+        } else {
+            self.estimator.miss(gap);
+        }
+        if let Err(Trip(error, stop)) = self.guard.check_feedback(is_fresh, &self.generator) {
+            self.fail(error, stop);
+        }
+        if self.outbox.is_ahead() {
+            self.feedback.power = Power::Changing;
+            return;
+        }
+        let is_enabled = self.feedback.power == Power::Enabled;
+        if self.feedback.error.is_some() || self.generator.is_off() == is_enabled {
+            self.handle_power();
+        }
+        if is_fresh {
+            self.generator.track(self.estimator.actual(), self.feedback.mode);
+        }
+        self.watch_task();
+        if is_fresh && !self.generator.is_off() {
+            self.watch_motor();
+        }
+        self.end_if_over();
+    }
+
+    #[cold]
+    fn handle_power(&mut self) {
+        let Feedback { power, error, .. } = self.feedback;
+        let was_off = self.generator.is_off();
+        let error = match error {
+            None if was_off && self.queue.active_kind() == Some(Kind::Enable) => {
+                return self.generator.switch_on();
+            }
+            None if was_off => return self.stop_by(Stop::Disable),
+            // A drive that has no better way to halt does so by a quick stop.
+            None if matches!(self.generator.activity(), Activity::Halting { .. }) => {
+                return self.stop_by(Stop::Released);
+            }
+            None => AxisError::NotEnabled,
+            Some(AxisError::Drive(Failure::StoppedByItself(_)))
+                if self.feedback.limit_switches != [false; 2] =>
+            {
+                let is_positive = self.is_at_limit_switch(Direction::Positive);
+                let end = if is_positive { Direction::Positive } else { Direction::Negative };
+                AxisError::LimitSwitch(end)
+            }
+            Some(error) => error,
+        };
+        if power != Power::Enabled && !was_off {
+            self.stop_by(Stop::Released);
+        }
+        match (self.error, error) {
+            // The alarm comes later than the fault.
+            (Some(AxisError::Fault { .. }), AxisError::Fault { .. }) => self.error = Some(error),
+            (_, AxisError::FollowingError) if power == Power::Enabled => {
+                self.fail(error, Stop::Quick);
+            }
+            (Some(_), _) => {}
+            (None, _) => self.fail(error, Stop::Controlled),
+        }
+    }
+
+    /// Acts on the end of a task of the drive's.
+    #[inline]
+    fn watch_task(&mut self) {
+        match (self.generator.activity(), self.feedback.progress) {
+            (Activity::Halting { .. }, Progress::Failed(error)) => self.fail(error, Stop::Quick),
+            (Activity::Halting { .. }, Progress::Done) => {
+                self.generator.rest_at(self.demand().position, Activity::Settling);
+            }
+            (Activity::Task { .. }, Progress::Failed(error)) => self.fail(error, Stop::Controlled),
+            (&Activity::Task { target, .. }, Progress::Done) => self.end_task(target),
+            _ => {}
+        }
+    }
+
+    fn end_task(&mut self, target: Target) {
+        match target {
+            // Some drives say "reached" whenever their following error is small, also under way.
+            Target::Position { position, .. } if self.is_in_window(position) => {
+                self.generator.rest_at(position, Activity::Hold);
+            }
+            Target::Position { .. } => {
+                if self.estimator.rested_for().min(self.generator.elapsed()) > LONGEST_SETTLING {
+                    self.fail(AxisError::NotInPosition, Stop::Controlled);
+                }
+            }
+            Target::Home { position, .. } => {
+                self.reference.set_home(position);
+                let here = self.reference.position(self.feedback.position);
+                self.estimator.relabel(here);
+                self.generator.rest_at(here, Activity::Settling);
+            }
+            Target::Velocity(_) | Target::Torque { .. } => {}
+        }
+    }
+
+    #[inline]
+    fn watch_motor(&mut self) {
+        let seen = Observation {
+            generator: &self.generator,
+            motor: &self.estimator,
+            feedback: &self.feedback,
+            switches: self.switches(),
+            following_error: self.following_error(),
+        };
+        match self.guard.check_motor(&seen) {
+            Ok(()) => {}
+            // It is braking already, and a reset must be able to wait for the end of that.
+            Err(Trip(AxisError::LimitSwitch(_), Stop::Controlled)) if self.error.is_some() => {}
+            Err(Trip(error, stop)) => self.fail(error, stop),
+        }
+    }
+}

@@ -1,0 +1,407 @@
+//! The set-point generator: the present [`Activity`] makes each cycle's demand.
+
+mod activity;
+mod coupling;
+mod plan;
+#[cfg(test)]
+mod tests;
+
+pub(super) use activity::{Activity, Target, TorqueRamp};
+pub(super) use coupling::Coupling;
+pub(super) use plan::Plan;
+
+use super::estimator::Estimator;
+use super::guard::Step;
+use super::reference::Reference;
+use crate::config::Limits;
+use crate::drive::{Feedback, SetPoint};
+use crate::profile::{Bounds, Goal, State};
+use crate::{AxisError, AxisId, Cam, Mode};
+
+/// Seconds for which a motor must have stood still to count as settled.
+pub(super) const SETTLING_TIME: f64 = 0.04;
+/// One that vibrates is taken as it is after so many seconds.
+pub(super) const LONGEST_SETTLING: f64 = 1.0;
+
+#[derive(Debug)]
+pub(super) struct Generator {
+    /// The mode last asked of the drive.
+    mode: Option<Mode>,
+    /// The mode in which the host holds the axis between commands.
+    resting_mode: Option<Mode>,
+    /// Seconds.
+    period: f64,
+    frequency: f64,
+    bounds: Bounds,
+    stop_deceleration: f64,
+    speed_override: f64,
+    /// Positions continue across the period of a modulo axis.
+    demand: State,
+    /// How far the demand moved in the last cycle.
+    last_step: f64,
+    has_stepped: bool,
+    /// Seconds in the present activity.
+    elapsed: f64,
+    velocity_offset: f64,
+    torque_offset_percent: f64,
+    activity: Activity,
+}
+
+/// A stop that only the drive can make, at this deceleration.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub(super) struct DriveHalt(pub(super) f64);
+
+impl Generator {
+    pub(super) fn new(limits: &Limits) -> Self {
+        Self {
+            mode: None,
+            resting_mode: None,
+            period: 0.0,
+            frequency: 0.0,
+            bounds: limits.bounds(),
+            stop_deceleration: limits.stop_deceleration,
+            speed_override: 1.0,
+            demand: State::default(),
+            last_step: 0.0,
+            has_stepped: false,
+            elapsed: 0.0,
+            velocity_offset: 0.0,
+            torque_offset_percent: 0.0,
+            activity: Activity::Off,
+        }
+    }
+
+    pub(super) fn attach(&mut self, period: f64, resting_mode: Option<Mode>) {
+        (self.period, self.frequency, self.resting_mode) = (period, 1.0 / period, resting_mode);
+    }
+
+    #[inline]
+    pub(super) fn activity(&self) -> &Activity {
+        &self.activity
+    }
+
+    #[inline]
+    pub(super) fn demand(&self) -> State {
+        self.demand
+    }
+
+    #[inline]
+    pub(super) fn mode(&self) -> Option<Mode> {
+        self.mode
+    }
+
+    pub(super) fn set_mode(&mut self, mode: Mode) {
+        self.mode = Some(mode);
+    }
+
+    /// Seconds in the present activity.
+    pub(super) fn elapsed(&self) -> f64 {
+        self.elapsed
+    }
+
+    pub(super) fn speed_override(&self) -> f64 {
+        self.speed_override
+    }
+
+    pub(super) fn set_speed_override(&mut self, factor: f64) {
+        self.speed_override = factor;
+    }
+
+    /// The velocity lasts for one cycle, and the torque until the next call.
+    pub(super) fn set_feed_forward(&mut self, velocity: f64, torque_percent: f64) {
+        (self.velocity_offset, self.torque_offset_percent) = (velocity, torque_percent);
+    }
+
+    #[inline]
+    pub(super) fn is_off(&self) -> bool {
+        matches!(self.activity, Activity::Off)
+    }
+
+    #[inline]
+    pub(super) fn is_holding(&self) -> bool {
+        matches!(self.activity, Activity::Hold)
+    }
+
+    /// Whether it holds, and the drive has `confirmed` the mode for that.
+    pub(super) fn is_settled(&self, confirmed: Option<Mode>) -> bool {
+        self.is_holding()
+            && (self.resting_mode.is_none()
+                || (self.mode == self.resting_mode && confirmed == self.mode))
+    }
+
+    /// Whether the host makes the motion, so that the demand is the place to go on from.
+    #[inline]
+    pub(super) fn is_host_driven(&self) -> bool {
+        use Activity::*;
+        matches!(
+            self.activity,
+            Hold | Follow(_) | Velocity(_) | Planned(_) | Coupled(_) | Braking { .. }
+        ) && self.mode.is_some_and(|mode| mode.is_cyclic() && mode != Mode::CyclicTorque)
+    }
+
+    #[inline]
+    pub(super) fn is_in_position_mode(&self) -> bool {
+        self.mode.is_some_and(Mode::is_cyclic_position)
+    }
+
+    #[inline]
+    pub(super) fn rests_in_position_mode(&self) -> bool {
+        self.resting_mode.is_some_and(Mode::is_cyclic_position)
+    }
+
+    #[inline]
+    pub(super) fn master(&self) -> Option<AxisId> {
+        if let Activity::Coupled(coupling) = &self.activity {
+            Some(coupling.master())
+        } else {
+            None
+        }
+    }
+
+    #[inline]
+    pub(super) fn enter(&mut self, activity: Activity) {
+        if !matches!(activity, Activity::Planned(_)) {
+            self.demand.acceleration = 0.0;
+        }
+        self.activity = activity;
+        self.elapsed = 0.0;
+    }
+
+    /// The drive has been enabled, and holds the motor where the demand is.
+    pub(super) fn switch_on(&mut self) {
+        (self.demand.velocity, self.last_step, self.mode) = (0.0, 0.0, self.resting_mode);
+        self.enter(Activity::Hold);
+    }
+
+    pub(super) fn switch_off(&mut self) {
+        (self.mode, self.velocity_offset) = (None, 0.0);
+        self.enter(Activity::Off);
+    }
+
+    /// Goes on with `activity` from rest at `position`.
+    pub(super) fn rest_at(&mut self, position: f64, activity: Activity) {
+        self.demand = State::moving(position, 0.0);
+        self.enter(activity);
+    }
+
+    /// The place where the demand is has a new name.
+    pub(super) fn relabel(&mut self, position: f64) {
+        self.demand.position = position;
+    }
+
+    /// What the host does not control follows the motor, so that the next mode starts from there.
+    #[inline]
+    pub(super) fn track(&mut self, actual: State, confirmed: Option<Mode>) {
+        match self.activity {
+            Activity::Off | Activity::Task { .. } | Activity::Halting { .. } => {}
+            Activity::Torque(_) if confirmed == self.mode => {}
+            _ if self.mode == Some(Mode::CyclicVelocity) && confirmed == self.mode => {
+                self.demand.position = actual.position;
+                return;
+            }
+            _ => return,
+        }
+        self.demand = State::moving(actual.position, actual.velocity);
+    }
+
+    /// Returns whether there is a profile from the present demand. If not, nothing changes.
+    pub(super) fn plan(&mut self, goal: Goal, bounds: Bounds) -> bool {
+        let plan = Plan::new(self.demand, goal, bounds, self.speed_override);
+        plan.map(|plan| self.enter(Activity::Planned(plan))).is_some()
+    }
+
+    /// Starts to halt smoothly, unless the axis is stopping already.
+    pub(super) fn halt(&mut self) -> Option<DriveHalt> {
+        match &self.activity {
+            Activity::Planned(plan) if plan.is_halt() => None,
+            Activity::Follow(_)
+            | Activity::Velocity(_)
+            | Activity::Planned(_)
+            | Activity::Coupled(_) => match self.plan(Goal::Velocity(0.0), self.bounds) {
+                true => None,
+                false => self.brake(self.bounds.acceleration),
+            },
+            &Activity::Task { deceleration, .. } => self.brake(deceleration),
+            Activity::Torque(_) => self.brake(self.stop_deceleration),
+            _ => None,
+        }
+    }
+
+    /// Starts to brake at `deceleration`, unless the axis brakes harder already.
+    pub(super) fn brake(&mut self, deceleration: f64) -> Option<DriveHalt> {
+        self.velocity_offset = 0.0;
+        match self.activity {
+            Activity::Off | Activity::Hold | Activity::Settling => {}
+            Activity::Braking { deceleration: present }
+            | Activity::Halting { deceleration: present }
+                if present >= deceleration => {}
+            _ if self.is_host_driven() => self.enter(Activity::Braking { deceleration }),
+            _ => {
+                self.mode = self.mode.filter(|mode| !mode.is_cyclic());
+                self.enter(Activity::Halting { deceleration });
+                return Some(DriveHalt(deceleration));
+            }
+        }
+        None
+    }
+
+    /// The demand that reaches `target` in one cycle.
+    #[inline]
+    pub(super) fn toward(&self, target: f64) -> State {
+        State::moving(target, (target - self.demand.position) * self.frequency)
+    }
+
+    /// The demand after one cycle at `velocity`.
+    pub(super) fn running_at(&self, velocity: f64) -> State {
+        State::moving(self.demand.position + velocity * self.period, velocity)
+    }
+
+    /// What going on to `next` would mean, for the guard.
+    #[inline]
+    pub(super) fn step_to(&self, next: State) -> Step {
+        let is_position = self.is_in_position_mode();
+        let is_users = matches!(self.activity, Activity::Follow(_) | Activity::Velocity(_));
+        Step {
+            next,
+            length: match is_position {
+                true => next.position - self.demand.position,
+                false => next.velocity * self.period,
+            },
+            last_length: self.last_step,
+            is_position,
+            // What takes over from a stop inherits half a cycle of its deceleration.
+            may_brake_hard: !is_users && self.elapsed == 0.0,
+        }
+    }
+
+    /// Whether this cycle's demand has been made.
+    #[inline]
+    pub(super) fn has_stepped(&self) -> bool {
+        self.has_stepped
+    }
+
+    #[inline]
+    pub(super) fn begin_cycle(&mut self) {
+        self.has_stepped = false;
+    }
+
+    /// Makes the user's position this cycle's demand, and returns whether there is one.
+    #[inline]
+    pub(super) fn take_target(&mut self) -> bool {
+        let Activity::Follow(target) = &mut self.activity else { return false };
+        let Some(target) = target.take() else { return false };
+        (self.last_step, self.demand) = (target - self.demand.position, self.toward(target));
+        self.has_stepped = true;
+        true
+    }
+
+    /// The next demand, if the activity makes one that the guard has to pass.
+    #[inline]
+    pub(super) fn propose(
+        &mut self,
+        speed_override: f64,
+        master: Option<(State, &[Cam])>,
+    ) -> Result<Option<State>, AxisError> {
+        let is_position = self.is_in_position_mode();
+        Ok(Some(match &mut self.activity {
+            &mut Activity::Velocity(velocity) => self.running_at(velocity),
+            Activity::Planned(plan) => {
+                if plan.apply_override(speed_override)? {
+                    self.elapsed = 0.0;
+                }
+                let (mut next, travel) = plan.advance(self.period);
+                // In CSV the demand position is the motor's, which the profile knows nothing of.
+                if !is_position {
+                    next.position = self.demand.position + travel;
+                }
+                if plan.has_ended() {
+                    self.stand();
+                }
+                next
+            }
+            Activity::Coupled(coupling) => {
+                let no_master = "the master does not exist, or follows its follower";
+                let (master, cams) = master.ok_or(AxisError::Invalid(no_master))?;
+                coupling.advance(self.demand, master, cams, self.period)?
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn stand(&mut self) {
+        self.enter(if self.is_in_position_mode() { Activity::Hold } else { Activity::Settling });
+    }
+
+    /// Makes a proposal that the guard has passed this cycle's demand.
+    #[inline]
+    pub(super) fn accept(&mut self, next: State) {
+        let before = std::mem::replace(&mut self.demand, next);
+        self.end_cycle(before.position);
+    }
+
+    /// One cycle of an activity that proposes nothing, since it holds, pushes or stops.
+    ///
+    /// It keeps its mode while a motion `is_awaited` that has asked for that.
+    #[inline]
+    pub(super) fn carry_on(&mut self, feedback: &Feedback, motor: &Estimator, is_awaited: bool) {
+        let before = self.demand.position;
+        match &mut self.activity {
+            Activity::Hold => {
+                self.demand.velocity = 0.0;
+                if !is_awaited {
+                    self.mode = self.resting_mode.or(self.mode.filter(|mode| !mode.is_cyclic()));
+                }
+            }
+            Activity::Braking { deceleration } => {
+                self.demand = self.demand.braked(*deceleration, self.period);
+                if self.demand.velocity == 0.0 {
+                    self.stand();
+                }
+            }
+            Activity::Torque(ramp) => {
+                ramp.advance(self.period);
+                // Until the drive confirms the mode, it may still follow the position.
+                if feedback.mode != self.mode {
+                    self.demand = self.demand.braked(self.bounds.acceleration, self.period);
+                }
+            }
+            Activity::Settling => {
+                let has_settled = motor.rested_for().min(self.elapsed) >= SETTLING_TIME;
+                if feedback.is_fresh && (has_settled || self.elapsed > LONGEST_SETTLING) {
+                    self.rest_at(motor.actual().position, Activity::Hold);
+                }
+            }
+            _ => {}
+        }
+        self.end_cycle(before);
+    }
+
+    #[inline]
+    fn end_cycle(&mut self, before: f64) {
+        self.last_step = match self.is_in_position_mode() && self.is_host_driven() {
+            true => self.demand.position - before,
+            false => self.demand.velocity * self.period,
+        };
+        self.elapsed += self.period;
+        self.has_stepped = true;
+    }
+
+    /// This cycle's demand as the drive counts it, in a cyclic mode.
+    #[inline]
+    pub(super) fn take_set_point(&mut self, reference: &Reference) -> Option<SetPoint> {
+        let velocity_offset = reference.to_counts(std::mem::take(&mut self.velocity_offset));
+        let mode = self.mode.filter(|mode| mode.is_cyclic())?;
+        let only = |is_used: bool, value: f64| if is_used { value } else { 0.0 };
+        let (is_torque, sign) = (mode == Mode::CyclicTorque, reference.sign());
+        let torque = if let Activity::Torque(ramp) = &self.activity { ramp.present() } else { 0.0 };
+        Some(SetPoint {
+            mode,
+            position: reference.counts(self.demand.position),
+            velocity: only(!mode.is_cyclic_position(), reference.to_counts(self.demand.velocity)),
+            torque_percent: only(is_torque, torque * sign),
+            velocity_offset: only(mode == Mode::CyclicPosition, velocity_offset),
+            torque_offset_percent: only(!is_torque, self.torque_offset_percent * sign),
+        })
+    }
+}

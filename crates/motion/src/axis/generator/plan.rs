@@ -1,0 +1,121 @@
+//! A move or a run that the host plans.
+
+use crate::AxisError;
+use crate::profile::{Bounds, Goal, Profile, State};
+
+/// The demand is `origin` plus `gain` times the profile, so that a line's axes can share one.
+#[derive(Debug, Clone)]
+pub(in crate::axis) struct Plan {
+    goal: Goal,
+    bounds: Bounds,
+    origin: f64,
+    gain: f64,
+    /// The speed override that the profile was planned with.
+    factor: f64,
+    profile: Profile,
+}
+
+fn overridden(from: State, goal: Goal, mut bounds: Bounds, factor: f64) -> Option<Profile> {
+    let goal = match goal {
+        Goal::Velocity(velocity) => Goal::Velocity(velocity * factor),
+        Goal::Position(_) if factor < 1e-4 => Goal::Velocity(0.0),
+        Goal::Position(_) => {
+            bounds.velocity *= factor;
+            goal
+        }
+    };
+    Profile::plan(from, goal, bounds)
+}
+
+impl Plan {
+    /// `None` if no profile is found.
+    pub(in crate::axis) fn new(
+        from: State,
+        goal: Goal,
+        bounds: Bounds,
+        factor: f64,
+    ) -> Option<Self> {
+        let profile = overridden(from, goal, bounds, factor)?;
+        Some(Self { goal, bounds, origin: 0.0, gain: 1.0, factor, profile })
+    }
+
+    /// One axis's share of a line of `length`, in which it moves `gain` times as far to `target`.
+    pub(in crate::axis) fn along_line(
+        (target, gain): (f64, f64),
+        length: f64,
+        bounds: Bounds,
+        factor: f64,
+    ) -> Option<Self> {
+        // Counting back from the end makes the last demand exactly the target.
+        let path = Self::new(State::moving(-length, 0.0), Goal::Position(0.0), bounds, factor)?;
+        Some(Self { origin: target, gain, ..path })
+    }
+
+    /// Plans anew if the override has changed, and returns whether it has.
+    #[inline]
+    pub(super) fn apply_override(&mut self, factor: f64) -> Result<bool, AxisError> {
+        if factor == self.factor {
+            return Ok(false);
+        }
+        let profile = overridden(self.profile.state(), self.goal, self.bounds, factor);
+        (self.profile, self.factor) = (profile.ok_or(AxisError::Unplannable)?, factor);
+        Ok(true)
+    }
+
+    /// The next demand, and how far the profile has moved to get there.
+    #[inline]
+    pub(super) fn advance(&mut self, period: f64) -> (State, f64) {
+        let from = self.profile.state().position;
+        let state = self.profile.advance(period);
+        let next = State {
+            position: self.origin + self.gain * state.position,
+            velocity: self.gain * state.velocity,
+            acceleration: self.gain * state.acceleration,
+        };
+        (next, state.position - from)
+    }
+
+    /// Whether the velocity has stopped changing.
+    pub(in crate::axis) fn is_finished(&self) -> bool {
+        self.profile.is_finished()
+    }
+
+    /// Whether it stands at its goal, and is not just paused.
+    #[inline]
+    pub(super) fn has_ended(&self) -> bool {
+        self.is_finished()
+            && (self.is_halt() || self.goal == Goal::Position(self.profile.state().position))
+    }
+
+    pub(super) fn is_halt(&self) -> bool {
+        self.goal == Goal::Velocity(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BOUNDS: Bounds = Bounds { velocity: 5.0, acceleration: 50.0, jerk: 5000.0 };
+
+    fn run(plan: &mut Plan) -> State {
+        (0..3000).map(|_| plan.advance(1e-3).0).last().unwrap()
+    }
+
+    #[test]
+    fn a_paused_move_has_not_ended_and_goes_on_to_its_target() {
+        let mut plan = Plan::new(State::default(), Goal::Position(2.0), BOUNDS, 1.0).unwrap();
+        (0..100).for_each(|_| _ = plan.advance(1e-3));
+        assert_eq!([0.0, 0.0].map(|it| plan.apply_override(it)), [Ok(true), Ok(false)]);
+        assert!(run(&mut plan).position < 1.0 && !plan.has_ended());
+        plan.apply_override(0.5).unwrap();
+        assert!(run(&mut plan) == State::moving(2.0, 0.0) && plan.has_ended());
+    }
+
+    #[test]
+    fn a_share_of_a_line_ends_exactly_on_its_target() {
+        let mut plan = Plan::along_line((0.7, -0.6), 5.0, BOUNDS, 1.0).unwrap();
+        assert!((plan.advance(1e-3).0.position - 3.7).abs() < 1e-5);
+        assert_eq!(run(&mut plan).position, 0.7);
+    }
+}

@@ -1,0 +1,101 @@
+//! The orders that an axis has for its drive.
+
+use crate::DigitalOutputs;
+use crate::drive::{Drive, Order};
+
+const POWER: usize = 2;
+const TASK: usize = 3;
+
+/// The latest order of each kind, until the end of the cycle.
+#[derive(Debug, Default)]
+pub(super) struct Outbox {
+    has_any: bool,
+    orders: [Option<Order>; 8],
+    /// The drive's outputs that the axis has ever switched, and those of them that are on.
+    output_mask: DigitalOutputs,
+    output_levels: DigitalOutputs,
+}
+
+impl Outbox {
+    pub(super) fn put(&mut self, order: Order) {
+        let slot = match order {
+            Order::Abandon => 0,
+            Order::Restart => 1,
+            Order::Power(_) => POWER,
+            Order::Start(_) => TASK,
+            Order::LimitTorque(_) => 4,
+            Order::SetOutputs { .. } => 5,
+            Order::Arm(probe, _) => 6 + probe as usize,
+        };
+        (self.orders[slot], self.has_any) = (Some(order), true);
+    }
+
+    pub(super) fn switch_outputs(&mut self, outputs: DigitalOutputs, on: bool) {
+        self.output_mask.insert(outputs);
+        self.output_levels.set(outputs, on);
+        self.put(Order::SetOutputs { mask: self.output_mask, levels: self.output_levels });
+    }
+
+    #[inline]
+    pub(super) fn hand_over<D: Drive + ?Sized>(&mut self, drive: &mut D) {
+        if self.has_any {
+            self.take().for_each(|order| drive.obey(order));
+        }
+    }
+
+    fn take(&mut self) -> impl Iterator<Item = Order> {
+        self.has_any = false;
+        self.orders.iter_mut().filter_map(Option::take)
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.take().for_each(drop);
+    }
+
+    pub(super) fn has_power_request(&self) -> bool {
+        self.orders[POWER].is_some()
+    }
+
+    pub(super) fn drop_power_request(&mut self) {
+        self.orders[POWER] = None;
+    }
+
+    pub(super) fn drop_task(&mut self) {
+        self.orders[TASK] = None;
+    }
+
+    /// Whether the drive's feedback does not reflect its power state or its task yet.
+    #[inline]
+    pub(super) fn is_ahead(&self) -> bool {
+        self.has_any && self.orders[..=TASK].iter().any(Option::is_some)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::drive::Request;
+
+    #[test]
+    fn the_latest_order_of_each_kind_goes_out_once_and_a_restart_goes_first() {
+        let mut outbox = Outbox::default();
+        outbox.put(Order::LimitTorque(20.0));
+        assert!(!outbox.is_ahead());
+        outbox.put(Order::Power(Request::Enable));
+        outbox.put(Order::Power(Request::Disable));
+        outbox.put(Order::Restart);
+        assert!(outbox.is_ahead());
+        let expected = [Order::Restart, Order::Power(Request::Disable), Order::LimitTorque(20.0)];
+        assert!(outbox.take().eq(expected));
+        assert_eq!((outbox.take().count(), outbox.is_ahead()), (0, false));
+    }
+
+    #[test]
+    fn switching_one_output_leaves_the_others() {
+        let [first, second] = [1 << 16, 1 << 17].map(DigitalOutputs::from_bits_retain);
+        let mut outbox = Outbox::default();
+        outbox.switch_outputs(first | second, true);
+        outbox.switch_outputs(first, false);
+        assert!(outbox.take().eq([Order::SetOutputs { mask: first | second, levels: second }]));
+    }
+}

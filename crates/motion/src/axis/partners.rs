@@ -1,0 +1,109 @@
+//! What ties an axis to others: its fault group, its master and its line.
+
+use crate::{AxisError, AxisId};
+
+/// An axis's part in a straight line.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LinePart {
+    pub(crate) number: u64,
+    pub(crate) members: usize,
+    /// Braking at this keeps the axes on the line.
+    pub(crate) deceleration: f64,
+    pub(crate) speed_override: f64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Partners {
+    /// A member of its fault group that has an error.
+    blocked_by: Option<AxisId>,
+    /// A follower in its fault group that an error has parted from it.
+    lost_follower: Option<AxisId>,
+    /// The master that an error has parted it from.
+    lost_master: Option<AxisId>,
+    line: Option<LinePart>,
+    /// The number of the last line that it was part of.
+    last_line: u64,
+}
+
+impl Partners {
+    /// Returns the culprit if the axis was free until now.
+    pub(crate) fn block(&mut self, culprit: Option<AxisId>) -> Option<AxisId> {
+        let before = std::mem::replace(&mut self.blocked_by, culprit);
+        culprit.filter(|_| before.is_none())
+    }
+
+    #[inline]
+    pub(super) fn check_group(&self) -> Result<(), AxisError> {
+        self.blocked_by.map_or(Ok(()), |partner| Err(AxisError::Partner(partner)))
+    }
+
+    #[inline]
+    pub(super) fn check_followers(&self) -> Result<(), AxisError> {
+        self.lost_follower.map_or(Ok(()), |follower| Err(AxisError::FollowerLost(follower)))
+    }
+
+    pub(crate) fn set_lost_follower(&mut self, follower: Option<AxisId>) {
+        self.lost_follower = follower;
+    }
+
+    /// The axis stops following `master`, if it has one, without having been asked to.
+    pub(super) fn lose_master(&mut self, master: Option<AxisId>) {
+        self.lost_master = master.or(self.lost_master);
+    }
+
+    pub(crate) fn release_master(&mut self) {
+        self.lost_master = None;
+    }
+
+    pub(crate) fn lost_master(&self) -> Option<AxisId> {
+        self.lost_master
+    }
+
+    pub(super) fn join_line(&mut self, part: LinePart) {
+        (self.line, self.last_line) = (Some(part), part.number);
+    }
+
+    pub(super) fn leave_line(&mut self) -> Option<LinePart> {
+        self.line.take()
+    }
+
+    #[inline]
+    pub(crate) fn line(&self) -> Option<LinePart> {
+        self.line
+    }
+
+    /// Whether line `number` is the last that it was part of, even if it has left it.
+    pub(crate) fn began_line(&self, number: u64) -> bool {
+        self.last_line == number
+    }
+
+    pub(crate) fn set_line_override(&mut self, factor: f64) {
+        if let Some(line) = &mut self.line {
+            line.speed_override = factor;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Axes, AxisConfig};
+
+    #[test]
+    fn a_partners_error_is_news_once_and_blocks_until_it_is_gone() {
+        let other = Axes::new().add(AxisConfig::new("other"));
+        let mut partners = Partners::default();
+        assert_eq!([Some(other); 2].map(|it| partners.block(it)), [Some(other), None]);
+        assert_eq!(partners.check_group(), Err(AxisError::Partner(other)));
+        assert_eq!((partners.block(None), partners.check_group()), (None, Ok(())));
+    }
+
+    #[test]
+    fn a_second_error_does_not_forget_the_lost_master() {
+        let master = Axes::new().add(AxisConfig::new("master"));
+        let mut partners = Partners::default();
+        partners.lose_master(Some(master));
+        partners.lose_master(None);
+        assert_eq!(partners.lost_master(), Some(master));
+    }
+}

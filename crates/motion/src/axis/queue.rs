@@ -1,0 +1,202 @@
+//! Which command is active, which wait, and how the last ones ended.
+
+use crate::command::Kind;
+use crate::{AxisError, Command, Status};
+use std::collections::VecDeque;
+
+const LENGTH: usize = 16;
+const MEMORY: usize = 64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Waiting,
+    Begun,
+    /// It ends with the axis's error, once the drive has said what that is.
+    Failed,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Entry {
+    number: u64,
+    command: Command,
+    stage: Stage,
+}
+
+#[derive(Debug)]
+pub(super) struct Queue {
+    /// The first is the active one.
+    entries: VecDeque<Entry>,
+    ended: VecDeque<(u64, Status)>,
+    issued: u64,
+}
+
+impl Queue {
+    pub(super) fn new() -> Self {
+        let entries = VecDeque::with_capacity(LENGTH + 1);
+        Self { entries, ended: VecDeque::with_capacity(MEMORY), issued: 0 }
+    }
+
+    #[inline]
+    pub(super) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// The active command, if it has yet to begin.
+    #[inline]
+    pub(super) fn waiting(&self) -> Option<&Command> {
+        self.entries.front().filter(|it| it.stage == Stage::Waiting).map(|it| &it.command)
+    }
+
+    /// Whether the active command has begun or failed, and so may be over.
+    #[inline]
+    pub(super) fn is_under_way(&self) -> bool {
+        self.entries.front().is_some_and(|entry| entry.stage != Stage::Waiting)
+    }
+
+    /// What the active command does, unless it has failed.
+    #[inline]
+    pub(super) fn active_kind(&self) -> Option<Kind> {
+        self.entries.front().filter(|it| it.stage != Stage::Failed).map(|it| it.command.kind)
+    }
+
+    /// Whether a stop or a disable is active, which no motion may replace.
+    #[inline]
+    pub(super) fn is_stopping(&self) -> bool {
+        matches!(self.active_kind(), Some(Kind::Stop | Kind::Disable))
+    }
+
+    pub(super) fn find(&self, kind: Kind) -> Option<u64> {
+        let is_wanted = |it: &&Entry| it.command.kind == kind && it.stage != Stage::Failed;
+        self.entries.iter().find(is_wanted).map(|entry| entry.number)
+    }
+
+    pub(super) fn push(&mut self, command: Command) -> Result<u64, AxisError> {
+        if self.entries.len() > LENGTH {
+            return Err(AxisError::QueueFull);
+        }
+        self.issued += 1;
+        self.entries.push_back(Entry { number: self.issued, command, stage: Stage::Waiting });
+        Ok(self.issued)
+    }
+
+    /// A number for a command that has nothing to do.
+    pub(super) fn push_done(&mut self) -> u64 {
+        self.issued += 1;
+        self.remember(self.issued, Status::Done);
+        self.issued
+    }
+
+    pub(super) fn mark_begun(&mut self) {
+        if let Some(entry) = self.entries.front_mut().filter(|it| it.stage == Stage::Waiting) {
+            entry.stage = Stage::Begun;
+        }
+    }
+
+    pub(super) fn end_active(&mut self, status: Status) {
+        if let Some(entry) = self.entries.pop_front() {
+            self.remember(entry.number, status);
+        }
+    }
+
+    /// Fails the active command and all that counted on it.
+    pub(super) fn fail_active(&mut self, error: AxisError) {
+        self.end_active(Status::Failed(error));
+        let is_still_wanted = |kind| matches!(kind, Kind::Reset | Kind::Disable | Kind::Stop);
+        while self.active_kind().is_some_and(|kind| !is_still_wanted(kind)) {
+            self.end_active(Status::Failed(error));
+        }
+    }
+
+    /// For an error of the axis: fails all but stops and disables. The active command is only
+    /// marked, and its kind is returned.
+    pub(super) fn fail_all(&mut self, error: AxisError) -> Option<Kind> {
+        let is_kept = |entry: &Entry| matches!(entry.command.kind, Kind::Disable | Kind::Stop);
+        self.end_each(|place, it| (place > 0 && !is_kept(it)).then_some(Status::Failed(error)));
+        let active = self.entries.front_mut().filter(|entry| !is_kept(entry))?;
+        active.stage = Stage::Failed;
+        Some(active.command.kind)
+    }
+
+    /// Aborts all but the first `kept`. One that has failed already ends with the axis's `error`.
+    pub(super) fn abort(&mut self, kept: usize, error: Option<AxisError>) {
+        self.end_each(|place, entry| {
+            let error = error.filter(|_| entry.stage == Stage::Failed);
+            (place >= kept).then_some(error.map_or(Status::Aborted, Status::Failed))
+        });
+    }
+
+    pub(super) fn end_all(&mut self, status: Status) {
+        self.end_each(|_, _| Some(status));
+    }
+
+    /// Ends the commands for which `verdict`, given their place and themselves, has a status.
+    fn end_each(&mut self, verdict: impl Fn(usize, &Entry) -> Option<Status>) {
+        for place in 0..self.entries.len() {
+            let Some(entry) = self.entries.pop_front() else { return };
+            match verdict(place, &entry) {
+                Some(status) => self.remember(entry.number, status),
+                None => self.entries.push_back(entry),
+            }
+        }
+    }
+
+    fn remember(&mut self, number: u64, status: Status) {
+        if self.ended.len() == MEMORY {
+            self.ended.pop_front();
+        }
+        self.ended.push_back((number, status));
+    }
+
+    pub(super) fn status(&self, number: u64) -> Status {
+        match self.entries.iter().position(|entry| entry.number == number) {
+            Some(0) => Status::Active,
+            Some(_) => Status::Queued,
+            None => {
+                let found = self.ended.iter().rev().find(|ended| ended.0 == number);
+                found.map_or(Status::Forgotten, |ended| ended.1)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ERROR: AxisError = AxisError::FollowingError;
+    const FAILED: Status = Status::Failed(ERROR);
+
+    fn queued() -> (Queue, [u64; 4]) {
+        let mut queue = Queue::new();
+        let go = Command::move_by(1.0);
+        let numbers = [go, go, Command::disable(), go].map(|it| queue.push(it).unwrap());
+        (queue, numbers)
+    }
+
+    #[test]
+    fn a_failed_command_takes_its_successors_with_it_up_to_a_disable() {
+        let (mut queue, numbers) = queued();
+        queue.fail_active(ERROR);
+        let expected = [FAILED, FAILED, Status::Active, Status::Queued];
+        assert_eq!(numbers.map(|it| queue.status(it)), expected);
+    }
+
+    #[test]
+    fn an_error_spares_a_disable_and_is_not_hidden_by_a_later_abort() {
+        let (mut queue, numbers) = queued();
+        assert_eq!(queue.fail_all(ERROR), Some(Kind::MoveBy(1.0)));
+        assert!(queue.active_kind().is_none() && queue.waiting().is_none());
+        assert_eq!(queue.status(numbers[2]), Status::Queued);
+        queue.abort(0, Some(ERROR));
+        assert_eq!(numbers.map(|it| queue.status(it)), [FAILED, FAILED, Status::Aborted, FAILED]);
+    }
+
+    #[test]
+    fn sixteen_commands_wait_and_sixty_four_are_remembered() {
+        let mut queue = Queue::new();
+        assert_eq!((0..20).filter(|_| queue.push(Command::halt()).is_ok()).count(), 17);
+        queue.end_all(Status::Aborted);
+        (0..63).for_each(|_| _ = queue.push_done());
+        assert_eq!([16, 17].map(|it| queue.status(it)), [Status::Forgotten, Status::Aborted]);
+    }
+}

@@ -1,0 +1,75 @@
+//! The one way to stop an axis, and the one way to fail it.
+
+use super::Axis;
+use super::generator::DriveHalt;
+use crate::AxisError;
+use crate::command::Kind;
+use crate::drive::{Order, Power, Request, Task};
+
+/// How an axis comes to rest, from the gentlest to the last resort.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Stop {
+    /// Within the jerk limit, or on the ramp of the drive's task.
+    Smooth,
+    /// At this deceleration, unless the axis brakes harder already.
+    At(f64),
+    /// At the stop deceleration.
+    Controlled,
+    /// By the drive's quick stop, for when the motor is not where its demand is.
+    Quick,
+    /// The axis stands, and its torque goes.
+    Disable,
+    /// The drive has stopped by itself, or is out of reach.
+    Released,
+}
+
+impl Axis {
+    pub(super) fn stop_by(&mut self, stop: Stop) {
+        let halt = match stop {
+            Stop::Smooth => self.generator.halt(),
+            Stop::At(deceleration) => self.generator.brake(deceleration),
+            Stop::Controlled => self.generator.brake(self.limits().stop_deceleration),
+            Stop::Quick => return self.switch_off(Some(Request::QuickStop)),
+            Stop::Disable => return self.switch_off(Some(Request::Disable)),
+            Stop::Released => return self.switch_off(None),
+        };
+        if let Some(DriveHalt(deceleration)) = halt {
+            let deceleration = self.reference.rate_in_counts(deceleration);
+            self.outbox.put(Order::Start(Task::Halt { deceleration }));
+        }
+    }
+
+    fn switch_off(&mut self, request: Option<Request>) {
+        if let Some(request) = request {
+            self.outbox.put(Order::Power(request));
+            self.feedback.power = Power::Changing;
+        }
+        self.partners.lose_master(self.generator.master());
+        self.outbox.drop_task();
+        self.generator.switch_off();
+    }
+
+    /// Records `error`, fails what was commanded, and stops.
+    #[cold]
+    pub(super) fn fail(&mut self, error: AxisError, stop: Stop) {
+        let error = *self.error.get_or_insert(error);
+        self.partners.lose_master(self.generator.master());
+        self.partners.leave_line();
+        let was_enabling = self.queue.fail_all(error) == Some(Kind::Enable);
+        self.stop_by(match stop {
+            _ if was_enabling => Stop::Quick,
+            // The drive is busy with another request, which must not be replaced.
+            Stop::Quick if self.feedback.power != Power::Enabled => Stop::Controlled,
+            stop => stop,
+        });
+    }
+
+    /// Fails an enabled axis for a bad target, and hands the error back.
+    #[cold]
+    pub(crate) fn reject(&mut self, error: AxisError) -> AxisError {
+        if self.is_enabled() && self.error.is_none() {
+            self.fail(error, Stop::Controlled);
+        }
+        error
+    }
+}
