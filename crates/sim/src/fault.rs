@@ -64,6 +64,8 @@ pub enum Fault {
     },
     /// Frames meet this noise from now on.
     Noise(Noise),
+    /// An EtherCAT device's processor restarts, while its controller keeps links and registers.
+    RestartProcessor(usize),
 }
 
 /// Seeded, random trouble between the host and the bus. Each share is from 0 to 1.

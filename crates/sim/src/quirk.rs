@@ -57,6 +57,85 @@ pub enum Quirk {
     NotReadyUntilOperational,
     /// Raises a fault if 0x6060 is 0 while it is operational.
     FaultsOnModeZero,
+    /// Its firmware reads AL control only this often. Until then the register refuses a second
+    /// write, as a LAN9252's does.
+    MainLoop(Duration),
+    /// Its firmware starts this long after its controller, and forgets what was asked meanwhile.
+    BootTime(Duration),
+    /// A killed master has left its AL status at this value, and its sync managers switched on.
+    LeftInState(u16),
+    /// Its AL status shows the error flag for as long as AL control has the acknowledge bit, as on
+    /// a device that emulates its state machine (EtherCAT.NET 57).
+    EchoesAcknowledge,
+    /// An earlier master has cleared its forwarding rule, so it leaves the source address as it is.
+    ForwardingRuleOff,
+    /// Leaves the source address as it is under either forwarding rule, as KickCAT's emulator does.
+    KeepsSourceAddress,
+    /// An earlier master has left its outgoing ports on auto close, and they are closed.
+    PortsLeftClosed,
+    /// Its clock compares all 64 bits of a distributed time, as KickCAT's does.
+    ComparesWholeTime,
+    /// Takes this long for each read of its EEPROM.
+    EepromTime(Duration),
+    /// Gives four bytes for each read of its EEPROM, as a LAN9252 does.
+    EepromReadsFourBytes,
+    /// Its firmware emulates its EEPROM, which therefore stays busy until the firmware has booted.
+    EepromInFirmware,
+    /// Its firmware holds the EEPROM whenever it may, and lets go only by force.
+    EepromHeldByFirmware,
+    /// One in this many reads of its EEPROM ends with the error bit and without data.
+    EepromMissesAcknowledge(u8),
+    /// Its controller flags the checksum of its EEPROM as wrong.
+    EepromChecksumError,
+    /// Refuses PRE-OP with status code 0x0050 unless it has its EEPROM on the way (EtherCAT.NET 55).
+    NeedsEepromForPreOp,
+    /// Its EEPROM has the mailbox words, and no category of sync managers (ethercrab 290).
+    EepromWithoutSyncManagers,
+    /// Its EEPROM has zeros for the mailbox words and the types of its sync managers (SOEM 459).
+    EepromWithoutMailboxWords,
+    /// The mailbox words of its EEPROM give half the lengths that its firmware wants.
+    EepromWithWrongMailboxWords,
+    /// Its EEPROM has zero for the control byte of the mailbox that the master reads (SOEM 493).
+    EepromWithoutMailboxControl,
+    /// Zeros follow the last category of its EEPROM, without an end marker (ethercrab 286).
+    EepromWithoutEndMarker,
+    /// Its EEPROM refers to names, and has no strings.
+    EepromWithoutStrings,
+    /// Its EEPROM's first string is an image, and its name is long and not ASCII (ethercrab 232).
+    EepromWithOddStrings,
+    /// Its mailboxes have this many bytes, from 16 up to what its description gives.
+    MailboxSize(u16),
+    /// Ignores the request to repeat a mailbox message.
+    NoRepeatRequest,
+    /// Drops a first mailbox request with the counter 0 as a repetition.
+    IgnoresCounterZero,
+    /// Answers each request this many times with the mailbox error "no more memory" first.
+    BusyMailbox(u8),
+    /// Asks the master for object 0x1000 before each SDO reply (SOEM 970).
+    SendsOwnRequests,
+    /// Zeroes the low byte of the index in an SDO abort, as the Slave Stack Code 5.11 does.
+    AbortsWithoutIndexLowByte,
+    /// Names the object of the request before in an SDO abort.
+    AbortsWithLastAddress,
+    /// Leaves the sub-index at 0 in its replies to uploads (SOEM 320).
+    RepliesWithoutSubIndex,
+    /// Sets the complete access bit in each reply that starts a transfer.
+    RepliesWithCompleteAccessBit,
+    /// Gives no size in an expedited reply, and leaves old bytes behind the value.
+    ExpeditedWithoutSize,
+    /// Sends even short values by normal transfer.
+    NeverExpedited,
+    /// The length of an SDO reply counts only the bytes that mean something, even below ten.
+    UnpaddedReplies,
+    /// The length of an SDO reply counts the mailbox header too.
+    OverlongReplies,
+    /// Sends the segments of an upload with a length of 0 (SOEM 669).
+    EmptySegments,
+    /// Takes this long to answer a download to 0x1010 or 0x1011, which write to its flash.
+    StoreTime(Duration),
+    /// Leaves OP when its count of sync errors exceeds this. A miss adds 3, and a good cycle takes
+    /// away 1. The usual limit is 9, and with 6 the third miss in a row trips.
+    SyncErrorLimit(u16),
 }
 
 /// What a device has of a distributed clock.
@@ -88,6 +167,44 @@ pub(crate) struct Quirks {
     pub(crate) firmware_watchdog: Option<Nanos>,
     pub(crate) eeprom_without_process_data: bool,
     pub(crate) stale_mailbox: bool,
+    pub(crate) main_loop: Option<Nanos>,
+    pub(crate) boot_time: Option<Nanos>,
+    pub(crate) left_in_state: Option<u16>,
+    pub(crate) echoes_acknowledge: bool,
+    pub(crate) forwarding_rule_off: bool,
+    pub(crate) keeps_source_address: bool,
+    pub(crate) ports_left_closed: bool,
+    pub(crate) compares_whole_time: bool,
+    pub(crate) eeprom_time: Option<Nanos>,
+    pub(crate) eeprom_reads_four_bytes: bool,
+    pub(crate) eeprom_in_firmware: bool,
+    pub(crate) eeprom_held_by_firmware: bool,
+    pub(crate) eeprom_misses_acknowledge: u8,
+    pub(crate) eeprom_checksum_error: bool,
+    pub(crate) needs_eeprom_for_pre_op: bool,
+    pub(crate) eeprom_without_sync_managers: bool,
+    pub(crate) eeprom_without_mailbox_words: bool,
+    pub(crate) eeprom_with_wrong_mailbox_words: bool,
+    pub(crate) eeprom_without_mailbox_control: bool,
+    pub(crate) eeprom_without_end_marker: bool,
+    pub(crate) eeprom_without_strings: bool,
+    pub(crate) eeprom_with_odd_strings: bool,
+    pub(crate) mailbox_size: Option<u16>,
+    pub(crate) no_repeat_request: bool,
+    pub(crate) ignores_counter_zero: bool,
+    pub(crate) busy_mailbox: u8,
+    pub(crate) sends_own_requests: bool,
+    pub(crate) aborts_without_index_low_byte: bool,
+    pub(crate) aborts_with_last_address: bool,
+    pub(crate) replies_without_sub_index: bool,
+    pub(crate) replies_with_complete_access_bit: bool,
+    pub(crate) expedited_without_size: bool,
+    pub(crate) never_expedited: bool,
+    pub(crate) unpadded_replies: bool,
+    pub(crate) overlong_replies: bool,
+    pub(crate) empty_segments: bool,
+    pub(crate) store_time: Option<Nanos>,
+    pub(crate) sync_error_limit: Option<u16>,
     pub(crate) emergencies_before_reply: u8,
     pub(crate) refuses_writes_to: Option<u16>,
     pub(crate) needs_interpolation_period: bool,
@@ -120,6 +237,44 @@ impl Quirks {
             Quirk::FirmwareWatchdog(time) => self.firmware_watchdog = Some(nanos(time)),
             Quirk::EepromWithoutProcessData => self.eeprom_without_process_data = true,
             Quirk::StaleMailbox => self.stale_mailbox = true,
+            Quirk::MainLoop(time) => self.main_loop = Some(nanos(time)),
+            Quirk::BootTime(time) => self.boot_time = Some(nanos(time)),
+            Quirk::LeftInState(value) => self.left_in_state = Some(value),
+            Quirk::EchoesAcknowledge => self.echoes_acknowledge = true,
+            Quirk::ForwardingRuleOff => self.forwarding_rule_off = true,
+            Quirk::KeepsSourceAddress => self.keeps_source_address = true,
+            Quirk::PortsLeftClosed => self.ports_left_closed = true,
+            Quirk::ComparesWholeTime => self.compares_whole_time = true,
+            Quirk::EepromTime(time) => self.eeprom_time = Some(nanos(time)),
+            Quirk::EepromReadsFourBytes => self.eeprom_reads_four_bytes = true,
+            Quirk::EepromInFirmware => self.eeprom_in_firmware = true,
+            Quirk::EepromHeldByFirmware => self.eeprom_held_by_firmware = true,
+            Quirk::EepromMissesAcknowledge(count) => self.eeprom_misses_acknowledge = count,
+            Quirk::EepromChecksumError => self.eeprom_checksum_error = true,
+            Quirk::NeedsEepromForPreOp => self.needs_eeprom_for_pre_op = true,
+            Quirk::EepromWithoutSyncManagers => self.eeprom_without_sync_managers = true,
+            Quirk::EepromWithoutMailboxWords => self.eeprom_without_mailbox_words = true,
+            Quirk::EepromWithWrongMailboxWords => self.eeprom_with_wrong_mailbox_words = true,
+            Quirk::EepromWithoutMailboxControl => self.eeprom_without_mailbox_control = true,
+            Quirk::EepromWithoutEndMarker => self.eeprom_without_end_marker = true,
+            Quirk::EepromWithoutStrings => self.eeprom_without_strings = true,
+            Quirk::EepromWithOddStrings => self.eeprom_with_odd_strings = true,
+            Quirk::MailboxSize(value) => self.mailbox_size = Some(value),
+            Quirk::NoRepeatRequest => self.no_repeat_request = true,
+            Quirk::IgnoresCounterZero => self.ignores_counter_zero = true,
+            Quirk::BusyMailbox(count) => self.busy_mailbox = count,
+            Quirk::SendsOwnRequests => self.sends_own_requests = true,
+            Quirk::AbortsWithoutIndexLowByte => self.aborts_without_index_low_byte = true,
+            Quirk::AbortsWithLastAddress => self.aborts_with_last_address = true,
+            Quirk::RepliesWithoutSubIndex => self.replies_without_sub_index = true,
+            Quirk::RepliesWithCompleteAccessBit => self.replies_with_complete_access_bit = true,
+            Quirk::ExpeditedWithoutSize => self.expedited_without_size = true,
+            Quirk::NeverExpedited => self.never_expedited = true,
+            Quirk::UnpaddedReplies => self.unpadded_replies = true,
+            Quirk::OverlongReplies => self.overlong_replies = true,
+            Quirk::EmptySegments => self.empty_segments = true,
+            Quirk::StoreTime(time) => self.store_time = Some(nanos(time)),
+            Quirk::SyncErrorLimit(limit) => self.sync_error_limit = Some(limit),
             Quirk::EmergenciesBeforeReply(count) => self.emergencies_before_reply = count,
             Quirk::RefusesWritesTo(index) => self.refuses_writes_to = Some(index),
             Quirk::NeedsInterpolationPeriod => self.needs_interpolation_period = true,

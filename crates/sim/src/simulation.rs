@@ -183,6 +183,7 @@ impl Simulation {
             Fault::Plug(device) => segment.set_plugged(device, true),
             Fault::PowerOff(device) => segment.set_powered(device, false, now),
             Fault::PowerOn(device) => segment.set_powered(device, true, now),
+            Fault::RestartProcessor(device) => segment.node(device, now).restart_processor(),
             Fault::BadCable { device, share } => segment.set_corruption(device, share),
             Fault::DropToSafeOp { device, code } => segment.node(device, now).drop_to_safe_op(code),
             _ => {}

@@ -32,6 +32,7 @@ pub(super) fn is_writable(register: usize) -> bool {
 #[derive(Debug, Clone)]
 pub(super) struct DistributedClock {
     kind: ClockKind,
+    pub(super) compares_whole_time: bool,
     drift: f64,
     now: Nanos,
     local: u64,
@@ -56,6 +57,7 @@ impl DistributedClock {
     pub(super) fn new(kind: ClockKind, drift_ppm: f64, uptime: Nanos, now: Nanos) -> Self {
         Self {
             kind,
+            compares_whole_time: false,
             drift: drift_ppm * 1e-6,
             now,
             local: uptime,
@@ -73,7 +75,8 @@ impl DistributedClock {
 
     /// The same oscillator after a loss of power.
     pub(super) fn restarted(&self) -> Self {
-        Self::new(self.kind, self.drift * 1e6, 0, self.now)
+        let fresh = Self::new(self.kind, self.drift * 1e6, 0, self.now);
+        Self { compares_whole_time: self.compares_whole_time, ..fresh }
     }
 
     pub(super) fn kind(&self) -> ClockKind {
@@ -157,7 +160,8 @@ impl DistributedClock {
             memory[RECEIVE_TIME..][..8].copy_from_slice(&self.frame_time().to_le_bytes());
         }
         if bytes.contains(&SYSTEM_TIME) {
-            self.compare(field(memory, SYSTEM_TIME, 4) as u32, field(memory, DELAY, 4));
+            let written = (bytes.end - SYSTEM_TIME).min(8);
+            self.compare(field(memory, SYSTEM_TIME, written), field(memory, DELAY, 4));
         }
         if bytes.contains(&OFFSET) {
             self.offset = field(memory, OFFSET, 8);
@@ -170,9 +174,13 @@ impl DistributedClock {
         }
     }
 
-    fn compare(&mut self, reference: u32, delay: u64) {
+    fn compare(&mut self, reference: u64, delay: u64) {
         let own = self.frame_time().wrapping_add(self.offset).wrapping_sub(delay);
-        let ahead = f64::from((own as u32).wrapping_sub(reference) as i32);
+        let ahead = if self.compares_whole_time && self.kind == ClockKind::Bits64 {
+            own.wrapping_sub(reference) as i64 as f64
+        } else {
+            f64::from(own.wrapping_sub(reference) as i32)
+        };
         let interval = (self.now - self.compared_at).max(1_000_000) as f64;
         self.compared_at = self.now;
         // While the slew is saturated, the error says nothing about the rate.

@@ -4,11 +4,14 @@ use super::clock::{self, DistributedClock};
 use super::eeprom::{self, Eeprom};
 use super::fmmu::{self, Fmmu};
 use super::sync_manager::{self, SyncManagers};
+use crate::quirk::Quirks;
 use crate::{ClockKind, Nanos, little_endian};
 use std::ops::Range;
 
 const STATION_ADDRESS: usize = 0x0010;
 const ALIAS: usize = 0x0012;
+const FORWARDING_RULE: usize = 0x0100;
+const LOOP_CONTROL: usize = 0x0101;
 const ALIAS_ENABLE: usize = 0x0103;
 const DL_STATUS: usize = 0x0110;
 const AL_CONTROL: usize = 0x0120;
@@ -20,6 +23,7 @@ const FORWARDED_ERRORS: usize = 0x0308;
 const LOST_LINKS: usize = 0x0310;
 const WATCHDOG_DIVIDER: usize = 0x0400;
 const WATCHDOG_TIME: usize = 0x0420;
+const ACKNOWLEDGE: u8 = 0x10;
 const MEMORY: usize = 0x1_0000;
 /// Digital outputs and user RAM are here, and process RAM follows.
 const FIRST_BUFFER: usize = 0x0F00;
@@ -34,6 +38,7 @@ pub(super) struct Controller {
     pub(super) state_request: Option<u16>,
     fmmus: Vec<Fmmu>,
     links: [bool; 4],
+    quirks: Quirks,
 }
 
 fn overlaps(bytes: &Range<usize>, registers: &Range<usize>) -> bool {
@@ -41,7 +46,7 @@ fn overlaps(bytes: &Range<usize>, registers: &Range<usize>) -> bool {
 }
 
 impl Controller {
-    pub(super) fn new(eeprom: Eeprom, clock: DistributedClock) -> Self {
+    pub(super) fn new(eeprom: Eeprom, clock: DistributedClock, quirks: Quirks) -> Self {
         let mut controller = Self {
             memory: vec![0; MEMORY],
             sync_managers: SyncManagers::default(),
@@ -50,6 +55,7 @@ impl Controller {
             state_request: None,
             fmmus: Vec::with_capacity(fmmu::COUNT),
             links: [false; 4],
+            quirks,
         };
         let features = match controller.clock.kind() {
             ClockKind::None => 0x00F0,
@@ -62,6 +68,7 @@ impl Controller {
             (0x0008, features),
             (ALIAS, controller.eeprom.word(4)),
             (PDI_CONTROL, controller.eeprom.word(0)),
+            (FORWARDING_RULE, 1),
             (AL_CONTROL, 1),
             (AL_STATUS, 1),
             (WATCHDOG_DIVIDER, 2498),
@@ -89,6 +96,41 @@ impl Controller {
     /// Whether the chip copies AL control to AL status, because no firmware is behind it.
     pub(super) fn emulates_device(&self) -> bool {
         self.word(PDI_CONTROL) & 0x0100 != 0
+    }
+
+    /// Whether it marks the frames that pass, by a bit of their source address.
+    pub(super) fn marks_frames(&self) -> bool {
+        self.memory[FORWARDING_RULE] & 1 == 1 && !self.quirks.keeps_source_address
+    }
+
+    /// Whether an outgoing port opens when it has a link. On auto close it waits for the master.
+    pub(super) fn opens(&self, port: u8) -> bool {
+        matches!(self.memory[LOOP_CONTROL] >> (2 * port) & 3, 0 | 2)
+    }
+
+    /// Sets the registers as an earlier master has left them.
+    pub(super) fn inherit_registers(&mut self) {
+        if self.quirks.forwarding_rule_off {
+            self.memory[FORWARDING_RULE] = 0;
+        }
+        if self.quirks.ports_left_closed {
+            self.memory[LOOP_CONTROL] = 0b0101_0100;
+        }
+        if self.quirks.eeprom_held_by_firmware || self.quirks.left_in_state.is_some() {
+            self.write(eeprom::OFFER, &[1]);
+        }
+        if let Some(status) = self.quirks.left_in_state {
+            self.set_word(STATION_ADDRESS, 0x1001);
+            for (number, control) in (0..).zip([0x26, 0x22, 0x64, 0x20]) {
+                let registers = [0, 0x10 + number, 0x30, 0, control, 0, 1, 0];
+                self.write(sync_manager::REGISTERS.start + 8 * usize::from(number), &registers);
+            }
+            let over_all_outputs = [0, 0, 0, 0, 0x30, 0, 0, 7, 0, 0x13, 0, 1, 1];
+            self.write(fmmu::REGISTERS.start + 16 * 5, &over_all_outputs);
+            self.set_word(AL_CONTROL, status & 0x0F);
+            self.set_word(AL_STATUS, status);
+            self.set_word(AL_STATUS_CODE, if status & 0x10 == 0 { 0 } else { 0x001B });
+        }
     }
 
     /// The process data watchdog's time, unless it is off.
@@ -137,9 +179,12 @@ impl Controller {
             // The status and the application's side of each sync manager.
             0x0800..0x0900 => !matches!(register % 8, 5 | 7),
             0x0900..0x0A00 => clock::is_writable(register),
-            0x0010..0x0012 | 0x0100..0x0104 | 0x0108..0x010A | 0x0120..0x0122 => true,
+            // AL control is a mailbox, which is full until the firmware reads it.
+            0x0120..0x0122 => self.state_request.is_none() || self.emulates_device(),
+            0x0502..0x0510 => eeprom::is_masters(&self.memory),
+            0x0010..0x0012 | 0x0100..0x0104 | 0x0108..0x010A => true,
             0x0200..0x0202 | 0x0300..0x0314 | 0x0400..0x0402 | 0x0410..0x0412 => true,
-            0x0420..0x0422 | 0x0442..0x0444 | 0x0500 | 0x0502..0x0510 | 0x0600..0x0800 => true,
+            0x0420..0x0422 | 0x0442..0x0444 | 0x0500 | 0x0600..0x0800 => true,
             _ => register >= FIRST_BUFFER,
         };
         is_kind_writable && self.exists(register)
@@ -164,6 +209,9 @@ impl Controller {
         for (byte, register) in data.iter_mut().zip(bytes) {
             if self.exists(register) {
                 *byte = self.memory[register] | if merge { *byte } else { 0 };
+            }
+            if register == AL_STATUS && self.quirks.echoes_acknowledge {
+                *byte |= self.memory[AL_CONTROL] & ACKNOWLEDGE;
             }
         }
         true
@@ -201,6 +249,9 @@ impl Controller {
         }
         if overlaps(bytes, &ERROR_COUNTERS) {
             self.memory[ERROR_COUNTERS].fill(0);
+        }
+        if bytes.contains(&eeprom::OFFER) {
+            self.eeprom.hand_over(&mut self.memory);
         }
         if bytes.contains(&eeprom::COMMAND) {
             self.eeprom.command(&self.memory, self.clock.now());

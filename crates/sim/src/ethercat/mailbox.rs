@@ -2,6 +2,7 @@
 
 use super::coe::{Application, SdoServer};
 use super::controller::Controller;
+use super::odd_replies::OddReplies;
 use super::sync_manager::{is_full, set_full, take_repeat_request};
 use crate::{Device, Nanos, little_endian};
 use servobus_esi::SyncManagerRole as Role;
@@ -17,6 +18,7 @@ const MAX_QUEUED: usize = 16;
 const UNSUPPORTED_PROTOCOL: u8 = 2;
 pub(super) const UNSUPPORTED_SERVICE: u8 = 4;
 pub(super) const TOO_SHORT: u8 = 6;
+const NO_MORE_MEMORY: u8 = 7;
 const INVALID_SIZE: u8 = 8;
 
 #[derive(Debug, Default)]
@@ -24,6 +26,9 @@ pub(super) struct Mailbox {
     /// The sync managers that the master writes and reads.
     channels: Option<(usize, usize)>,
     server: SdoServer,
+    odd_replies: OddReplies,
+    /// How often the present request has been turned down as busy.
+    refusals: u8,
     request_due: Option<Nanos>,
     last_counter: u8,
     own_counter: u8,
@@ -47,8 +52,12 @@ impl Mailbox {
     }
 
     fn queue(&mut self, protocol: u8, data: &[u8]) {
+        self.queue_with_length(protocol, data, data.len());
+    }
+
+    fn queue_with_length(&mut self, protocol: u8, data: &[u8], length: usize) {
         self.own_counter = self.own_counter % 7 + 1;
-        let [low, high] = (data.len() as u16).to_le_bytes();
+        let [low, high] = (length as u16).to_le_bytes();
         self.outbox
             .push_back([&[low, high, 0, 0, 0, self.own_counter << 4 | protocol], data].concat());
     }
@@ -80,14 +89,21 @@ impl Mailbox {
         if !is_full(memory, replies) && self.in_buffer.is_some() {
             self.last_read = self.in_buffer.take();
         }
-        if take_repeat_request(memory, replies)
+        if !application.spec.quirks.no_repeat_request
+            && take_repeat_request(memory, replies)
             && let Some(again) = self.last_read.take()
         {
             self.in_buffer.take().into_iter().for_each(|unread| self.outbox.push_front(unread));
             self.outbox.push_front(again);
         }
         if is_full(memory, requests) && self.outbox.len() < MAX_QUEUED {
-            let response_time = application.spec.quirks.mailbox_time.unwrap_or(RESPONSE_TIME);
+            let quirks = &application.spec.quirks;
+            let is_store = matches!(
+                memory[request_buffer.start + HEADER..],
+                [_, 0x20, 0x20..0x40, 0x10 | 0x11, 0x10, ..]
+            );
+            let response_time = quirks.store_time.filter(|_| is_store).or(quirks.mailbox_time);
+            let response_time = response_time.unwrap_or(RESPONSE_TIME);
             if now >= *self.request_due.get_or_insert(now + response_time) {
                 self.request_due = None;
                 self.answer(&memory[request_buffer], reply_buffer.len() - HEADER, application);
@@ -106,10 +122,19 @@ impl Mailbox {
 
     fn answer(&mut self, request: &[u8], capacity: usize, application: &mut Application) {
         let (protocol, counter) = (request[5] & 0x0F, request[5] >> 4 & 0x07);
-        if counter != 0 && counter == self.last_counter {
+        let quirks = application.spec.quirks;
+        if (counter != 0 || quirks.ignores_counter_zero) && counter == self.last_counter {
             return;
         }
         self.last_counter = counter;
+        if self.refusals < quirks.busy_mailbox {
+            self.refusals += 1;
+            return self.queue(ERROR, &[1, 0, NO_MORE_MEMORY, 0]);
+        }
+        self.refusals = 0;
+        if quirks.sends_own_requests {
+            self.queue(COE, &[0, 0x20, 0x40, 0x00, 0x10, 0, 0, 0, 0, 0]);
+        }
         for number in 0..application.spec.quirks.emergencies_before_reply {
             self.send_emergency([0x00, 0x10, 0x01, number, 0, 0, 0, 0]);
         }
@@ -121,7 +146,12 @@ impl Mailbox {
             Some(_) => Err(UNSUPPORTED_PROTOCOL),
         };
         match replies {
-            Ok(replies) => replies.iter().for_each(|reply| self.queue(COE, reply)),
+            Ok(replies) => {
+                for mut reply in replies {
+                    let length = self.odd_replies.alter(&mut reply, capacity, &quirks);
+                    self.queue_with_length(COE, &reply, length);
+                }
+            }
             Err(detail) => self.queue(ERROR, &[1, 0, detail, 0]),
         }
     }

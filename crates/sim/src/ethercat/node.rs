@@ -2,22 +2,25 @@
 
 use super::clock::DistributedClock;
 use super::coe::Application;
-use super::controller::{AL_STATUS, Controller};
-use super::eeprom::Eeprom;
+use super::controller::{AL_STATUS, AL_STATUS_CODE, Controller};
+use super::eeprom::{self, Eeprom};
 use super::firmware::{FATAL_SYNC_ERROR, INIT, OP, PRE_OP, SAFE_OP, SYNC_ERROR, WATCHDOG};
 use super::mailbox::Mailbox;
 use super::process_data::ProcessData;
+use super::processor::Processor;
 use super::sync_monitor::SyncMonitor;
-use super::{datagram, objects, sii};
+use super::{datagram, objects, odd_eeprom, sii};
 use crate::dictionary::Dictionary;
 use crate::drive::{self, Alarm, Axis, Tick};
 use crate::{ClockKind, Device, DeviceSnapshot, Nanos, host};
 use fastrand::Rng;
+use servobus_esi::SyncManagerRole as Role;
+use std::sync::Arc;
 use std::time::Duration;
 
 const FREE_RUN_PERIOD: Nanos = 1_000_000;
 const LENIENT_WATCHDOG: Nanos = 2_000_000_000;
-const MISSED_EVENTS: u8 = 0x0B;
+const NO_EEPROM_ACCESS: u16 = 0x0050;
 
 #[derive(Debug)]
 pub(crate) struct Node {
@@ -37,37 +40,64 @@ pub(crate) struct Node {
     pub(super) watchdog_fed_at: Option<Nanos>,
     pub(super) errors: u64,
     pub(super) last_error: u16,
+    processor: Processor,
+    /// The entry of 0x1C32 that counts cycles without a frame.
+    missed_events: u8,
     last_tick: Nanos,
     is_powered: bool,
 }
 
 impl Node {
-    pub(super) fn new(spec: Device, now: Nanos, random: &mut Rng) -> Self {
+    pub(super) fn new(mut spec: Device, now: Nanos, random: &mut Rng) -> Self {
+        if let Some(size) = spec.quirks.mailbox_size {
+            for manager in &mut Arc::make_mut(&mut spec.description).sync_managers {
+                if matches!(manager.role, Role::MailboxOut | Role::MailboxIn) {
+                    manager.length = manager.length.min(size.max(16));
+                }
+            }
+        }
         let (description, quirks) = (&spec.description, &spec.quirks);
         let has_sync = description.clock_modes.iter().any(|mode| mode.assign_activate != 0);
         let is_coupler = description.sync_managers.is_empty();
         let usual =
             if has_sync || is_coupler { ClockKind::Bits64 } else { ClockKind::PortTimesOnly };
         let (drift, uptime) = (random.f64() * 100.0 - 50.0, random.u64(..100_000_000_000));
-        let clock = DistributedClock::new(
+        let mut clock = DistributedClock::new(
             quirks.clock.unwrap_or(usual),
             quirks.drift_ppm.unwrap_or(drift),
             quirks.uptime.unwrap_or(uptime),
             now,
         );
+        clock.compares_whole_time = quirks.compares_whole_time;
         let built = || sii::build(description, !quirks.eeprom_without_process_data);
         let mut image = spec.eeprom.clone().unwrap_or_else(built);
         if let Some(alias) = spec.alias {
             sii::set_alias(&mut image, alias);
         }
-        Self::boot(spec, Controller::new(Eeprom::new(image), clock))
+        odd_eeprom::alter(&mut image, quirks);
+        let controller = Controller::new(Eeprom::new(image, *quirks), clock, *quirks);
+        let mut node = Self::power_on(spec, controller);
+        node.controller.inherit_registers();
+        node
     }
 
-    fn boot(spec: Device, controller: Controller) -> Self {
+    fn power_on(spec: Device, controller: Controller) -> Self {
+        let mut node = Self::with_fresh_firmware(spec, controller);
+        node.run_firmware(node.controller.clock.now());
+        node
+    }
+
+    fn with_fresh_firmware(spec: Device, mut controller: Controller) -> Self {
         let now = controller.clock.now();
+        let processor = Processor::new(&spec.quirks, now);
+        controller.eeprom.firmware_from = processor.running_from();
+        // ETG.1020 has the count in entry 11, and the SDP and the A3-E have it in 12.
+        let entries = spec.description.object(0x1C32).into_iter().flat_map(|it| &it.entries);
+        let mut counters = entries.filter(|entry| entry.name.to_lowercase().contains("event miss"));
+        let missed_events = counters.next().map_or(11, |entry| entry.sub_index);
         let mut dictionary = objects::dictionary(&spec.description);
         let axes = drive::axes(&spec, &mut dictionary);
-        let mut node = Self {
+        Self {
             spec,
             controller,
             dictionary,
@@ -81,13 +111,49 @@ impl Node {
             watchdog_fed_at: None,
             errors: 0,
             last_error: 0,
+            processor,
+            missed_events,
             last_tick: now,
             is_powered: true,
-        };
-        if !node.controller.emulates_device() {
-            node.enter(INIT, Alarm::LeftOp);
         }
-        node
+    }
+
+    /// The firmware's main loop, as far as it concerns AL control.
+    fn run_firmware(&mut self, now: Nanos) {
+        if self.processor.finishes_booting(now) && !self.controller.emulates_device() {
+            self.controller.state_request = None;
+            let was_running = self.state() >= SAFE_OP;
+            self.controller.set_word(AL_STATUS, INIT);
+            self.controller.set_word(AL_STATUS_CODE, 0);
+            // After a restart the process data buffers stay open, with the last inputs in them.
+            if !was_running {
+                self.enter(INIT, Alarm::LeftOp);
+            }
+        }
+        if !self.processor.begins_loop(now) && !self.controller.emulates_device() {
+            return;
+        }
+        // A change that is under way does not start again.
+        let pending = self.pending_state.map(|(wanted, _)| wanted);
+        if let Some(control) = self.controller.state_request.take().filter(|&it| Some(it) != pending)
+        {
+            self.take_state_request(control, now);
+        }
+    }
+
+    pub(crate) fn restart_processor(&mut self) {
+        let Controller { eeprom, clock, .. } = &self.controller;
+        let spare = Controller::new(eeprom.clone(), clock.clone(), self.spec.quirks);
+        let controller = std::mem::replace(&mut self.controller, spare);
+        self.become_fresh(Self::with_fresh_firmware(self.spec.clone(), controller));
+    }
+
+    /// Keeps only what outlasts the firmware.
+    fn become_fresh(&mut self, mut fresh: Self) {
+        for (axis, before) in fresh.axes.iter_mut().zip(&self.axes) {
+            axis.inherit_shaft(before);
+        }
+        *self = Self { is_powered: self.is_powered, errors: self.errors, ..fresh };
     }
 
     pub(super) fn is_powered(&self) -> bool {
@@ -97,12 +163,9 @@ impl Node {
     pub(super) fn set_powered(&mut self, is_powered: bool) {
         if is_powered != self.is_powered {
             let Controller { eeprom, clock, .. } = &self.controller;
-            let controller = Controller::new(eeprom.clone(), clock.restarted());
-            let mut fresh = Self::boot(self.spec.clone(), controller);
-            for (axis, before) in fresh.axes.iter_mut().zip(&self.axes) {
-                axis.inherit_shaft(before);
-            }
-            *self = Self { is_powered, errors: self.errors, ..fresh };
+            let controller = Controller::new(eeprom.clone(), clock.restarted(), self.spec.quirks);
+            self.become_fresh(Self::power_on(self.spec.clone(), controller));
+            self.is_powered = is_powered;
         }
     }
 
@@ -156,7 +219,7 @@ impl Node {
             state >= SAFE_OP && has_run_out(self.monitor.last_frame, quirks.firmware_watchdog);
         let is_strict = !quirks.lenient;
         let is_out_of_step =
-            is_pulse && self.process_data.has_outputs && self.monitor.pulse(now, state == OP);
+            is_pulse && self.process_data.has_outputs && self.monitor.pulse(now, state == OP, quirks.sync_error_limit);
         if self.controller.emulates_device() {
             if chip_watchdog {
                 self.process_data.clear_outputs(&mut self.dictionary);
@@ -169,11 +232,18 @@ impl Node {
             self.flag_error(SAFE_OP, FATAL_SYNC_ERROR);
         }
         if is_pulse && self.monitor.steady_cycles == 0 {
-            self.dictionary.write(0x1C32, MISSED_EVENTS, self.monitor.repeated as i64);
+            self.dictionary.write(0x1C32, self.missed_events, self.monitor.repeated as i64);
         }
     }
 
     fn tick(&mut self, now: Nanos) {
+        self.run_firmware(now);
+        if self.spec.quirks.needs_eeprom_for_pre_op
+            && matches!(self.pending_state, Some((PRE_OP, _)))
+            && eeprom::is_masters(&self.controller.memory)
+        {
+            self.flag_error(INIT, NO_EEPROM_ACCESS);
+        }
         self.finish_state_change(now);
         let is_operational = self.state() == OP;
         if is_operational && self.sync0_cycle.is_some() {
@@ -214,9 +284,7 @@ impl Node {
         datagram::process_frame(&mut self.controller, frame);
         self.serve_mailbox(now);
 
-        if let Some(control) = self.controller.state_request.take() {
-            self.take_state_request(control, now);
-        }
+        self.run_firmware(now);
         let sync_managers = &mut self.controller.sync_managers;
         if std::mem::take(&mut sync_managers.has_fed_watchdog) {
             self.watchdog_fed_at = Some(now);

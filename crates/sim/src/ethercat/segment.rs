@@ -70,7 +70,8 @@ impl Segment {
         for port in PORT_ORDER {
             let plugged_in = |cable: &Cable| cable.upstream == Some((device, port));
             let next = self.cables.iter().position(plugged_in);
-            if let Some(next) = next.filter(|&next| self.has_link(next)) {
+            let is_open = self.nodes[device].controller().opens(port);
+            if let Some(next) = next.filter(|&next| is_open && self.has_link(next)) {
                 time = self.visit(next, time + CABLE_DELAY) + CABLE_DELAY;
                 self.route[hop].ports[usize::from(port)] = Some(time);
                 time += FORWARDING_DELAY;
@@ -89,7 +90,7 @@ impl Segment {
         if self.route.is_empty() || !datagram::is_well_formed(frame) {
             return None;
         }
-        let mut is_corrupt = false;
+        let (mut is_corrupt, mut is_marked, mut has_new_route) = (false, false, false);
         for hop in &self.route {
             let (node, cable) = (&mut self.nodes[hop.device], &self.cables[hop.device]);
             if is_corrupt {
@@ -98,11 +99,19 @@ impl Segment {
                 node.controller().count_receive_error();
                 is_corrupt = true;
             } else {
+                let open_ports = |node: &mut Node| PORT_ORDER.map(|it| node.controller().opens(it));
+                let before = open_ports(node);
+                is_marked |= node.controller().marks_frames();
                 node.pass(frame, hop.ports.map(|delay| Some(start + delay?)));
+                has_new_route |= open_ports(node) != before;
             }
         }
-        frame[6] |= 0x02;
-        (!is_corrupt).then_some(self.round_trip)
+        frame[6] |= u8::from(is_marked) << 1;
+        let round_trip = self.round_trip;
+        if has_new_route {
+            self.find_route();
+        }
+        (!is_corrupt).then_some(round_trip)
     }
 
     pub(crate) fn advance(&mut self, now: Nanos) {

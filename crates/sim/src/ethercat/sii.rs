@@ -3,15 +3,15 @@
 use crate::little_endian;
 use servobus_esi::{self as esi, DataType, FmmuRole, SyncManagerRole as Role};
 
-const HEADER_BYTES: usize = 128;
-const STRINGS: u16 = 10;
-const GENERAL: u16 = 30;
+pub(super) const HEADER_BYTES: usize = 128;
+pub(super) const STRINGS: u16 = 10;
+pub(super) const GENERAL: u16 = 30;
 const FMMUS: u16 = 40;
-const SYNC_MANAGERS: u16 = 41;
+pub(super) const SYNC_MANAGERS: u16 = 41;
 const TX_PDOS: u16 = 50;
 const RX_PDOS: u16 = 51;
 const CLOCK_MODES: u16 = 60;
-const END: u16 = 0xFFFF;
+pub(super) const END: u16 = 0xFFFF;
 const ROLES: [Role; 5] =
     [Role::Unused, Role::MailboxOut, Role::MailboxIn, Role::Outputs, Role::Inputs];
 const PROTOCOLS: usize = 0x38;
@@ -21,7 +21,7 @@ fn put(image: &mut [u8], at: usize, bytes: &[u8]) {
     image[at..at + bytes.len()].copy_from_slice(bytes);
 }
 
-fn push_category(image: &mut Vec<u8>, kind: u16, mut data: Vec<u8>) {
+pub(super) fn push_category(image: &mut Vec<u8>, kind: u16, mut data: Vec<u8>) {
     if !data.is_empty() {
         data.resize(data.len().next_multiple_of(2).min(0x1_FFFE), 0);
         image.extend(kind.to_le_bytes());

@@ -29,7 +29,7 @@ impl SyncMonitor {
     }
 
     /// Returns whether synchronisation is lost.
-    pub(super) fn pulse(&mut self, now: Nanos, is_operational: bool) -> bool {
+    pub(super) fn pulse(&mut self, now: Nanos, is_operational: bool, limit: Option<u16>) -> bool {
         let frames = std::mem::take(&mut self.frames);
         self.lead = now.saturating_sub(self.last_frame.unwrap_or(now));
         if frames == 1 {
@@ -43,6 +43,6 @@ impl SyncMonitor {
                 self.skipped += frames.saturating_sub(1);
             }
         }
-        is_operational && self.error_level > ERROR_LIMIT
+        is_operational && self.error_level > limit.map_or(ERROR_LIMIT, u32::from)
     }
 }
