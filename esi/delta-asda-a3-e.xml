@@ -73,8 +73,8 @@
                 <SubItem><SubIdx>8</SubIdx><Name>Get cycle time</Name><Type>UINT</Type><BitSize>16</BitSize><BitOffs>208</BitOffs><Flags><Access>rw</Access></Flags></SubItem>
                 <SubItem><SubIdx>9</SubIdx><Name>Delay time</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>224</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
                 <SubItem><SubIdx>10</SubIdx><Name>Sync0 cycle time</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>256</BitOffs><Flags><Access>rw</Access></Flags></SubItem>
-                <SubItem><SubIdx>11</SubIdx><Name>SM event missed</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>288</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
-                <SubItem><SubIdx>12</SubIdx><Name>Cycle time too small</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>320</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
+                <SubItem><SubIdx>11</SubIdx><Name>Cycle time too small</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>288</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
+                <SubItem><SubIdx>12</SubIdx><Name>SM event missed</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>320</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
                 <SubItem><SubIdx>32</SubIdx><Name>Sync error</Name><Type>BOOL</Type><BitSize>1</BitSize><BitOffs>384</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
               </DataType>
               <DataType><Name>DT1C33</Name><BitSize>400</BitSize>
@@ -87,8 +87,8 @@
                 <SubItem><SubIdx>8</SubIdx><Name>Get cycle time</Name><Type>UINT</Type><BitSize>16</BitSize><BitOffs>208</BitOffs><Flags><Access>rw</Access></Flags></SubItem>
                 <SubItem><SubIdx>9</SubIdx><Name>Delay time</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>224</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
                 <SubItem><SubIdx>10</SubIdx><Name>Sync0 cycle time</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>256</BitOffs><Flags><Access>rw</Access></Flags></SubItem>
-                <SubItem><SubIdx>11</SubIdx><Name>SM event missed</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>288</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
-                <SubItem><SubIdx>12</SubIdx><Name>Cycle time too small</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>320</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
+                <SubItem><SubIdx>11</SubIdx><Name>Cycle time too small</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>288</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
+                <SubItem><SubIdx>12</SubIdx><Name>SM event missed</Name><Type>UDINT</Type><BitSize>32</BitSize><BitOffs>320</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
                 <SubItem><SubIdx>32</SubIdx><Name>Sync error</Name><Type>BOOL</Type><BitSize>1</BitSize><BitOffs>384</BitOffs><Flags><Access>ro</Access></Flags></SubItem>
               </DataType>
               <DataType><Name>DT607D</Name><BitSize>80</BitSize>
@@ -242,8 +242,8 @@
                 <SubItem><Name>Get cycle time</Name><Info/></SubItem>
                 <SubItem><Name>Delay time</Name><Info/></SubItem>
                 <SubItem><Name>Sync0 cycle time</Name><Info/></SubItem>
-                <SubItem><Name>SM event missed</Name><Info/></SubItem>
                 <SubItem><Name>Cycle time too small</Name><Info/></SubItem>
+                <SubItem><Name>SM event missed</Name><Info/></SubItem>
                 <SubItem><Name>Sync error</Name><Info/></SubItem>
               </Info><Flags><Access>ro</Access></Flags></Object>
               <Object><Index>#x1C33</Index><Name>Input synchronisation</Name><Type>DT1C33</Type><BitSize>400</BitSize><Info>
@@ -256,8 +256,8 @@
                 <SubItem><Name>Get cycle time</Name><Info/></SubItem>
                 <SubItem><Name>Delay time</Name><Info/></SubItem>
                 <SubItem><Name>Sync0 cycle time</Name><Info/></SubItem>
-                <SubItem><Name>SM event missed</Name><Info/></SubItem>
                 <SubItem><Name>Cycle time too small</Name><Info/></SubItem>
+                <SubItem><Name>SM event missed</Name><Info/></SubItem>
                 <SubItem><Name>Sync error</Name><Info/></SubItem>
               </Info><Flags><Access>ro</Access></Flags></Object>
               <Object><Index>#x603F</Index><Name>Error code</Name><Type>UINT</Type><BitSize>16</BitSize><Info><DefaultValue>0</DefaultValue></Info><Flags><Access>ro</Access><PdoMapping>T</PdoMapping></Flags></Object>

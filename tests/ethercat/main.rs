@@ -8,6 +8,7 @@ mod clocks;
 mod descriptions;
 mod hostile;
 mod mailbox;
+mod odd_links;
 mod recovery;
 mod supervision;
 mod support;

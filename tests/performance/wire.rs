@@ -37,7 +37,7 @@ fn inputs_take_the_place_of_outputs_and_no_device_straddles_two_frames() {
     // Statusword, position, mode, inputs, torque and following error, padded to words; mailbox flag.
     assert_eq!(share, 2 + 4 + 1 + 4 + 2 + 4 + 1 + 1);
     let mut machine = recorded(vec![Device::sdp(); 100]);
-    // Of 1514 bytes, the headers, the time and the state leave 1456.
+    // Of 1514 bytes, the headers, the time and the state leave 1452.
     assert_eq!(process_data(&mut machine), [[(LRW, 76 * share)], [(LRW, 24 * share)]]);
     (0..100).for_each(|device| machine.assert_smooth(device));
 }

@@ -2,7 +2,7 @@
 
 use crate::acyclic::Port;
 use crate::registers::*;
-use crate::{DeviceInfo, Failure, Position, little_endian, scan};
+use crate::{DeviceInfo, Failure, Position, Settings, little_endian, scan};
 use ethercrab::Command;
 use servobus_esi::ClockMode;
 use std::sync::atomic::Ordering::Relaxed;
@@ -20,7 +20,7 @@ const HOST_TOLERANCE_NS: u32 = 50_000;
 /// The factory value. Writing it restarts the clock's control loop.
 const SPEED_COUNTER: u16 = 0x1000;
 
-/// No filter on the time difference, as ethercrab's scan sets it. A loss of power undoes that.
+/// No filter on the time difference (ETG.1020, 22.2.4). A loss of power undoes that.
 const FILTER_DEPTHS: u16 = 0x0C00;
 
 /// The time nearest to `near` that ends in the 32 bits `low`, which is all that some clocks have.
@@ -30,6 +30,12 @@ pub(crate) fn unwrap(low: u32, near: u64) -> u64 {
 
 async fn read_time(port: &Port, register: u16) -> Result<u64, Failure> {
     port.read(register).await.map(u64::from_le_bytes)
+}
+
+/// Undoes what an earlier master has set. A clock that lacks one of these registers works without.
+pub(crate) async fn reset(port: &Port) {
+    let _ = port.write(TIME_DELAY, &[0; 4]).await;
+    let _ = port.write(CLOCK_FILTERS, &FILTER_DEPTHS.to_le_bytes()).await;
 }
 
 /// Sets a clock to the host's idea of the bus's time, give or take a frame's delay.
@@ -66,7 +72,7 @@ pub(crate) async fn set_from_reference(
     let (at_reference, here) = latched?;
 
     let system_time = at_reference.wrapping_add(read_time(&reference, TIME_OFFSET).await?);
-    port.write(CLOCK_FILTERS, &FILTER_DEPTHS.to_le_bytes()).await?;
+    reset(port).await;
     set_from_latch(port, system_time, here, delay_ns).await
 }
 
@@ -133,7 +139,7 @@ pub(crate) async fn compensate_drift(
     let burst = || async {
         for _ in 0..FRAMES_PER_READING {
             let distribute = Command::frmw(reference.station(), SYSTEM_TIME).ignore_wkc();
-            if distribute.receive::<u32>(port.main()).await.is_err() {
+            if distribute.receive::<u64>(port.main()).await.is_err() {
                 break;
             }
         }
@@ -157,6 +163,14 @@ pub(crate) async fn compensate_drift(
 /// The first device on the wire that has a clock. Only devices after it would receive its time.
 pub(crate) fn reference(devices: &[DeviceInfo]) -> Option<Position> {
     devices.iter().find(|device| device.has_clock).map(|device| device.position)
+}
+
+/// How much of the time the cyclic frame carries. Controllers compare its low four bytes, and some
+/// emulated ones with a clock of 64 bits compare all eight.
+pub(crate) fn time_bytes(devices: &[DeviceInfo], settings: Settings) -> usize {
+    let clocks = devices.iter().filter(|device| device.has_clock);
+    let mut steered = clocks.skip(usize::from(!settings.follows_host));
+    if steered.any(|device| device.has_wide_clock) { 8 } else { 4 }
 }
 
 /// A device's SYNC pulses, as its registers take them.

@@ -1,6 +1,7 @@
-use crate::sii::Mailboxes;
+use crate::coe::Mailboxes;
 use crate::{Error, Failure};
 use servobus_od::Identity;
+use servobus_profile::TimeoutsSection;
 use std::fmt;
 
 /// A device's place on the bus, counted from 0 at the master.
@@ -12,7 +13,7 @@ impl Position {
         self.0.into()
     }
 
-    /// The address that ethercrab's scan assigns.
+    /// The address that the scan assigns.
     pub(crate) fn station(self) -> u16 {
         self.0.wrapping_add(0x1000)
     }
@@ -45,10 +46,39 @@ pub struct DeviceInfo {
     /// The sync managers and PDOs that its EEPROM lists.
     pub description: servobus_esi::Device,
     pub(crate) mailboxes: Option<Mailboxes>,
+    /// To be tried if it refuses those.
+    pub(crate) other_mailboxes: Vec<Mailboxes>,
+    /// Whether its clock has 64 bits.
+    pub(crate) has_wide_clock: bool,
     pub(crate) fmmus: u8,
+    pub(crate) sync_managers: u8,
+    /// What its profile sets.
+    pub(crate) timeouts: TimeoutsSection,
+    /// Why its EEPROM could not be read.
+    pub(crate) failure: Option<Failure>,
 }
 
 impl DeviceInfo {
+    pub(crate) fn unknown(position: Position) -> Self {
+        Self {
+            position,
+            alias: 0,
+            identity: Identity { vendor_id: 0, product_code: 0, revision: 0 },
+            name: "unknown".into(),
+            upstream: None,
+            has_clock: false,
+            delay_ns: 0,
+            description: Default::default(),
+            mailboxes: None,
+            other_mailboxes: Vec::new(),
+            has_wide_clock: false,
+            fmmus: 0,
+            sync_managers: 0,
+            timeouts: TimeoutsSection::default(),
+            failure: None,
+        }
+    }
+
     /// Whether it has an object dictionary.
     pub fn has_dictionary(&self) -> bool {
         self.mailboxes.is_some() && self.description.coe.is_some()

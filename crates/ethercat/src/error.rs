@@ -34,7 +34,7 @@ pub enum Error {
     )]
     EmptyBus,
     /// The scan broke off.
-    #[error("the scan of the bus failed: {0}; check the cables and the devices' EEPROMs")]
+    #[error("the scan of the bus failed: {0}; check the cables and the devices' power")]
     Scan(String),
     /// No device is at that position.
     #[error("there is no device at position {position}; the bus has {count}, counted from 0")]

@@ -1,13 +1,19 @@
 use crate::State;
+use crate::coe::Places;
+use crate::timeouts::is_store;
 use ethercrab::{AlStatusCode, EtherCrabWireRead};
 use servobus_od::{AbortCode, Address, Identity};
+use servobus_profile::longer_timeout;
 use std::fmt;
+use std::time::Duration;
 
 /// A device's reason for refusing or leaving a state (ETG.1000.6, table 11).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct StatusCode(pub u16);
 
 impl StatusCode {
+    pub(crate) const INVALID_MAILBOXES: Self = Self(0x0016);
+
     /// Whether more cycles of steady frames may change the device's mind.
     pub(crate) fn awaits_steady_frames(self) -> bool {
         matches!(self.0, 0x0019 | 0x001A | 0x001B | 0x002B..=0x002D | 0x0032..=0x0034)
@@ -48,7 +54,7 @@ pub enum Failure {
     #[error("has no link on its IN port; check that its cables are not swapped")]
     WiredBackwards,
     /// Its EEPROM cannot be read.
-    #[error("has an EEPROM that cannot be read")]
+    #[error("has an EEPROM that cannot be read: the chip gives no acknowledge (0x0502, bit 13)")]
     Eeprom,
     /// It refused a state.
     #[error("refused {wanted} with {code}")]
@@ -60,11 +66,16 @@ pub enum Failure {
         code: StatusCode,
     },
     /// It neither entered nor refused a state.
-    #[error("did not reach {wanted} in time, and gave no reason")]
+    #[error(
+        "did not reach {wanted} in time ({waited:?}), and gave no reason; if it is only slow, {}",
+        longer_timeout("state_change", *waited)
+    )]
     #[non_exhaustive]
     Stuck {
         /// The state.
         wanted: State,
+        /// The timeout.
+        waited: Duration,
     },
     /// It fell from OP.
     #[error("left OP with {0}")]
@@ -84,8 +95,10 @@ pub enum Failure {
         /// Its reason.
         code: AbortCode,
     },
-    /// Its mailbox stayed silent.
-    #[error("did not answer a request for {0} in time")]
+    /// Its mailbox stayed silent during a recovery.
+    #[error(
+        "did not answer a request for {0} in time; its profile's `timeouts.reply` gives it longer"
+    )]
     MailboxTimeout(Address),
     /// It answered with a mailbox error (ETG.1000.4, table 30).
     #[error("rejected a mailbox request: {}", mailbox_error(*.0))]
@@ -128,6 +141,70 @@ pub enum Failure {
     /// Another model stands in its place.
     #[error("has been replaced by another model ({0})")]
     WrongModel(Identity),
+    /// Its mailbox stayed silent.
+    #[error(
+        "did not answer a request for {address} in time ({waited:?}); if it is only slow, {}",
+        longer_timeout(if is_store(*address) { "store" } else { "reply" }, *waited)
+    )]
+    #[non_exhaustive]
+    NoReply {
+        /// The object.
+        address: Address,
+        /// The timeout.
+        waited: Duration,
+    },
+    /// A frame with its reply was lost, and it cannot repeat the reply.
+    #[error(
+        "cannot repeat its reply about {0}, which was lost; a write may or may not have taken effect; check the cables"
+    )]
+    ReplyLost(Address),
+    /// It went to INIT unasked.
+    #[error("fell back to INIT, as after a restart of its processor")]
+    FellToInit,
+    /// Its controller answers, and nothing behind that reads AL control.
+    #[error(
+        "has firmware that did not take a request for a state in {waited:?}; check its control power, or if it boots slowly, {}",
+        longer_timeout("boot", *waited)
+    )]
+    #[non_exhaustive]
+    NotRunning {
+        /// The timeout.
+        waited: Duration,
+    },
+    /// Its EEPROM stays busy.
+    #[error(
+        "has an EEPROM that stayed busy for {waited:?}; if its firmware emulates the EEPROM and boots slowly, {}",
+        longer_timeout("boot", *waited)
+    )]
+    #[non_exhaustive]
+    EepromBusy {
+        /// The timeout.
+        waited: Duration,
+    },
+    /// Its controller has rejected its EEPROM, and it does not start.
+    #[error(
+        "does not start, and its controller reports a wrong checksum in its EEPROM (0x0502, bit 11); write the EEPROM again with the vendor's tool"
+    )]
+    EepromChecksum,
+    /// It refused PRE-OP with every layout of its mailboxes that is known.
+    #[error(
+        "refused PRE-OP for its mailboxes (AL status code 0x0016), {}; declare its ESI file, which has their places",
+        describe_mailboxes(*places)
+    )]
+    #[non_exhaustive]
+    MailboxesRefused {
+        /// The start and length of the two that were tried last.
+        places: Option<[(u16, u16); 2]>,
+    },
+}
+
+fn describe_mailboxes(places: Option<Places>) -> String {
+    match places {
+        Some([(out, out_bytes), (back, back_bytes)]) => {
+            format!("tried with {out_bytes} bytes at {out:#06x} and {back_bytes} at {back:#06x}")
+        }
+        None => "of which its EEPROM lists none".into(),
+    }
 }
 
 fn mailbox_error(detail: u16) -> &'static str {
@@ -140,6 +217,7 @@ fn mailbox_error(detail: u16) -> &'static str {
         6 => "the request is too short",
         7 => "it is out of memory",
         8 => "the length is inconsistent",
+        9 => "it is still busy with an earlier request",
         _ => "a reason outside the standard",
     }
 }

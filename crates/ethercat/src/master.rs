@@ -1,17 +1,25 @@
-use crate::acyclic::{Budget, Excerpt, Port, ScanFilter, Shared, TaskId, Tasks};
+use crate::acyclic::{Budget, Port, Shared, TaskId, Tasks};
+use crate::coe::Mailboxes;
 use crate::cyclic::{Exchange, Supervisor};
 use crate::link::MAX_FRAME;
 use crate::setup::Direction;
+use crate::timeouts::Timeouts;
 use crate::watcher::Watcher;
-use crate::worker::Worker;
-use crate::{DeviceHealth, DeviceInfo, Error, Event, Frames, Link, Position, Timing, clocks, scan};
+use crate::worker::{Job, Worker};
+use crate::{
+    DeviceHealth, DeviceInfo, Error, Event, Failure, Frames, Link, Position, Timing, clocks, scan,
+};
 use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
 use servobus_od::{Address, Field};
+use servobus_profile::Profiles;
 use servobus_rt::Instant;
 use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
+
+/// A device that boots may bring its links up late, or reset its controller.
+const SCANS: u32 = 3;
 
 pub(crate) fn worker_of(position: Position) -> TaskId {
     2 * position.index()
@@ -39,51 +47,107 @@ pub struct Master {
 
 impl Master {
     /// Scans the bus and takes its devices, at most 512, to PRE-OP.
-    pub fn open(link: impl Link + 'static) -> Result<Self, Error> {
+    ///
+    /// A device that does not get there is listed too. Whatever needs it gives its failure.
+    pub fn open(link: impl Link + 'static, profiles: &Profiles) -> Result<Self, Error> {
         let shared = Arc::new(Shared::new());
-        let tasks = Tasks::new(shared.clone());
         let mut master = Self {
             link: Box::new(link),
+            tasks: Tasks::new(shared.clone()),
             shared,
-            tasks,
             devices: Vec::new(),
             exchange: None,
             supervisor: None,
             needs_shutdown: false,
         };
-        master.scan()?;
-        master.spawn_futures();
+        let mut outcome = master.scan(profiles);
+        for _ in 1..SCANS {
+            if matches!(
+                outcome,
+                Err(Error::Scan(_) | Error::Device { failure: Failure::NoAnswer, .. })
+            ) {
+                master.shared = Arc::new(Shared::new());
+                master.tasks = Tasks::new(master.shared.clone());
+                outcome = master.scan(profiles);
+            }
+        }
+        outcome?;
         master.needs_shutdown = true;
         Ok(master)
     }
 
-    fn scan(&mut self) -> Result<(), Error> {
-        let port = self.port(Position(0));
-        let count = self.block_on(scan::count(port.clone()));
-        let excerpts = (0..count).map(|at| Excerpt::read(self.port(Position(at)))).collect();
-        self.tasks.excerpts = self.block_on_all(excerpts);
-        self.tasks.scan_filter = Some(ScanFilter::default());
-        let found = self.block_on(scan::discover(port.clone()))?;
-        self.tasks.scan_filter = None;
-        self.tasks.excerpts.iter_mut().for_each(|excerpt| excerpt.is_leaving_init = false);
-        self.block_on(async move { scan::latch_times(&port).await })
-            .map_err(|failure| found[0].error(failure))?;
-        let inspections = found
-            .into_iter()
-            .map(|device| scan::inspect(self.port(device.position), device))
-            .collect();
-        let ports: Vec<_>;
-        (self.devices, ports) =
-            self.block_on_all(inspections).into_iter().collect::<Result<_, _>>()?;
-        self.tasks.excerpts = Vec::new();
-        scan::wire_up(&mut self.devices, &ports);
-        Ok(())
+    fn scan(&mut self, profiles: &Profiles) -> Result<(), Error> {
+        let first = self.port(Position(0));
+        let count = self.block_on(scan::open_ports(first.clone()));
+        if count == 0 {
+            return Err(Error::EmptyBus);
+        }
+        self.shared.devices.get_or_init(|| (0..count).map(|_| Default::default()).collect());
+        let ports: Vec<_> = (0..count).map(|at| self.port(Position(at))).collect();
+        // A device that misses either of these fails its inspection.
+        self.block_on_all(ports.iter().cloned().map(scan::give_address).collect());
+        let _ = self.block_on(async move { scan::latch_times(&first).await });
+
+        let inspections = ports.into_iter().map(|port| scan::inspect(port, profiles.clone()));
+        let (mut devices, mut wiring) = (Vec::new(), Vec::new());
+        for (device, ports) in self.block_on_all(inspections.collect()) {
+            match ports {
+                Ok(ports) if ports.links[0] => wiring.push(ports),
+                Ok(_) => return Err(device.error(Failure::WiredBackwards)),
+                Err(failure) => return Err(device.error(failure)),
+            }
+            devices.push(device);
+        }
+        scan::wire_up(&mut devices, &wiring);
+        self.devices = devices;
+        self.spawn_futures();
+        self.enter_pre_op()?;
+        match self.block_on(scan::count(self.port(Position(0)))) {
+            now if now == count => Ok(()),
+            now => Err(Error::Scan(format!("{count} devices answered at first, and then {now}"))),
+        }
+    }
+
+    /// Fails only if a device no longer answers at all.
+    fn enter_pre_op(&mut self) -> Result<(), Error> {
+        for device in &self.devices {
+            self.shared.device(device.position).job = Some(Job::Wake);
+        }
+        let mut outcome = Ok(());
+        for position in (0..self.devices.len() as u16).map(Position) {
+            while self.shared.device(position).outcome.take().is_none() {
+                self.poll();
+            }
+            if self.failure(position) == Some(Failure::NoAnswer) {
+                outcome = outcome.and(Err(self.devices[position.index()].error(Failure::NoAnswer)));
+            }
+        }
+        outcome
+    }
+
+    /// Why a device could not be taken to PRE-OP when that was last tried.
+    pub fn failure(&self, position: Position) -> Option<Failure> {
+        self.shared.device(self.devices.get(position.index())?.position).failure
+    }
+
+    /// Whether a device has an object dictionary, or has failed before that could be known.
+    pub fn may_have_dictionary(&self, device: &DeviceInfo) -> bool {
+        device.has_dictionary()
+            || device.failure.is_some()
+            || matches!(self.failure(device.position), Some(Failure::MailboxesRefused { .. }))
+    }
+
+    /// Takes a device's timeouts from its description, and its mailboxes if it refuses its EEPROM's.
+    pub fn describe(&mut self, position: Position, description: &servobus_esi::Device) {
+        if let Some(device) = self.devices.get(position.index()) {
+            let mut state = self.shared.device(position);
+            state.timeouts = Timeouts::new(&device.timeouts, description.timeouts);
+            state.described_mailboxes =
+                Mailboxes::listed(&description.sync_managers).filter(|_| description.coe.is_some());
+        }
     }
 
     fn spawn_futures(&mut self) {
-        self.shared
-            .devices
-            .get_or_init(|| self.devices.iter().map(|_| Default::default()).collect());
         let reference = clocks::reference(&self.devices);
         for device in &self.devices {
             let (position, port) = (device.position, self.port(device.position));
@@ -206,7 +270,14 @@ impl Cyclic for Master {
     }
 
     fn health(&self, device: usize) -> DeviceHealth {
-        self.shared.device(self.devices[device].position).health
+        let mut health = self.shared.device(self.devices[device].position).health;
+        // Many drives keep no count, and theirs is read only now and then.
+        let ours = self.exchange.as_ref().filter(|_| self.supervisor.is_some()).and_then(|it| {
+            it.missed_syncs().filter(|_| it.members[device].placement.output_bytes > 0)
+        });
+        let ours = ours.map(|count| count.try_into().unwrap_or(u16::MAX));
+        health.missed_syncs = health.missed_syncs.max(ours);
+        health
     }
 
     fn frames(&self) -> Option<Frames> {

@@ -1,15 +1,14 @@
 //! Brings one device back to OP while the others keep cycling.
 
-use crate::registers::{DL_STATUS, EEPROM_OWNER, STATION_ADDRESS};
+use crate::eeprom::Eeprom;
+use crate::registers::{DL_STATUS, STATION_ADDRESS};
 use crate::state::{State, Status};
 use crate::worker::Worker;
-use crate::{Event, Failure, Position, clocks, little_endian, topology};
-use servobus_od::Identity;
+use crate::{Event, Failure, Position, clocks, sii, topology};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 const RETRY_INTERVAL: Duration = Duration::from_millis(50);
-const IDENTITY_WORDS: u16 = 8;
 
 impl Worker {
     pub(crate) async fn try_to_recover(&mut self) {
@@ -36,6 +35,10 @@ impl Worker {
                 self.port.shared.report(Event::Recovered(position));
             }
             Err(failure) => {
+                let failure = match failure {
+                    Failure::NoReply { address, .. } => Failure::MailboxTimeout(address),
+                    other => other,
+                };
                 if self.trouble.replace(failure) != Some(failure) {
                     self.port.shared.report(Event::RecoveryFailed(position, failure));
                 }
@@ -49,6 +52,10 @@ impl Worker {
             Ok(status) => status,
             Err(failure) => return failure,
         };
+        if status.is(State::Init) {
+            self.has_restarted = true;
+            return Failure::FellToInit;
+        }
         // INIT empties the mailbox, and its emergencies may say what happened.
         let _ = self.mailbox.drain().await;
         if status.is(State::Op) { Failure::NoProcessData } else { Failure::LeftOp(status.code) }
@@ -58,6 +65,10 @@ impl Worker {
         let plan = self.plan()?;
         if Status::read(&self.port).await.is_err() {
             self.restore_address().await?;
+        }
+        if self.is_left_out() {
+            // Its address is all that the devices behind it need.
+            return self.leave_out().await;
         }
         self.check_identity().await?;
         self.enter_init().await?;
@@ -79,7 +90,7 @@ impl Worker {
     }
 
     /// Gives the device at our position our address, once it is certain to be in our place.
-    async fn restore_address(&mut self) -> Result<(), Failure> {
+    pub(crate) async fn restore_address(&mut self) -> Result<(), Failure> {
         let position = self.device.position;
         let address_at = async |position: Position| {
             self.port.to(position).by_wire().read(STATION_ADDRESS).await.map(u16::from_le_bytes)
@@ -104,15 +115,8 @@ impl Worker {
         port.write(STATION_ADDRESS, &position.station().to_le_bytes()).await
     }
 
-    async fn check_identity(&self) -> Result<(), Failure> {
-        let (take_from_firmware, give_to_master) = ([2, 1], [0, 0]);
-        self.port.write(EEPROM_OWNER, &take_from_firmware).await?;
-        self.port.write(EEPROM_OWNER, &give_to_master).await?;
-        let mut bytes = [0; 12];
-        self.port.read_eeprom(IDENTITY_WORDS, &mut bytes).await?;
-        let [vendor_id, product_code, revision] =
-            [0, 4, 8].map(|at| little_endian(&bytes[at..at + 4]) as u32);
-        let found = Identity { vendor_id, product_code, revision };
+    pub(crate) async fn check_identity(&self) -> Result<(), Failure> {
+        let found = sii::identity(&mut Eeprom::take(&self.port).await?).await?;
         if found.is_same_model(self.device.identity) {
             Ok(())
         } else {

@@ -1,7 +1,11 @@
 //! Addresses in a device's controller (ETG.1000.4, chapter 6).
 
+/// The count of sync managers follows it.
 pub(crate) const FMMU_COUNT: u16 = 0x0004;
 pub(crate) const STATION_ADDRESS: u16 = 0x0010;
+pub(crate) const STATION_ALIAS: u16 = 0x0012;
+pub(crate) const DL_CONTROL: u16 = 0x0100;
+pub(crate) const ALIAS_ENABLE: u16 = 0x0103;
 pub(crate) const DL_STATUS: u16 = 0x0110;
 pub(crate) const AL_CONTROL: u16 = 0x0120;
 pub(crate) const AL_STATUS: u16 = 0x0130;
@@ -10,7 +14,6 @@ pub(crate) const WATCHDOG_DIVIDER: u16 = 0x0400;
 pub(crate) const WATCHDOG_TIME: u16 = 0x0420;
 pub(crate) const EEPROM_OWNER: u16 = 0x0500;
 pub(crate) const EEPROM_CONTROL: u16 = 0x0502;
-pub(crate) const EEPROM_DATA: u16 = 0x0508;
 pub(crate) const PORT_TIMES: u16 = 0x0900;
 pub(crate) const SYSTEM_TIME: u16 = 0x0910;
 pub(crate) const RECEIVE_TIME: u16 = 0x0918;

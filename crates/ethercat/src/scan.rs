@@ -1,17 +1,24 @@
-//! Finds the devices, through ethercrab, and learns what its scan leaves out.
+//! Finds the devices, gives them their addresses, and learns what they are.
 
-use crate::acyclic::{Group, MAX_DEVICES, Port};
-use crate::registers::{DL_STATUS, EEPROM_OWNER, FMMU_COUNT, PORT_TIMES, SYSTEM_TIME};
-use crate::state::Status;
+use crate::acyclic::Port;
+use crate::registers::*;
+use crate::timeouts::Timeouts;
 use crate::topology::{self, Ports};
-use crate::{DeviceInfo, Error, Failure, Position, State, little_endian, sii};
-use servobus_od::Identity;
+use crate::{DeviceInfo, Failure, Position, State, clocks, little_endian, sii};
+use servobus_profile::{Found, Profiles};
+use std::time::Duration;
+
+const MAX_DEVICES: u16 = 512;
+/// Only EtherCAT frames pass, and get a marked source address. Each port opens with its link.
+const USUAL_DL_CONTROL: [u8; 2] = [0x01, 0x00];
+/// A port opens after the frame that tells it to.
+const PORT_OPENING_TIME: Duration = Duration::from_millis(1);
 
 /// How many devices answer by their position.
 pub(crate) async fn count(port: Port) -> u16 {
     let answers = async |at| port.to(Position(at)).by_wire().read::<1>(FMMU_COUNT).await.is_ok();
     // A silent bus takes long to give up on, so it is asked only once.
-    let (mut present, mut most) = if answers(0).await { (1, MAX_DEVICES as u16) } else { (0, 0) };
+    let (mut present, mut most) = if answers(0).await { (1, MAX_DEVICES) } else { (0, 0) };
     while present < most {
         let middle = present.midpoint(most);
         if answers(middle).await { present = middle + 1 } else { most = middle }
@@ -19,64 +26,28 @@ pub(crate) async fn count(port: Port) -> u16 {
     present
 }
 
-/// Addresses every device and takes it to PRE-OP.
-pub(crate) async fn discover(port: Port) -> Result<Vec<DeviceInfo>, Error> {
-    let mut devices = Vec::new();
-    let scan = port.main().init::<MAX_DEVICES, Box<Group>>(
-        || 0,
-        Box::default(),
-        |group, device| {
-            let identity = device.identity();
-            devices.push(DeviceInfo {
-                position: Position(devices.len() as u16),
-                alias: device.alias_address(),
-                identity: Identity {
-                    vendor_id: identity.vendor_id,
-                    product_code: identity.product_id,
-                    revision: identity.revision,
-                },
-                name: device
-                    .name()
-                    .chars()
-                    .filter(|&letter| servobus_od::is_printable(letter))
-                    .collect(),
-                upstream: None,
-                has_clock: false,
-                delay_ns: 0,
-                description: Default::default(),
-                mailboxes: None,
-                fmmus: 0,
-            });
-            Ok(&**group)
-        },
-    );
-    match Box::pin(scan).await {
-        Ok(_) if devices.is_empty() => Err(Error::EmptyBus),
-        Ok(group) => {
-            port.shared.group.get_or_init(|| group);
-            Ok(devices)
+/// Undoes what an earlier master has done to the ports, and counts the devices.
+pub(crate) async fn open_ports(port: Port) -> u16 {
+    let (all, mut known) = (port.broadcast(), 0);
+    loop {
+        // Devices behind a port that was closed have not had the broadcast.
+        let found = count(port.clone()).await;
+        if found <= known {
+            return found;
         }
-        Err(cause) => Err(explain(&port, &devices, cause).await),
+        known = found;
+        // Nobody checks a broadcast. A device that misses one fails later, by its name.
+        let _ = all.write(DL_CONTROL, &USUAL_DL_CONTROL).await;
+        let _ = all.write(ALIAS_ENABLE, &[0]).await;
+        // No drive runs on while the EEPROMs are read.
+        let _ = all.write(AL_CONTROL, &[State::Init as u8, 0]).await;
+        port.sleep(PORT_OPENING_TIME).await;
     }
 }
 
-/// ethercrab reports a refusal as a bare timeout, so ask the devices.
-async fn explain(port: &Port, devices: &[DeviceInfo], cause: ethercrab::error::Error) -> Error {
-    for device in devices {
-        let failure = match Status::read(&port.to(device.position)).await {
-            Ok(status) if status.is(State::PreOp) => continue,
-            Ok(status) if status.code.0 != 0 => {
-                Failure::Refused { wanted: State::PreOp, code: status.code }
-            }
-            Ok(_) if matches!(cause, ethercrab::error::Error::Timeout(_)) => {
-                Failure::Stuck { wanted: State::PreOp }
-            }
-            Ok(_) => continue,
-            Err(failure) => failure,
-        };
-        return device.error(failure);
-    }
-    Error::Scan(cause.to_string())
+/// Until all devices have had this, two may share an address.
+pub(crate) async fn give_address(port: Port) -> Result<(), Failure> {
+    port.by_wire().write(STATION_ADDRESS, &port.position.station().to_le_bytes()).await
 }
 
 /// Makes every device note when one and the same frame passes its ports.
@@ -84,32 +55,46 @@ pub(crate) async fn latch_times(port: &Port) -> Result<(), Failure> {
     port.broadcast().write(PORT_TIMES, &[0; 4]).await
 }
 
-/// Reads a device's EEPROM and its ports, whose times must have been latched.
+/// Reads a device's registers and EEPROM. The times of its ports must have been latched.
+///
+/// Trouble with the EEPROM concerns this device alone, and becomes its `failure`.
 pub(crate) async fn inspect(
     port: Port,
-    mut device: DeviceInfo,
-) -> Result<(DeviceInfo, Ports), Error> {
-    let read = async {
-        let links = topology::links(port.read(DL_STATUS).await?);
-        if !links[0] {
-            return Err(Failure::WiredBackwards);
-        }
-        let times = port.read::<16>(PORT_TIMES).await.ok();
-        let times =
-            times.map(|bytes| [0, 4, 8, 12].map(|at| little_endian(&bytes[at..at + 4]) as u32));
-        // The feature register also claims a clock for devices that only latch port times.
-        device.has_clock = port.read::<4>(SYSTEM_TIME).await.is_ok();
-        [device.fmmus] = port.read(FMMU_COUNT).await?;
-        for take_from_firmware in [[2, 0], [0, 0]] {
-            port.write(EEPROM_OWNER, &take_from_firmware).await?;
-        }
-        (device.description, device.mailboxes) = sii::read(&port).await?;
-        Ok(Ports { links, times })
-    };
-    match read.await {
-        Ok(ports) => Ok((device, ports)),
-        Err(failure) => Err(device.error(failure)),
+    profiles: Profiles,
+) -> (DeviceInfo, Result<Ports, Failure>) {
+    let mut device = DeviceInfo::unknown(port.position);
+    let ports = read_registers(&port, &mut device).await;
+    if ports.is_ok() {
+        // The EEPROM has yet to tell which profile is this device's.
+        let own = profiles.of(&as_found(&device)).timeouts.boot;
+        let longest = [profiles.longest(|it| it.boot), profiles.longest(|it| it.reply)];
+        let longest = longest.into_iter().flatten().fold(Timeouts::default().boot, Duration::max);
+        port.state().timeouts.boot = own.unwrap_or(longest);
+        device.failure = sii::read(&port, &mut device).await.err();
+        device.timeouts = profiles.of(&as_found(&device)).timeouts.clone();
+        port.state().timeouts = Timeouts::new(&device.timeouts, device.description.timeouts);
     }
+    (device, ports)
+}
+
+fn as_found(device: &DeviceInfo) -> Found {
+    let alias = Some(device.alias).filter(|&alias| alias != 0);
+    Found::new(device.position.0, alias, device.identity, &device.name)
+}
+
+async fn read_registers(port: &Port, device: &mut DeviceInfo) -> Result<Ports, Failure> {
+    let links = topology::links(port.read(DL_STATUS).await?);
+    let times = port.read::<16>(PORT_TIMES).await.ok();
+    let times = times.map(|bytes| [0, 4, 8, 12].map(|at| little_endian(&bytes[at..at + 4]) as u32));
+    // The feature register also claims a clock for devices that only latch port times.
+    device.has_clock = port.read::<4>(SYSTEM_TIME).await.is_ok();
+    if device.has_clock {
+        device.has_wide_clock = port.read::<4>(SYSTEM_TIME + 4).await.is_ok();
+        clocks::reset(port).await;
+    }
+    [device.fmmus, device.sync_managers] = port.read(FMMU_COUNT).await?;
+    device.alias = u16::from_le_bytes(port.read(STATION_ALIAS).await?);
+    Ok(Ports { links, times })
 }
 
 pub(crate) fn wire_up(devices: &mut [DeviceInfo], ports: &[Ports]) {

@@ -1,14 +1,22 @@
-//! What a device's EEPROM says of its mailboxes and process data (ETG.2010).
+//! What a device's EEPROM says of its identity, mailboxes and process data (ETG.2010).
 
 use crate::acyclic::Port;
-use crate::{Failure, little_endian};
+use crate::coe::Mailboxes;
+use crate::eeprom::Eeprom;
+use crate::{DeviceInfo, Failure, little_endian};
 use servobus_esi::{self as esi, SyncManagerRole as Role};
+use servobus_od::Identity;
+use std::ops::Range;
 
-const MAILBOX_WORDS: u16 = 0x18;
-const FIRST_CATEGORY: u16 = 0x40;
-/// ethercrab counts EEPROM bytes in 16 bits.
-const LAST_WORD: u16 = 0x7FF0;
+// These addresses count bytes, where the standard counts words.
+const IDENTITY: u32 = 0x10;
+const SERIAL_NUMBER: u32 = 0x1C;
+const MAILBOXES: u32 = 0x30;
+const FIRST_CATEGORY: u32 = 0x80;
+/// No category that we read lies beyond this.
+const LAST_BYTE: u32 = 0x1_0000;
 const MAX_CATEGORIES: usize = 64;
+const STRINGS: u16 = 10;
 const GENERAL: u16 = 30;
 const SYNC_MANAGERS: u16 = 41;
 const TX_PDOS: u16 = 50;
@@ -16,8 +24,6 @@ const RX_PDOS: u16 = 51;
 const CLOCK_MODES: u16 = 60;
 const END: u16 = 0xFFFF;
 const COE: u8 = 0x04;
-/// From the shortest SDO to what fills a frame.
-const MAILBOX_LENGTHS: std::ops::RangeInclusive<u16> = 16..=1486;
 
 /// A sync manager's number and registers.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,65 +36,127 @@ pub(crate) struct Buffer {
     pub(crate) is_virtual: bool,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Mailboxes {
-    pub(crate) requests: Buffer,
-    pub(crate) replies: Buffer,
-}
-
 fn word(bytes: &[u8], at: usize) -> u16 {
     little_endian(&bytes[at..at + 2]) as u16
 }
 
-pub(crate) async fn read(port: &Port) -> Result<(esi::Device, Option<Mailboxes>), Failure> {
-    let mut device = esi::Device::default();
-    let mut header = [0; 10];
-    port.read_eeprom(MAILBOX_WORDS, &mut header).await?;
-    device.coe = (header[8] & COE != 0).then(esi::Coe::default);
-
-    let mut address = FIRST_CATEGORY;
-    for _ in 0..MAX_CATEGORIES {
-        let mut head = [0; 4];
-        port.read_eeprom(address, &mut head).await?;
-        let (kind, words) = (word(&head, 0), word(&head, 2));
-        let next = (address + 2).saturating_add(words);
-        if kind == END || next > LAST_WORD {
-            break;
-        }
-        if matches!(kind, GENERAL | SYNC_MANAGERS | TX_PDOS | RX_PDOS | CLOCK_MODES) && words > 0 {
-            let mut data = vec![0; 2 * usize::from(words)];
-            port.read_eeprom(address + 2, &mut data).await?;
-            parse_category(kind, &data, &mut device);
-        }
-        address = next;
-    }
-    let mailboxes = mailboxes(&device, &header);
-    Ok((device, mailboxes))
+pub(crate) async fn identity(eeprom: &mut Eeprom<'_>) -> Result<Identity, Failure> {
+    let bytes: [u8; 12] = eeprom.bytes(IDENTITY).await?;
+    let [vendor_id, product_code, revision] =
+        [0, 4, 8].map(|at| little_endian(&bytes[at..at + 4]) as u32);
+    Ok(Identity { vendor_id, product_code, revision })
 }
 
-fn mailboxes(device: &esi::Device, header: &[u8; 10]) -> Option<Mailboxes> {
-    let buffer = |role, length| {
-        let (number, manager) =
-            (0..16).zip(&device.sync_managers).find(|(_, manager)| manager.role == role)?;
-        let buffer = Buffer {
-            number,
-            start: manager.start,
-            length,
-            control: manager.control,
-            is_virtual: false,
-        };
-        MAILBOX_LENGTHS.contains(&length).then_some(buffer)
-    };
-    Some(Mailboxes {
-        requests: buffer(Role::MailboxOut, word(header, 2))?,
-        replies: buffer(Role::MailboxIn, word(header, 6))?,
-    })
+/// Fills in the device's identity, name, description and mailboxes.
+pub(crate) async fn read(port: &Port, device: &mut DeviceInfo) -> Result<(), Failure> {
+    let eeprom = &mut Eeprom::take(port).await?;
+    device.identity = identity(eeprom).await?;
+    let serial_number = u32::from_le_bytes(eeprom.bytes(SERIAL_NUMBER).await?);
+    let Identity { vendor_id, product_code, .. } = device.identity;
+    device.name = format!(
+        "manu. {vendor_id:#010x}, device {product_code:#010x}, serial {serial_number:#010x}"
+    );
+    let header: [u8; 10] = eeprom.bytes(MAILBOXES).await?;
+    let description = &mut device.description;
+    description.coe = (header[8] & COE != 0).then(esi::Coe::default);
+
+    let mut names = Names::default();
+    match read_categories(eeprom, description, &mut names).await {
+        // Without an end marker the walk may run past the end of the chip.
+        Ok(()) | Err(Failure::Eeprom) => {}
+        Err(failure) => return Err(failure),
+    }
+    if let Ok(Some(name)) = names.read(eeprom).await {
+        device.name = name;
+    }
+
+    let words = [0, 4].map(|at| (word(&header, at), word(&header, at + 2)));
+    let mut candidates = Mailboxes::candidates(words, &description.sync_managers).into_iter();
+    (device.mailboxes, device.other_mailboxes) = (candidates.next(), candidates.collect());
+    if description.sync_managers.is_empty() {
+        description.sync_managers.extend(device.mailboxes.iter().flat_map(|it| it.sync_managers()));
+    }
+    Ok(())
+}
+
+async fn read_categories(
+    eeprom: &mut Eeprom<'_>,
+    device: &mut esi::Device,
+    names: &mut Names,
+) -> Result<(), Failure> {
+    let mut address = FIRST_CATEGORY;
+    for _ in 0..MAX_CATEGORIES {
+        let head: [u8; 4] = eeprom.bytes(address).await?;
+        let kind = word(&head, 0);
+        let body = address + 4..address + 4 + 2 * u32::from(word(&head, 2));
+        if kind == END || body.end > LAST_BYTE {
+            break;
+        }
+        address = body.end;
+        if kind == STRINGS {
+            names.strings = body;
+        } else if matches!(kind, GENERAL | SYNC_MANAGERS | TX_PDOS | RX_PDOS | CLOCK_MODES) {
+            let mut data = vec![0; body.len()];
+            eeprom.read(body.start, &mut data).await?;
+            parse_category(kind, &data, device);
+            if let (GENERAL, &[_, _, order, name, ..]) = (kind, &data[..]) {
+                names.numbers = [order, name];
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Where a device's names are.
+#[derive(Default)]
+struct Names {
+    /// A count, and then each string behind its length.
+    strings: Range<u32>,
+    /// Of the order number and of the name, counted from 1.
+    numbers: [u8; 2],
+}
+
+impl Names {
+    /// The first of the two that exists and can be shown.
+    async fn read(&self, eeprom: &mut Eeprom<'_>) -> Result<Option<String>, Failure> {
+        for number in self.numbers {
+            let bytes = self.string(eeprom, number).await?;
+            let text = String::from_utf8(bytes)
+                .unwrap_or_else(|latin1| latin1.into_bytes().into_iter().map(char::from).collect());
+            let name: String = text.chars().filter(|&it| servobus_od::is_printable(it)).collect();
+            if !name.is_empty() {
+                return Ok(Some(name));
+            }
+        }
+        Ok(None)
+    }
+
+    /// It is empty if there is no such string.
+    async fn string(&self, eeprom: &mut Eeprom<'_>, number: u8) -> Result<Vec<u8>, Failure> {
+        if self.strings.is_empty() || [number] > eeprom.bytes(self.strings.start).await? {
+            return Ok(Vec::new());
+        }
+        let mut text = self.strings.start + 1..self.strings.start + 1;
+        for _ in 0..number {
+            let [length] = eeprom.bytes(text.end).await?;
+            text = text.end + 1..text.end + 1 + u32::from(length);
+            if text.end > self.strings.end {
+                return Ok(Vec::new());
+            }
+        }
+        let mut bytes = vec![0; text.len()];
+        eeprom.read(text.start, &mut bytes).await.map(|()| bytes)
+    }
 }
 
 fn parse_category(kind: u16, data: &[u8], device: &mut esi::Device) {
     match kind {
         GENERAL if data.len() >= 12 => {
             device.forbids_lrw = data[11] & 0x02 != 0;
+            // Some images name CoE only here.
+            if data[5] & 0x01 != 0 {
+                device.coe.get_or_insert_default();
+            }
             if let Some(coe) = &mut device.coe {
                 [coe.sdo_info, coe.pdo_assign, coe.pdo_config, coe.complete_access] =
                     [1, 2, 3, 5].map(|bit| data[5] >> bit & 1 == 1);

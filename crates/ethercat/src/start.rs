@@ -54,7 +54,13 @@ impl Master {
         }))?;
         let members = self.lay_out();
         let longest_delay = self.devices.iter().map(|device| device.delay_ns).max().unwrap_or(0);
-        let layout = Layout::new(members, reference, longest_delay.into(), settings);
+        let layout = Layout::new(
+            members,
+            reference,
+            clocks::time_bytes(&self.devices, settings),
+            longest_delay.into(),
+            settings,
+        );
         let limits = self.read_limits(cycles, layout.shortest_cycle());
         self.check_cycle(settings.period, &limits)?;
         self.run_jobs(
@@ -167,7 +173,7 @@ impl Master {
     /// A drive that waits in SAFE-OP gives no reason, so say what it has been getting.
     fn explain(&mut self, error: Error) -> Error {
         let condition = match &error {
-            Error::Device { failure: Failure::Stuck { wanted: State::Op }, .. } => {
+            Error::Device { failure: Failure::Stuck { wanted: State::Op, .. }, .. } => {
                 format!(
                     "{error}; drives wait for a run of cycles with one frame ahead of each SYNC0"
                 )

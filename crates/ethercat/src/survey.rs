@@ -11,6 +11,8 @@ pub struct Survey {
     pub state: Option<State>,
     /// Frames damaged in the cable into it, since the counters were last cleared.
     pub cable_errors: u64,
+    /// Why it could not be taken to PRE-OP.
+    pub failure: Option<Failure>,
 }
 
 impl Master {
@@ -34,6 +36,7 @@ impl Master {
             surveys.push(Survey {
                 state: states.into_iter().find(|&state| state as u8 == status & 0x0F),
                 cable_errors: errors[0] + returning.unwrap_or(0),
+                failure: self.failure(device.position),
             });
             port_errors.push(errors);
         }

@@ -34,9 +34,12 @@ impl Watcher {
         let Some(plan) = self.port.state().plan.clone() else { return };
         let recoveries = self.port.state().health.recoveries;
         // The working counter tells of a missing device sooner, and apart from a silent bus.
-        let is_lost = Status::read(&self.port)
-            .await
-            .map_or(plan.placement.bytes() == 0, |status| !status.is(plan.goal));
+        let status = Status::read(&self.port).await;
+        let left_out_in = self.port.state().left_out_in;
+        let is_lost = status.map_or(plan.placement.bytes() == 0, |status| match left_out_in {
+            Some(bits) => status.bits() != bits,
+            None => !status.is(plan.goal),
+        });
         // An answer from before the last recovery says nothing of the present.
         if is_lost && self.port.state().health.recoveries == recoveries {
             self.port.shared.mark_lost(self.port.position);

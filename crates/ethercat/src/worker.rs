@@ -2,21 +2,17 @@
 
 use crate::acyclic::Port;
 use crate::coe::Mailbox;
-use crate::registers::EEPROM_OWNER;
-use crate::setup::{self, Plan};
-use crate::state::{self, State};
-use crate::{DeviceInfo, Failure, Position, Settings, Setup};
-use servobus_od::Address;
+use crate::pre_op::Stage;
+use crate::setup::Plan;
+use crate::state::{State, Status};
+use crate::sync_counters::SyncCounters;
+use crate::{DeviceInfo, Failure, Position, Settings, Setup, Transfer};
 use std::sync::Arc;
-use std::time::Duration;
-
-const MISSED_SYNCS: Address = Address::new(0x1C32, 0x0B);
-const STEP_DOWN_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// A step of start-up or shutdown, which all devices take at the same time.
 #[derive(Debug)]
 pub(crate) enum Job {
-    /// Goes to PRE-OP if it is not there.
+    /// Goes to PRE-OP if it is not there. A failure counts only once the device is needed.
     Wake,
     Plan(Option<Box<Setup>>, Settings),
     /// Joins the process image at this byte.
@@ -35,13 +31,13 @@ pub(crate) struct Worker {
     /// Why the device is out of the cycle, as last reported.
     pub(crate) trouble: Option<Failure>,
     pub(crate) has_restarted: bool,
-    is_in_init: bool,
-    counts_syncs: bool,
+    pub(crate) stage: Stage,
+    sync_counters: SyncCounters,
 }
 
 impl Worker {
     pub(crate) fn new(port: Port, device: DeviceInfo, reference: Option<Position>) -> Self {
-        let mailbox = Mailbox::new(port.clone(), &device);
+        let mailbox = Mailbox::new(port.clone());
         Self {
             port,
             device,
@@ -50,8 +46,8 @@ impl Worker {
             offset: 0,
             trouble: None,
             has_restarted: false,
-            is_in_init: false,
-            counts_syncs: true,
+            stage: Stage::Unknown,
+            sync_counters: SyncCounters::new(None),
         }
     }
 
@@ -65,20 +61,16 @@ impl Worker {
             }
             let transfer = self.port.state().submitted.take();
             if let Some(mut transfer) = transfer {
-                // If the device cannot be woken, the transfer fails with the reason that matters.
-                let _ = self.wake().await;
-                transfer.run(&mut self.mailbox).await;
+                self.run_transfer(&mut transfer).await;
                 self.port.state().finished = Some(transfer);
             }
             // Trouble in these two shows in the working counter, which starts a recovery.
             if std::mem::take(&mut self.port.state().has_mail) {
                 let _ = self.mailbox.drain().await;
             }
-            if std::mem::take(&mut self.port.state().needs_sync_count) && self.counts_syncs {
-                let count = self.mailbox.read_number(MISSED_SYNCS).await;
-                self.counts_syncs = matches!(count, Ok(Some(_)) | Err(Failure::NoAnswer));
-                self.port.state().health.missed_syncs =
-                    count.ok().flatten().map(|count| count as u16);
+            if std::mem::take(&mut self.port.state().needs_sync_count) && self.stage == Stage::Awake
+            {
+                self.sync_counters.read(&mut self.mailbox).await;
             }
             if self.port.state().needs_recovery {
                 self.try_to_recover().await;
@@ -86,6 +78,61 @@ impl Worker {
             if !self.has_work() {
                 self.port.idle().await;
             }
+        }
+    }
+
+    async fn run_transfer(&mut self, transfer: &mut Transfer) {
+        let failure = self.failure().filter(|_| self.is_left_out());
+        let woken = match failure {
+            Some(failure) => Err(failure),
+            None => self.wake().await,
+        };
+        match woken {
+            Ok(()) => transfer.run(&mut self.mailbox).await,
+            Err(failure) => transfer.fail(failure),
+        }
+        // On a running bus a recovery follows. On another, the next transfer sets the device up.
+        let is_gone = matches!(transfer.outcome(), Err(Failure::FellToInit | Failure::NoAnswer));
+        let is_supervised = {
+            let state = self.port.state();
+            state.health.is_operational || state.needs_recovery
+        };
+        if is_gone && !is_supervised {
+            self.stage = Stage::Unknown;
+        }
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        self.port.state().failure
+    }
+
+    /// Whether the bus runs without this device, because it does not reach PRE-OP.
+    pub(crate) fn is_left_out(&self) -> bool {
+        self.port.state().left_out_in.is_some()
+    }
+
+    pub(crate) async fn leave_out(&mut self) -> Result<(), Failure> {
+        self.clear().await?;
+        let status = Status::read(&self.port).await?;
+        self.port.state().left_out_in = Some(status.bits());
+        Ok(())
+    }
+
+    /// Returns the setup that counts. A device that has failed gets none, unless the user needs it.
+    async fn admit(&mut self, setup: Option<Box<Setup>>) -> Result<Option<Box<Setup>>, Failure> {
+        self.sync_counters =
+            SyncCounters::new(setup.as_ref().and_then(|it| it.description.as_ref()));
+        if self.stage == Stage::Awake {
+            return Ok(setup);
+        }
+        // Couplers get an empty setup unasked, and a device with a blank EEPROM looks like one.
+        let is_needed = setup.as_ref().is_some_and(|it| {
+            it.description.is_some() || !it.channels.is_empty() || !it.writes.is_empty()
+        });
+        if is_needed {
+            self.wake().await.map(|()| setup)
+        } else {
+            self.leave_out().await.map(|()| None)
         }
     }
 
@@ -100,9 +147,25 @@ impl Worker {
 
     async fn do_job(&mut self, job: Job) -> Result<(), Failure> {
         match job {
-            Job::Wake => self.wake().await,
+            Job::Wake => {
+                self.port.state().left_out_in = None;
+                if self.stage == Stage::Awake
+                    && !Status::read(&self.port).await.is_ok_and(|it| it.is(State::PreOp))
+                {
+                    self.stage = Stage::Unknown;
+                }
+                if self.failure().is_none() {
+                    let _ = self.wake().await;
+                }
+                Ok(())
+            }
+            Job::ShutDown if self.failure().is_some() => {
+                self.port.state().left_out_in = None;
+                Ok(())
+            }
+            _ if self.is_left_out() => Ok(()),
             Job::Plan(setup, settings) => {
-                let plan = match setup {
+                let plan = match self.admit(setup).await? {
                     Some(setup) => {
                         Box::pin(Plan::make(&mut self.mailbox, &self.device, &setup, settings))
                             .await?
@@ -120,23 +183,5 @@ impl Worker {
             Job::EnterOp => self.plan()?.enter_op(&mut self.mailbox).await,
             Job::ShutDown => self.enter_init().await,
         }
-    }
-
-    pub(crate) async fn enter_init(&mut self) -> Result<(), Failure> {
-        self.is_in_init = true;
-        state::enter(&self.port, State::Init, STEP_DOWN_TIMEOUT).await?;
-        setup::clear(&self.port, &self.device).await
-    }
-
-    pub(crate) async fn wake(&mut self) -> Result<(), Failure> {
-        if self.is_in_init {
-            setup::start_mailboxes(&self.port, &self.device).await?;
-            // Firmware may read its EEPROM on the way to PRE-OP.
-            self.port.write(EEPROM_OWNER, &[1]).await?;
-            state::enter(&self.port, State::PreOp, STEP_DOWN_TIMEOUT).await?;
-            self.mailbox.restart();
-            self.is_in_init = false;
-        }
-        Ok(())
     }
 }

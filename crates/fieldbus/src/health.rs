@@ -45,11 +45,11 @@ pub struct DeviceHealth {
     pub cable_errors: u64,
     /// How far its clock is from the reference.
     pub clock_deviation: Option<Duration>,
-    /// Cycles without a frame, by its own count.
+    /// Cycles without a frame in time: the larger of its own count and the master's.
     pub missed_syncs: Option<u16>,
     /// How often it has been brought back.
     pub recoveries: u32,
-    /// How often it had lost power or been replaced by then.
+    /// How often it had lost power, restarted or been replaced by then.
     pub restarts: u32,
 }
 

@@ -57,7 +57,7 @@ impl Schedule {
         let grace = self.period / 2;
         let now = clock.now();
         let overrun = now.as_nanos().saturating_sub(self.due);
-        let overrun_slots = if overrun > grace { overrun.div_ceil(self.period) } else { 0 };
+        let overrun_slots = overrun.saturating_sub(grace).div_ceil(self.period);
         self.due += overrun_slots * self.period;
 
         let due = self.due();
@@ -118,14 +118,18 @@ mod tests {
     }
 
     #[test]
-    fn an_overrun_skips_to_the_next_slot() {
-        let mut clock = FakeClock::default();
-        let mut schedule = Schedule::new(Instant::default(), PERIOD);
-        schedule.wait(&mut clock);
-        clock.now = clock.now + Duration::from_micros(3300);
-        let tick = schedule.wait(&mut clock);
-        assert_eq!((tick.woke.as_nanos(), tick.skipped), (4_000_000, 3));
-        assert_eq!(schedule.wait(&mut clock).woke.as_nanos(), 5_000_000);
+    fn an_overrun_skips_only_the_slots_that_are_more_than_half_a_period_past() {
+        for (overrun_us, woke_us, skipped, next_us) in
+            [(3300, 3300, 2, 4000), (3600, 4000, 3, 5000)]
+        {
+            let mut clock = FakeClock::default();
+            let mut schedule = Schedule::new(Instant::default(), PERIOD);
+            schedule.wait(&mut clock);
+            clock.now = clock.now + Duration::from_micros(overrun_us);
+            let tick = schedule.wait(&mut clock);
+            assert_eq!((tick.woke.as_nanos() / 1000, tick.skipped), (woke_us, skipped));
+            assert_eq!(schedule.wait(&mut clock).woke.as_nanos() / 1000, next_us);
+        }
     }
 
     #[test]

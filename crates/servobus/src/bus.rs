@@ -128,7 +128,13 @@ impl Bus {
         description: impl Into<Description>,
     ) -> Result<(), Error> {
         self.check_stopped()?;
-        self.declared.push((at.into(), Some(description.into())));
+        let (at, description) = (at.into(), description.into());
+        if let Ok(device) = find(&self.devices, at)
+            && let Some(described) = description.select(self.devices[device].identity)
+        {
+            self.backend.describe(device, described);
+        }
+        self.declared.push((at, Some(description)));
         Ok(())
     }
 

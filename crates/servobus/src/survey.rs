@@ -11,6 +11,8 @@ pub struct Survey {
     pub state: Option<String>,
     /// Frames damaged in the cable into it, if it counts them.
     pub cable_errors: Option<u64>,
+    /// Why it cannot be used, as the rest of a sentence about it.
+    pub failure: Option<String>,
 }
 
 impl Bus {

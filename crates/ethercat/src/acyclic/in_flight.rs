@@ -12,8 +12,10 @@ const SOURCE: usize = 6;
 const COMMAND: usize = 16;
 const INDEX: usize = 17;
 const REGISTER: usize = 20;
+const DATA: usize = 26;
 
 const FPRD: u8 = 4;
+const FRMW: u8 = 14;
 
 #[derive(Debug)]
 pub(super) struct InFlight {
@@ -44,20 +46,29 @@ impl InFlight {
         (self.task, self.serial, self.attempts) = (task, serial, 0);
     }
 
-    pub(super) fn queue(&mut self, now: Instant, patience: Duration) {
-        let patience = patience * (1 << self.attempts);
+    pub(super) fn queue(&mut self, now: Instant, patience: Duration, at_least: Duration) {
+        let patience = at_least.max(patience * (1 << self.attempts));
         (self.queued, self.deadline) = (Some(patience), Some(now + patience));
         self.attempts += 1;
     }
 
-    fn reads(&self) -> Option<u16> {
-        (self.frame[COMMAND] == FPRD).then(|| little_endian(&self.frame[REGISTER..][..2]) as u16)
+    pub(super) fn is_for_mailbox(&self) -> bool {
+        little_endian(&self.frame[REGISTER..][..2]) as u16 >= registers::PROCESS_RAM
     }
 
     /// Reading a mailbox empties it, so a second read could skip a message.
     pub(super) fn may_repeat(&self) -> bool {
-        self.attempts < ATTEMPTS
-            && self.reads().is_none_or(|register| register < registers::PROCESS_RAM)
+        self.attempts < ATTEMPTS && !(self.is_for_mailbox() && self.frame[COMMAND] == FPRD)
+    }
+
+    /// Puts the bus's time into a frame that distributes it. A reference clock of 32 bits leaves
+    /// the upper half as it is.
+    pub(super) fn stamp(&mut self, bus_time: u64) {
+        if self.frame[COMMAND] == FRMW
+            && let Some(time) = self.frame.get_mut(DATA..DATA + 8)
+        {
+            time.copy_from_slice(&bus_time.to_le_bytes());
+        }
     }
 
     pub(super) fn is_answered_by(&self, reply: &[u8]) -> bool {

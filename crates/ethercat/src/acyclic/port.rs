@@ -1,6 +1,7 @@
 //! A future's way to one device's registers, and to the time.
 
 use super::{DeviceState, Shared};
+use crate::timeouts::Timeouts;
 use crate::{Failure, Position};
 use atomic_refcell::AtomicRefMut;
 use ethercrab::{Command, MainDevice};
@@ -10,6 +11,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::task::Poll;
 use std::time::Duration;
+
+const LONGEST_BACK_OFF: Duration = Duration::from_millis(10);
 
 #[derive(Debug, Clone, Copy)]
 enum Addressing {
@@ -78,15 +81,8 @@ impl Port {
         command.send_receive_slice(self.main(), data).await.map(drop).map_err(|_| Failure::NoAnswer)
     }
 
-    /// Reads from the EEPROM's word `address` on.
-    pub(crate) async fn read_eeprom(&self, address: u16, buffer: &mut [u8]) -> Result<(), Failure> {
-        let group = self.shared.group.get().ok_or(Failure::Eeprom)?;
-        let device =
-            group.subdevice(self.main(), self.position.index()).map_err(|_| Failure::Eeprom)?;
-        match device.eeprom_read_raw(self.main(), address, buffer).await {
-            Ok(length) if length == buffer.len() => Ok(()),
-            _ => Err(Failure::Eeprom),
-        }
+    pub(crate) fn timeouts(&self) -> Timeouts {
+        self.state().timeouts
     }
 
     pub(crate) fn now(&self) -> Instant {
@@ -103,6 +99,11 @@ impl Port {
         while self.now() < until {
             self.pause(until.as_nanos()).await;
         }
+    }
+
+    /// Sleeps between two polls of a wait. A slow device is asked less and less often.
+    pub(crate) async fn back_off(&self, began: Instant, shortest: Duration) {
+        self.sleep(((self.now() - began) / 8).min(LONGEST_BACK_OFF).max(shortest)).await;
     }
 
     /// Returns when the master wakes this future.

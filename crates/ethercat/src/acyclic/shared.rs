@@ -1,6 +1,8 @@
 //! What the master and its futures share. All of them run on one thread, so nothing contends.
 
-use super::stack::{Group, Stack};
+use super::stack::Stack;
+use crate::coe::Mailboxes;
+use crate::timeouts::Timeouts;
 use crate::worker::Job;
 use crate::{DeviceHealth, Event, Failure, Position, Transfer};
 use atomic_refcell::{AtomicRefCell, AtomicRefMut};
@@ -25,11 +27,17 @@ pub(crate) struct DeviceState {
     pub(crate) needs_survey: bool,
     pub(crate) needs_sync_count: bool,
     pub(crate) health: DeviceHealth,
+    pub(crate) timeouts: Timeouts,
+    /// From the description that the user has declared.
+    pub(crate) described_mailboxes: Option<Mailboxes>,
+    /// Why the last attempt to take it to PRE-OP failed.
+    pub(crate) failure: Option<Failure>,
+    /// Its AL status, while the bus runs without it because of that failure.
+    pub(crate) left_out_in: Option<u8>,
 }
 
 pub(crate) struct Shared {
     pub(super) stack: Stack,
-    pub(crate) group: OnceLock<Box<Group>>,
     pub(crate) devices: OnceLock<Vec<AtomicRefCell<DeviceState>>>,
     /// Set when a future changes whether a device is operational.
     pub(crate) has_changed: AtomicBool,
@@ -49,7 +57,6 @@ impl Shared {
     pub(crate) fn new() -> Self {
         Self {
             stack: Stack::new(),
-            group: OnceLock::new(),
             devices: OnceLock::new(),
             has_changed: AtomicBool::new(false),
             is_latch_in_use: AtomicBool::new(false),

@@ -2,16 +2,11 @@
 
 use crate::link::MAX_FRAME;
 use atomic_refcell::AtomicRefCell;
-use ethercrab::{
-    MainDevice, MainDeviceConfig, PduRx, PduStorage, PduTx, RetryBehaviour, SubDeviceGroup,
-    Timeouts,
-};
+use ethercrab::{MainDevice, MainDeviceConfig, PduRx, PduStorage, PduTx, RetryBehaviour, Timeouts};
 use std::time::Duration;
 
-pub(crate) const MAX_DEVICES: usize = 512;
 pub(super) const SLOTS: usize = 32;
 
-pub(crate) type Group = SubDeviceGroup<MAX_DEVICES, 1>;
 type Storage = PduStorage<SLOTS, MAX_FRAME>;
 
 struct Parts<'a> {
@@ -32,12 +27,8 @@ pub(super) struct Stack(Cell);
 impl Stack {
     pub(super) fn new() -> Self {
         // `InFlight` repeats and gives up on frames itself, so ethercrab's timer must never fire.
-        let timeouts = Timeouts {
-            pdu: Duration::from_secs(365 * 24 * 3600),
-            eeprom: Duration::from_secs(2),
-            wait_loop_delay: Duration::from_micros(100),
-            ..Timeouts::default()
-        };
+        let timeouts =
+            Timeouts { pdu: Duration::from_secs(365 * 24 * 3600), ..Timeouts::default() };
         let config = MainDeviceConfig {
             dc_static_sync_iterations: 0,
             retry_behaviour: RetryBehaviour::None,

@@ -2,10 +2,9 @@
 //!
 //! Each future has one datagram under way at most, so a frame belongs to the future polled last.
 
+use super::Shared;
 use super::in_flight::InFlight;
-use super::read_ahead::{self, Excerpt};
 use super::stack::SLOTS;
-use super::{ScanFilter, Shared};
 use crate::Link;
 use crate::link::wire_nanos;
 use servobus_rt::Instant;
@@ -31,15 +30,26 @@ pub(crate) struct Budget {
     pub(crate) wire_nanos: u64,
     /// How long the first attempt waits for a reply.
     pub(crate) patience: Duration,
+    /// The same for a mailbox. Not every device can repeat a message or tell a repeated one.
+    pub(crate) mailbox_patience: Duration,
 }
 
 impl Budget {
-    pub(crate) const IDLE_BUS: Self =
-        Self { frames: SLOTS, wire_nanos: u64::MAX, patience: Duration::from_millis(5) };
+    pub(crate) const IDLE_BUS: Self = Self {
+        frames: SLOTS,
+        wire_nanos: u64::MAX,
+        patience: Duration::from_millis(5),
+        mailbox_patience: Duration::from_millis(100),
+    };
 
     pub(crate) fn beside_cycle(period: Duration) -> Self {
         let patience = Self::IDLE_BUS.patience.max(3 * period);
-        Self { frames: 8, wire_nanos: period.as_nanos() as u64 / 8, patience }
+        Self {
+            frames: 8,
+            wire_nanos: period.as_nanos() as u64 / 8,
+            patience,
+            mailbox_patience: 4 * patience,
+        }
     }
 
     /// Until OP there is no control code to leave time for, so most of the idle wire may be used.
@@ -53,7 +63,8 @@ impl Budget {
     }
 
     fn queue(&mut self, frame: &mut InFlight, now: Instant) {
-        frame.queue(now, self.patience);
+        let at_least = if frame.is_for_mailbox() { self.mailbox_patience } else { Duration::ZERO };
+        frame.queue(now, self.patience, at_least);
         self.frames = self.frames.saturating_sub(1);
         self.wire_nanos = self.wire_nanos.saturating_sub(wire_nanos(frame.frame.len()));
     }
@@ -72,10 +83,6 @@ pub(crate) struct Tasks {
     serial: u64,
     next_turn: TaskId,
     next_due: Instant,
-    /// Set while ethercrab scans.
-    pub(crate) scan_filter: Option<ScanFilter>,
-    /// One for each device, until the scan is over.
-    pub(crate) excerpts: Vec<Excerpt>,
 }
 
 impl Tasks {
@@ -88,8 +95,6 @@ impl Tasks {
             serial: 0,
             next_turn: 0,
             next_due: NEVER,
-            scan_filter: None,
-            excerpts: Vec::new(),
         }
     }
 
@@ -122,12 +127,7 @@ impl Tasks {
         else {
             return false;
         };
-        let request = self.scan_filter.as_ref().map(|_| frame.frame.clone());
-        frame.answer(Some(reply));
-        if let Some((filter, request)) = self.scan_filter.as_mut().zip(request) {
-            filter.apply(&request, &mut frame.frame);
-        }
-        self.shared.stack.give_reply(&frame.frame);
+        self.shared.stack.give_reply(frame.answer(Some(reply)));
         let task = frame.task;
         self.schedule_now(task);
         true
@@ -140,15 +140,6 @@ impl Tasks {
     /// Polls what is due and sends its frames.
     pub(crate) fn run(&mut self, link: &mut dyn Link, now: Instant, budget: Budget) {
         self.prepare(now, budget);
-        for slot in 0..self.in_flight.len() {
-            let frame = &mut self.in_flight[slot];
-            let reply =
-                frame.queued.and_then(|_| read_ahead::answer(&mut self.excerpts, &frame.frame));
-            if let Some(reply) = reply {
-                frame.queued = None;
-                self.receive(&reply);
-            }
-        }
         link.send_all(&mut self.queued());
         self.note_sending(now);
     }
@@ -219,6 +210,7 @@ impl Tasks {
             self.spares.pop_if(|spare| self.shared.stack.take_frame(&mut spare.frame))
         {
             frame.begin(id, self.serial);
+            frame.stamp(now.as_nanos().wrapping_add(self.shared.bus_ahead.load(Relaxed)));
             self.serial += 1;
             budget.queue(&mut frame, now);
             self.in_flight.push(frame);

@@ -1,6 +1,7 @@
 //! The service by which a device describes its dictionary (ETG.1000.6, section 5.6.3).
 
 use super::Mailbox;
+use super::mailbox::ATTEMPTS;
 use super::sdo::append;
 use crate::{Failure, little_endian};
 use servobus_esi::{Access, DataType, Entry, Object, ObjectKind};
@@ -11,6 +12,8 @@ const MORE_FRAGMENTS: u8 = 0x80;
 const ERROR: u8 = 7;
 const ALL_OBJECTS: u16 = 1;
 const HEADER: usize = 6;
+/// Stands in where an error comes without its code.
+const GENERAL_ERROR: AbortCode = AbortCode(0x0800_0000);
 
 /// The opcode of a request. Its reply has the next.
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +26,21 @@ pub(super) enum Query {
 impl Mailbox {
     /// Collects the reply's fragments, which start with the list's type or the index.
     pub(super) async fn ask(
+        &mut self,
+        query: Query,
+        address: Address,
+        buffer: &mut Vec<u8>,
+    ) -> Result<(), Failure> {
+        for _ in 1..ATTEMPTS {
+            match self.ask_once(query, address, buffer).await {
+                Err(Failure::ReplyLost(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        self.ask_once(query, address, buffer).await
+    }
+
+    async fn ask_once(
         &mut self,
         query: Query,
         address: Address,
@@ -41,12 +59,18 @@ impl Mailbox {
         };
         let mut length = self.exchange(address, [&request, &[]], is_answer).await?;
         loop {
+            if self.has_lost_message() {
+                // The remaining fragments must not be taken for those of the next attempt.
+                self.fall_out_of_step();
+                return Err(Failure::ReplyLost(address));
+            }
             let (header, data) = self.reply(length).split_at(HEADER);
+            let data = &data[..length.saturating_sub(HEADER)];
             if header[2] == ERROR {
-                return Err(Failure::Aborted {
-                    address,
-                    code: AbortCode(little_endian(data) as u32),
-                });
+                let code = data.first_chunk().map(|&code| AbortCode(u32::from_le_bytes(code)));
+                return Err(Failure::Aborted { address, code: code.unwrap_or(GENERAL_ERROR) });
+            } else if data.is_empty() && header[2] & MORE_FRAGMENTS != 0 {
+                return Err(Failure::MalformedReply(address));
             }
             append(buffer, data, address)?;
             if header[2] & MORE_FRAGMENTS == 0 {

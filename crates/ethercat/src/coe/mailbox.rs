@@ -1,20 +1,38 @@
-//! The master's end of a mailbox (ETG.1000.4, section 5.6). No lost frame loses or repeats a message.
+//! The master's end of a mailbox (ETG.1000.4, section 5.6). No lost frame repeats a message, and
+//! none loses one unless the device lacks the repeat request.
 
+use super::Mailboxes;
+use super::sdo::abort_code;
 use crate::acyclic::Port;
 use crate::registers::{MAILBOX_FULL, sync_manager_status};
-use crate::sii::Mailboxes;
-use crate::{DeviceInfo, Event, Failure, little_endian};
+use crate::state::Status;
+use crate::timeouts::is_store;
+use crate::{Event, Failure, little_endian};
 use servobus_od::{Address, Emergency};
-
+use servobus_rt::Instant;
 use std::time::Duration;
 
 const HEADER: usize = 6;
+/// An SDO message has at least this many bytes, whatever its length field says.
+const SHORTEST_SDO: usize = 10;
 const ERROR: u8 = 0;
 const COE: u8 = 3;
 const EMERGENCY: u8 = 1;
 const REPEAT: u8 = 0x02;
+/// The mailbox errors "no more memory" and "service in work". The request has had no effect.
+const BUSY: [u16; 2] = [7, 9];
+
 const POLL_INTERVAL: Duration = Duration::from_micros(250);
+const BUSY_INTERVAL: Duration = Duration::from_millis(5);
 const REPEAT_TIMEOUT: Duration = Duration::from_millis(100);
+/// A message counts as lost when nothing has taken its place for this long.
+const LOSS_TIME: Duration = Duration::from_millis(500);
+/// An abort that names another object counts when no better reply has followed for this long.
+const DOUBT_TIME: Duration = Duration::from_millis(200);
+/// After this much silence, each poll also looks whether the device has left PRE-OP.
+const STATE_CHECK_TIME: Duration = Duration::from_millis(20);
+/// For a request that does no harm if it runs twice, and whose reply gets lost.
+pub(super) const ATTEMPTS: u32 = 5;
 /// A device that never stops talking must not keep its worker from all else.
 const MAX_DRAINED: usize = 32;
 
@@ -29,7 +47,6 @@ enum Received {
 
 pub(crate) struct Mailbox {
     pub(crate) port: Port,
-    pub(crate) timeout: Duration,
     layout: Option<Mailboxes>,
     request: Vec<u8>,
     reply: Vec<u8>,
@@ -37,30 +54,40 @@ pub(crate) struct Mailbox {
     /// Unset until the first request.
     counter: Option<u8>,
     reply_counter: u8,
+    /// Whether every request has had its reply, so that the next reply belongs to the next request.
+    is_in_step: bool,
+    /// Some old firmware leaves it at 0 in every reply (SOEM 320).
+    pub(super) omits_sub_index: bool,
     has_asked_to_repeat: bool,
+    /// When a read of the mailbox failed, unless its message has come again.
+    lost_at: Option<Instant>,
 }
 
 impl Mailbox {
-    pub(crate) fn new(port: Port, device: &DeviceInfo) -> Self {
-        let layout = device.mailboxes.filter(|_| device.has_dictionary());
-        let (request, reply) =
-            layout.map_or((0, 0), |both| (both.requests.length, both.replies.length));
+    /// It works once [`Self::restart`] has given it a layout.
+    pub(crate) fn new(port: Port) -> Self {
         Self {
             port,
-            timeout: Duration::from_secs(3),
-            layout,
-            request: vec![0; request.into()],
-            reply: vec![0; reply.into()],
+            layout: None,
+            request: Vec::new(),
+            reply: Vec::new(),
             scratch: Vec::with_capacity(8),
             counter: None,
             reply_counter: 0,
+            is_in_step: false,
+            omits_sub_index: false,
             has_asked_to_repeat: false,
+            lost_at: None,
         }
     }
 
-    /// Forgets the counters, after the device has been in INIT.
-    pub(crate) fn restart(&mut self) {
-        (self.counter, self.reply_counter, self.has_asked_to_repeat) = (None, 0, false);
+    /// Forgets the counters, after the device has been in INIT. Only a new layout allocates.
+    pub(crate) fn restart(&mut self, layout: Option<Mailboxes>) {
+        let [(_, request), (_, reply)] = layout.map(Mailboxes::places).unwrap_or_default();
+        self.request.resize(request.into(), 0);
+        self.reply.resize(reply.into(), 0);
+        (self.layout, self.counter, self.reply_counter) = (layout, None, 0);
+        (self.is_in_step, self.has_asked_to_repeat) = (false, false);
     }
 
     /// How many bytes of CoE fit in a request.
@@ -68,8 +95,9 @@ impl Mailbox {
         self.request.len().saturating_sub(HEADER)
     }
 
+    /// The last CoE message, with whatever follows it up to the length of an SDO.
     pub(super) fn reply(&self, length: usize) -> &[u8] {
-        &self.reply[HEADER..HEADER + length]
+        &self.reply[HEADER..HEADER + length.max(SHORTEST_SDO)]
     }
 
     /// Reports waiting emergencies, and discards replies that nobody waits for.
@@ -89,21 +117,57 @@ impl Mailbox {
         parts: [&[u8]; 2],
         is_answer: impl Fn(&[u8]) -> bool,
     ) -> Result<usize, Failure> {
-        if self.counter.is_none() {
-            self.open(about).await?;
+        self.get_in_step(about).await?;
+        let began = self.port.now();
+        loop {
+            match self.send_and_wait(about, parts, &is_answer).await {
+                Err(Failure::MailboxError(detail))
+                    if BUSY.contains(&detail) && self.port.now() - began < self.timeout(about) =>
+                {
+                    self.port.back_off(began, BUSY_INTERVAL).await;
+                }
+                outcome => return outcome,
+            }
         }
-        self.counter = self.counter.map(|counter| counter % 7 + 1);
-        self.send_and_wait(about, parts, is_answer).await
     }
 
-    /// A device may take any counter but 0 for a repetition from an earlier run, and never takes 0
-    /// for one. So the first request has 0, and is one that does no harm if it runs twice.
-    async fn open(&mut self, about: Address) -> Result<(), Failure> {
+    /// Asks for the vendor id, unless every request has had its reply. Once that has come, no older reply can be under way.
+    ///
+    /// A device may take any counter but 0 for a repetition from an earlier run, so the first
+    /// request has 0. If the device drops that one, it gets 1.
+    pub(super) async fn get_in_step(&mut self, about: Address) -> Result<(), Failure> {
+        if self.is_in_step {
+            return Ok(());
+        }
         let upload_vendor_id = [0, 0x20, 0x40, 0x18, 0x10, 1, 0, 0, 0, 0];
-        let is_answer = |reply: &[u8]| reply.get(3..6) == Some(&upload_vendor_id[3..6]);
-        self.send_and_wait(about, [&upload_vendor_id, &[]], is_answer).await?;
-        self.counter = Some(0);
-        Ok(())
+        let is_answer = |reply: &[u8]| {
+            matches!(reply, [_, 0x30..0x40, _, 0x18, 0x10, ..] | [_, _, 0x80, 0x18 | 0, 0x10, ..])
+        };
+        for attempt in 1..=ATTEMPTS {
+            let (is_first, has_time) = (self.counter.is_none(), attempt < ATTEMPTS);
+            match self.send_and_wait(about, [&upload_vendor_id, &[]], is_answer).await {
+                Ok(length) => {
+                    let reply = self.reply(length);
+                    self.omits_sub_index = matches!(reply, [_, _, 0x40..0x60, _, _, 0, ..]);
+                    return Ok(());
+                }
+                Err(Failure::MailboxError(detail)) if BUSY.contains(&detail) && has_time => {}
+                Err(Failure::Aborted { .. } | Failure::MailboxError(_)) => {
+                    self.is_in_step = true;
+                    return Ok(());
+                }
+                Err(Failure::ReplyLost(_)) => {}
+                Err(Failure::NoReply { .. }) if is_first && self.has_taken_request().await => {}
+                Err(failure) => return Err(failure),
+            }
+        }
+        Err(Failure::ReplyLost(about))
+    }
+
+    async fn has_taken_request(&self) -> bool {
+        let Some(Mailboxes { requests, .. }) = self.layout else { return false };
+        let status = self.port.read(sync_manager_status(requests.number)).await;
+        status.is_ok_and(|[status]| status & MAILBOX_FULL == 0)
     }
 
     async fn send_and_wait(
@@ -113,10 +177,11 @@ impl Mailbox {
         is_answer: impl Fn(&[u8]) -> bool,
     ) -> Result<usize, Failure> {
         self.drain().await?;
-        let length = parts[0].len() + parts[1].len();
-        let ([low, high], kind) =
-            ((length.max(10) as u16).to_le_bytes(), self.counter.unwrap_or(0) << 4 | COE);
-        let header = [low, high, 0, 0, 0, kind];
+        let counter = self.counter.map_or(0, |counter| counter % 7 + 1);
+        (self.counter, self.lost_at) = (Some(counter), None);
+        let length = (parts[0].len() + parts[1].len()).max(SHORTEST_SDO);
+        let [low, high] = (length as u16).to_le_bytes();
+        let header = [low, high, 0, 0, 0, counter << 4 | COE];
         let bytes = [&header, parts[0], parts[1]].into_iter().flatten();
         for (slot, &byte) in self.request.iter_mut().zip(bytes.chain(std::iter::repeat(&0))) {
             *slot = byte;
@@ -133,6 +198,21 @@ impl Mailbox {
         self.wait(about, true, is_answer).await
     }
 
+    /// Whether a message since the last request is gone, though a later one has come.
+    pub(super) fn has_lost_message(&self) -> bool {
+        self.lost_at.is_some()
+    }
+
+    /// Makes the next request wait until all older replies have come.
+    pub(super) fn fall_out_of_step(&mut self) {
+        self.is_in_step = false;
+    }
+
+    fn timeout(&self, about: Address) -> Duration {
+        let timeouts = self.port.timeouts();
+        if is_store(about) { timeouts.store } else { timeouts.reply }
+    }
+
     async fn wait(
         &mut self,
         about: Address,
@@ -140,21 +220,51 @@ impl Mailbox {
         is_answer: impl Fn(&[u8]) -> bool,
     ) -> Result<usize, Failure> {
         let start = self.layout.ok_or(Failure::NoDictionary)?.requests.start;
-        let began = self.port.now();
-        while self.port.now() - began < self.timeout {
+        let (mut began, timeout) = (self.port.now(), self.timeout(about));
+        let mut doubtful_abort = None;
+        self.is_in_step = false;
+        loop {
             // A full mailbox refuses the write. It may be full of this request, if a reply was lost.
-            is_sent = is_sent || self.port.write(start, &self.request).await.is_ok();
+            if !is_sent && self.port.write(start, &self.request).await.is_ok() {
+                (is_sent, began) = (true, self.port.now());
+            }
+            let is_last_look = self.port.now() - began >= timeout;
             match self.receive().await? {
-                Received::Reply(length) if is_answer(self.reply(length)) => return Ok(length),
-                Received::Error(detail) => return Err(Failure::MailboxError(detail)),
-                // A slow device is asked less and less often.
-                Received::Nothing => {
-                    self.port.sleep(POLL_INTERVAL.max((self.port.now() - began) / 8)).await
+                Received::Reply(length) if is_answer(self.reply(length)) => {
+                    self.is_in_step = true;
+                    return Ok(length);
                 }
-                Received::Reply(_) | Received::Handled => {}
+                Received::Error(detail) => {
+                    self.is_in_step = true;
+                    return Err(Failure::MailboxError(detail));
+                }
+                Received::Reply(length) => {
+                    let abort = abort_code(self.reply(length)).map(|code| (code, self.port.now()));
+                    doubtful_abort = abort.or(doubtful_abort);
+                }
+                Received::Handled => {}
+                Received::Nothing => self.bide(began).await?,
+            }
+            let has_lasted = |since, time| is_last_look || self.port.now() - since >= time;
+            if let Some((code, _)) = doubtful_abort.filter(|&(_, at)| has_lasted(at, DOUBT_TIME)) {
+                return Err(Failure::Aborted { address: about, code });
+            } else if self.lost_at.is_some_and(|at| has_lasted(at, LOSS_TIME)) {
+                return Err(Failure::ReplyLost(about));
+            } else if is_last_look {
+                return Err(Failure::NoReply { address: about, waited: timeout });
             }
         }
-        Err(Failure::MailboxTimeout(about))
+    }
+
+    /// Pauses between two looks at an empty mailbox. No reply will come from a device in INIT.
+    async fn bide(&self, began: Instant) -> Result<(), Failure> {
+        let is_suspect =
+            self.port.now() - began >= STATE_CHECK_TIME || self.port.state().needs_recovery;
+        if is_suspect && Status::read(&self.port).await?.is_in_init() {
+            return Err(Failure::FellToInit);
+        }
+        self.port.back_off(began, POLL_INTERVAL).await;
+        Ok(())
     }
 
     async fn receive(&mut self) -> Result<Received, Failure> {
@@ -166,24 +276,29 @@ impl Mailbox {
         }
         if self.port.read_into(replies.start, &mut self.reply).await.is_err() {
             self.ask_to_repeat(status_register, activation ^ REPEAT).await?;
+            self.lost_at = Some(self.port.now());
             return Ok(Received::Handled);
         }
         let (protocol, counter) = (self.reply[5] & 0x0F, self.reply[5] >> 4 & 0x07);
         // If the read never reached the device, it repeats the message before.
         let is_repetition =
             self.has_asked_to_repeat && counter != 0 && counter == self.reply_counter;
+        if counter == self.reply_counter % 7 + 1 || (counter == 0 && self.has_asked_to_repeat) {
+            self.lost_at = None;
+        }
         (self.reply_counter, self.has_asked_to_repeat) = (counter, false);
-        let data = self.reply[HEADER..].get(..little_endian(&self.reply[..2]) as usize);
-        Ok(match (protocol, data.filter(|_| !is_repetition)) {
-            (ERROR, Some(&[_, _, low, high, ..])) => {
+        let length = (little_endian(&self.reply[..2]) as usize).min(self.reply.len() - HEADER);
+        Ok(match (protocol, self.reply(length)) {
+            _ if is_repetition => Received::Handled,
+            (ERROR, &[_, _, low, high, ..]) if length >= 4 => {
                 Received::Error(u16::from_le_bytes([low, high]))
             }
-            (COE, Some(&[_, service, ref body @ ..])) if service >> 4 == EMERGENCY => {
+            (COE, &[_, service, ref body @ ..]) if service >> 4 == EMERGENCY => {
                 let emergency = Emergency::from_bytes(little_endian(body).to_le_bytes());
                 self.port.shared.report(Event::Emergency(self.port.position, emergency));
                 Received::Handled
             }
-            (COE, Some(data)) => Received::Reply(data.len()),
+            (COE, _) => Received::Reply(length),
             _ => Received::Handled,
         })
     }
@@ -191,13 +306,13 @@ impl Mailbox {
     async fn ask_to_repeat(&mut self, status_register: u16, activation: u8) -> Result<(), Failure> {
         self.has_asked_to_repeat = true;
         self.port.write(status_register + 1, &[activation]).await?;
-        let deadline = self.port.now() + REPEAT_TIMEOUT;
-        while self.port.now() < deadline {
+        let began = self.port.now();
+        while self.port.now() - began < REPEAT_TIMEOUT {
             let [acknowledgement] = self.port.read(status_register + 2).await?;
             if (acknowledgement ^ activation) & REPEAT == 0 {
                 break;
             }
-            self.port.sleep(POLL_INTERVAL).await;
+            self.port.back_off(began, POLL_INTERVAL).await;
         }
         Ok(())
     }

@@ -62,6 +62,10 @@ impl Transfer {
         self.outcome = Err(failure);
     }
 
+    pub(crate) fn outcome(&self) -> Result<(), Failure> {
+        self.outcome
+    }
+
     pub(crate) async fn run(&mut self, mailbox: &mut Mailbox) {
         let (address, whole) = (self.address, self.is_complete_access);
         self.outcome = match self.kind {

@@ -34,8 +34,8 @@ struct Flight {
 }
 
 impl Flight {
-    fn bus_time(&self) -> u32 {
-        self.target.wrapping_add_signed(self.lateness_nanos) as u32
+    fn bus_time(&self) -> u64 {
+        self.target.wrapping_add_signed(self.lateness_nanos)
     }
 }
 
@@ -69,6 +69,8 @@ pub(crate) struct Exchange {
     pub(crate) due: Instant,
     /// Nanoseconds that punctual frames have to spare before SYNC0, merged and split.
     margins: [u64; 2],
+    /// Cycles whose frames left too late for their SYNC0.
+    too_late: u64,
     /// How long after its slot a reply is awaited.
     patience: Duration,
     budget: Budget,
@@ -115,6 +117,7 @@ impl Exchange {
             phase_lock: has_reference.then_some(phase_lock),
             due,
             margins,
+            too_late: 0,
             budget,
             patience: Duration::from_nanos(patience),
             buffer: Box::new([0; MAX_FRAME]),
@@ -124,6 +127,12 @@ impl Exchange {
 
     pub(crate) fn narrow_budget(&mut self) {
         self.budget = Budget::beside_cycle(self.settings.period);
+        self.too_late = 0;
+    }
+
+    /// The SYNC0 periods since OP for which the host sent no frame in time, if the bus has SYNC0.
+    pub(crate) fn missed_syncs(&self) -> Option<u64> {
+        self.phase_lock.as_ref().map(|_| self.counts.skipped + self.too_late)
     }
 
     pub(crate) fn is_locked(&self) -> bool {
@@ -184,6 +193,8 @@ impl Exchange {
         let frames = &mut self.frame_sets[usize::from(self.latest.is_split)];
         let now = link.now();
         self.latest.lateness_nanos = now.as_nanos().wrapping_sub(due) as i64;
+        let margin = self.margins[usize::from(self.latest.is_split)];
+        self.too_late += u64::from(self.latest.lateness_nanos > margin as i64);
         frames[0].stamp(self.latest.bus_time());
         link.send_all(&mut frames.iter().map(|frame| &frame.bytes[..]).chain(tasks.queued()));
         tasks.note_sending(now);
@@ -256,7 +267,7 @@ impl Exchange {
 
     fn take_in(&mut self, flight: Flight, number: usize, length: usize) {
         let (reply, unanswered_time) =
-            (&self.buffer[..length], frames::stand_in(flight.bus_time()));
+            (&self.buffer[..length], frames::stand_in(flight.bus_time()) as u32);
         let frame = self.frame_sets[usize::from(flight.is_split)].get(number);
         let Some(frame) = frame.filter(|frame| frame.is_intact(reply)) else {
             self.counts.damaged += 1;

@@ -108,14 +108,14 @@ impl Frame {
     }
 
     /// Fills in the bus's time as the host sees it, which stands in if the reference is missing.
-    pub(super) fn stamp(&mut self, time: u32) {
+    pub(super) fn stamp(&mut self, time: u64) {
         for Datagram { data, content } in &self.datagrams {
             let time = match content {
                 Content::Time => stand_in(time),
                 Content::HostTime => time,
                 Content::State | Content::ProcessData { .. } => break,
             };
-            self.bytes[data.start..][..4].copy_from_slice(&time.to_le_bytes());
+            self.bytes[data.clone()].copy_from_slice(&time.to_le_bytes()[..data.len()]);
         }
     }
 
@@ -134,14 +134,16 @@ impl Frame {
 }
 
 /// A little off `time`, so that no locked reference keeps giving the very same.
-pub(super) fn stand_in(time: u32) -> u32 {
+pub(super) fn stand_in(time: u64) -> u64 {
     time.wrapping_add(500)
 }
 
-/// The cycle and frame that `reply` claims to answer, if it is a cyclic frame that a device has seen.
+/// The cycle and frame that `reply` claims to answer, if it is a cyclic frame.
+///
+/// Most devices set a bit of the source address, and some do not.
 pub(super) fn identify(reply: &[u8]) -> Option<(u32, usize)> {
     let head = reply.get(..FIRST_DATAGRAM + 2)?;
-    let is_ours = head[SOURCE] == HEADER[SOURCE] | 0x02
+    let is_ours = head[SOURCE] & !0x02 == HEADER[SOURCE]
         && head[SOURCE + 1..FRAME_NUMBER] == HEADER[SOURCE + 1..];
     let sequence = little_endian(&[head[FIRST_DATAGRAM + 1], head[SEQUENCE], head[SEQUENCE + 1]]);
     is_ours.then_some((sequence as u32, head[FRAME_NUMBER].into()))
@@ -151,15 +153,16 @@ pub(super) fn identify(reply: &[u8]) -> Option<(u32, usize)> {
 pub(super) fn build(
     members: &[Member],
     reference: Option<Position>,
+    time_bytes: usize,
     follows_host: bool,
     merges: bool,
 ) -> Vec<Frame> {
     let (mut frames, mut frame) = (Vec::new(), Frame::new(0));
     if let Some(reference) = reference {
         let address = u32::from(reference.station()) | u32::from(SYSTEM_TIME) << 16;
-        frame.push(FRMW, address, 4, Content::Time);
+        frame.push(FRMW, address, time_bytes, Content::Time);
         if follows_host {
-            frame.push(FPWR, address, 4, Content::HostTime);
+            frame.push(FPWR, address, time_bytes, Content::HostTime);
         }
     }
     frame.push(BRD, u32::from(AL_STATUS) << 16, 2, Content::State);

@@ -27,11 +27,13 @@ impl Layout {
     pub(crate) fn new(
         members: Vec<Member>,
         reference: Option<Position>,
+        time_bytes: usize,
         delay_nanos: u64,
         settings: Settings,
     ) -> Self {
-        let frame_sets = [true, false]
-            .map(|merges| frames::build(&members, reference, settings.follows_host, merges));
+        let frame_sets = [true, false].map(|merges| {
+            frames::build(&members, reference, time_bytes, settings.follows_host, merges)
+        });
         Self { members, frame_sets, has_reference: reference.is_some(), settings, delay_nanos }
     }
 

@@ -37,15 +37,20 @@ pub(crate) struct Supervisor {
     last_skipped: u64,
 }
 
+/// The OR of the AL status registers while all is well.
+fn expected_state(exchange: &Exchange, shared: &Shared) -> u8 {
+    exchange.members.iter().fold(0, |states, member| {
+        let device = shared.device(member.position);
+        states | device.left_out_in.unwrap_or(device.plan.as_ref().map_or(0, |it| it.goal as u8))
+    })
+}
+
 impl Supervisor {
     /// Begins with every device in the state that its plan wants.
     pub(crate) fn new(exchange: &Exchange, shared: &Shared) -> Self {
         let members = &exchange.members;
-        let mut expected_state = 0;
         for member in members {
-            let mut device = shared.device(member.position);
-            device.health.is_operational = true;
-            expected_state |= device.plan.as_ref().map_or(0, |plan| plan.goal as u8);
+            shared.device(member.position).health.is_operational = true;
         }
         let [shortest, longest] = SURVEY_INTERVALS;
         let interval = (SURVEY_ROUND / members.len().max(1) as u32).clamp(shortest, longest);
@@ -56,7 +61,7 @@ impl Supervisor {
                 .map(|it| (it.offset + it.placement.input_bytes, it.position))
                 .collect(),
             is_complete: false,
-            expected_state,
+            expected_state: expected_state(exchange, shared),
             is_operational: vec![true; members.len()],
             is_fresh: vec![false; members.len()],
             calm_cycles: CYCLES_TO_MERGE,
@@ -168,6 +173,7 @@ impl Supervisor {
 
     fn catch_up(&mut self, exchange: &mut Exchange, shared: &Shared, tasks: &mut Tasks) {
         shared.has_changed.store(false, Relaxed);
+        self.expected_state = expected_state(exchange, shared);
         for (index, member) in exchange.members.iter().enumerate() {
             let is_operational = shared.device(member.position).health.is_operational;
             if std::mem::replace(&mut self.is_operational[index], is_operational) && !is_operational

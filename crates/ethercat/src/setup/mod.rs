@@ -6,7 +6,6 @@ mod plan;
 mod registers;
 
 pub(crate) use plan::{Placement, Plan};
-pub(crate) use registers::{clear, start_mailboxes};
 
 use crate::{Setup, Wanted};
 pub(crate) use servobus_fieldbus::Direction;

@@ -9,10 +9,7 @@ use crate::state::{self, State};
 use crate::{DeviceInfo, Failure, Settings};
 use servobus_esi::{self as esi, SyncManagerRole as Role, Transition};
 use servobus_od::{Address, Field, PdoEntry, standard};
-use std::time::Duration;
 
-/// Common firmware gives its reason for refusing OP only after 8 s.
-const STATE_TIMEOUT: Duration = Duration::from_secs(10);
 /// What fits in one datagram beside the clock and the status.
 const MAX_BYTES: usize = 1400;
 
@@ -88,7 +85,6 @@ pub(crate) struct Plan {
     pub(crate) goal: State,
     pub(crate) settings: Settings,
     pub(crate) pulses: Option<Pulses>,
-    pub(crate) state_timeout: Duration,
     before_safe_op: Vec<Download>,
     before_op: Vec<Download>,
     expectations: Vec<(Address, u64)>,
@@ -150,7 +146,6 @@ impl Plan {
             goal: State::PreOp,
             settings,
             pulses: None,
-            state_timeout: STATE_TIMEOUT,
             before_safe_op: Vec::new(),
             before_op: Vec::new(),
             expectations: Vec::new(),
@@ -166,8 +161,6 @@ impl Plan {
     ) -> Result<Self, Failure> {
         let description = setup.description.as_ref().unwrap_or(&device.description);
         let pulses = choose_pulses(device, description, setup, &settings)?;
-        mailbox.timeout =
-            mailbox.timeout.max(description.timeouts.mailbox_response.unwrap_or_default());
 
         let mut downloads =
             startup_commands(description, &[Transition::ToPreOp, Transition::ToSafeOp]);
@@ -213,8 +206,6 @@ impl Plan {
             goal: State::Op,
             settings,
             pulses,
-            state_timeout: STATE_TIMEOUT
-                .max(description.timeouts.safe_op_and_op.unwrap_or_default()),
             before_safe_op: downloads,
             before_op: startup_commands(description, &[Transition::ToOp]),
             expectations,
@@ -232,9 +223,8 @@ impl Plan {
         if let Some(pulses) = self.pulses {
             pulses.start(&mailbox.port, self.settings.period_nanos()).await?;
         }
-        // Firmware may read its EEPROM on the way.
-        mailbox.port.write(crate::registers::EEPROM_OWNER, &[1]).await?;
-        state::enter(&mailbox.port, State::SafeOp, self.state_timeout).await?;
+        crate::eeprom::offer_to_firmware(&mailbox.port).await?;
+        state::enter(&mailbox.port, State::SafeOp).await?;
         if self.pulses.is_none() || self.placement.output_bytes == 0 {
             return Ok(());
         }
@@ -247,7 +237,7 @@ impl Plan {
 
     pub(crate) async fn enter_op(&self, mailbox: &mut Mailbox) -> Result<(), Failure> {
         download_all(mailbox, &self.before_op).await?;
-        state::enter(&mailbox.port, State::Op, self.state_timeout).await
+        state::enter(&mailbox.port, State::Op).await
     }
 
     /// The mapped entries, with their places in an image where the device starts at byte `offset`.

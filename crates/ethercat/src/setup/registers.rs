@@ -5,7 +5,7 @@ use super::plan::Side;
 use crate::acyclic::Port;
 use crate::registers::{self, WATCHDOG_DIVIDER, WATCHDOG_TIME};
 use crate::sii::Buffer;
-use crate::{DeviceInfo, Failure, clocks};
+use crate::{DeviceInfo, Failure};
 
 const FEEDS_WATCHDOG: u8 = 0x40;
 const READ: u8 = 1;
@@ -42,20 +42,6 @@ async fn write_fmmu(
     fmmu[4..6].copy_from_slice(&length.to_le_bytes());
     fmmu[8..10].copy_from_slice(&start.to_le_bytes());
     port.write(registers::fmmu(number), &fmmu).await
-}
-
-/// Switches off all that an earlier run may have left on in a device that is in INIT.
-pub(crate) async fn clear(port: &Port, device: &DeviceInfo) -> Result<(), Failure> {
-    port.write(registers::fmmu(0), &[0; 256]).await?;
-    port.write(registers::sync_manager(0), &[0; 128]).await?;
-    if device.has_clock { clocks::stop_pulses(port).await } else { Ok(()) }
-}
-
-pub(crate) async fn start_mailboxes(port: &Port, device: &DeviceInfo) -> Result<(), Failure> {
-    for buffer in device.mailboxes.iter().flat_map(|both| [both.requests, both.replies]) {
-        write_sync_manager(port, buffer).await?;
-    }
-    Ok(())
 }
 
 impl Plan {

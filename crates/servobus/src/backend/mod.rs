@@ -80,6 +80,9 @@ pub(crate) trait Backend: Cyclic {
         None
     }
 
+    /// Learns what the user has declared a device to be, such as how long it may take to answer.
+    fn describe(&mut self, _device: usize, _description: &servobus_esi::Device) {}
+
     /// Starts the cycle, with a plan for each device that takes part. After an error it is stopped.
     fn start(&mut self, plans: Vec<Option<DevicePlan>>, settings: Settings) -> Result<(), Error>;
 

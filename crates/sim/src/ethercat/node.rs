@@ -135,7 +135,8 @@ impl Node {
         }
         // A change that is under way does not start again.
         let pending = self.pending_state.map(|(wanted, _)| wanted);
-        if let Some(control) = self.controller.state_request.take().filter(|&it| Some(it) != pending)
+        if let Some(control) =
+            self.controller.state_request.take().filter(|&it| Some(it) != pending)
         {
             self.take_state_request(control, now);
         }
@@ -218,8 +219,9 @@ impl Node {
         let own_watchdog =
             state >= SAFE_OP && has_run_out(self.monitor.last_frame, quirks.firmware_watchdog);
         let is_strict = !quirks.lenient;
-        let is_out_of_step =
-            is_pulse && self.process_data.has_outputs && self.monitor.pulse(now, state == OP, quirks.sync_error_limit);
+        let is_out_of_step = is_pulse
+            && self.process_data.has_outputs
+            && self.monitor.pulse(now, state == OP, quirks.sync_error_limit);
         if self.controller.emulates_device() {
             if chip_watchdog {
                 self.process_data.clear_outputs(&mut self.dictionary);

@@ -48,10 +48,14 @@ fn alter_category(kind: u16, data: &mut Vec<u8>, quirks: &Quirks) -> bool {
         STRINGS if quirks.eeprom_without_strings => return false,
         STRINGS if quirks.eeprom_with_odd_strings => {
             let own = data.get(2..).unwrap_or_default().iter();
-            let mut name: Vec<_> = own.take(data.get(1).map_or(0, |&it| it.min(99).into())).collect();
-            name.extend(b" \xB1 10 V, 250 \xB5s, with a name that goes on for more than 64 letters");
+            let mut name: Vec<_> =
+                own.take(data.get(1).map_or(0, |&it| it.min(99).into())).collect();
+            name.extend(
+                b" \xB1 10 V, 250 \xB5s, with a name that goes on for more than 64 letters",
+            );
             let mut strings = vec![2, 255];
-            strings.extend((0..255).rev().chain([name.len() as u8]).chain(name.into_iter().copied()));
+            strings
+                .extend((0..255).rev().chain([name.len() as u8]).chain(name.into_iter().copied()));
             *data = strings;
         }
         GENERAL if quirks.eeprom_with_odd_strings && data.len() >= 4 => {

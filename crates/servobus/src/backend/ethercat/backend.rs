@@ -15,7 +15,7 @@ impl Backend for Master {
             alias: Some(found.alias).filter(|&alias| alias != 0),
             upstream: found.upstream.map(|(position, port)| (position.0, port)),
             has_clock: found.has_clock,
-            has_dictionary: found.has_dictionary(),
+            has_dictionary: self.may_have_dictionary(found),
             ..Device::new(found.position.0, found.identity, &found.name)
         };
         Master::devices(self).iter().map(device).collect()
@@ -27,6 +27,10 @@ impl Backend for Master {
 
     fn has_complete_access(&self) -> bool {
         true
+    }
+
+    fn describe(&mut self, device: usize, description: &servobus_esi::Device) {
+        self.describe(position(device), description);
     }
 
     fn start(&mut self, plans: Vec<Option<DevicePlan>>, settings: Settings) -> Result<(), Error> {
@@ -74,6 +78,7 @@ impl Backend for Master {
         let survey = |found: ethercat::Survey| crate::Survey {
             state: found.state.map(|state| state.to_string()),
             cable_errors: Some(found.cable_errors),
+            failure: found.failure.map(|failure| failure.to_string()),
         };
         Ok(self.survey().map_err(convert)?.into_iter().map(survey).collect())
     }

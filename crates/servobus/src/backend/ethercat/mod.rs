@@ -19,10 +19,11 @@ fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> 
     options.profiles.check()?;
     let master = match options {
         #[cfg(feature = "record")]
-        Options { tap: Some(tap), .. } => {
-            Master::open(crate::record::Tapped::ethernet(link, tap, is_simulated))
-        }
-        _ => Master::open(link),
+        Options { tap: Some(tap), .. } => Master::open(
+            crate::record::Tapped::ethernet(link, tap, is_simulated),
+            &options.profiles,
+        ),
+        _ => Master::open(link, &options.profiles),
     };
     Bus::new(master.map_err(convert)?, &options.profiles, is_simulated)
 }

@@ -1,0 +1,31 @@
+//! Devices whose controller, EEPROM or mailbox departs from the usual.
+
+mod eeprom;
+mod mailbox;
+mod states;
+mod supervision;
+mod timeouts;
+
+use crate::support::*;
+use servobus::rt::Clock;
+
+fn with(device: Device, quirks: &[Quirk]) -> Device {
+    quirks.iter().copied().fold(device, Device::quirk)
+}
+
+fn sdp(quirks: &[Quirk]) -> Device {
+    with(Device::sdp(), quirks)
+}
+
+fn elapsed(sim: &Simulation) -> Duration {
+    Duration::from_nanos(sim.now().as_nanos())
+}
+
+/// That both of our drives, with these quirks, start and follow a sine.
+#[track_caller]
+fn assert_swings(quirks: &[Quirk]) -> Machine {
+    let mut machine = Machine::enabled(both_drives().map(|drive| with(drive, quirks)));
+    machine.swing(1000);
+    (0..2).for_each(|device| machine.assert_smooth(device));
+    machine
+}
