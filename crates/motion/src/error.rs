@@ -41,6 +41,9 @@ pub enum AxisError {
     /// A target is infinite or not a number.
     #[error("a target was not finite; reset the axis")]
     NotFinite,
+    /// A position is so large that a count of the drive would be lost in its rounding.
+    #[error("a position was too large to be exact to one count of the drive; use a smaller one")]
+    PositionTooLarge,
     /// A target is beyond a soft limit, or the axis had to brake for one.
     #[error("a motion would have passed the {0} soft limit; reset the axis")]
     SoftLimit(Direction),

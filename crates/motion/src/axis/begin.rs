@@ -36,10 +36,15 @@ impl Axis {
     fn begin(&mut self, command: Command) -> Result<bool, AxisError> {
         let is_off = self.generator.is_off();
         let is_still = is_off || self.generator.is_holding();
+        let is_measured = self.estimator.has_measured();
         match command.kind {
-            Kind::Enable | Kind::Reset | Kind::SetPosition(_) if !self.estimator.has_measured() => {
+            // A drive that has yet to confirm its position holds an enable back by itself.
+            Kind::Enable | Kind::Reset
+                if !is_measured && !self.feedback.is_position_unconfirmed =>
+            {
                 return Ok(false);
             }
+            Kind::SetPosition(_) if !is_measured => return self.error.map_or(Ok(false), Err),
             Kind::Enable => match self.error {
                 Some(error) => return Err(error),
                 None if is_off => self.outbox.put(Order::Power(Request::Enable)),
@@ -67,11 +72,15 @@ impl Axis {
         Ok(true)
     }
 
+    /// Names the place where the motor is, which a load or a jam may keep away from the demand.
     fn shift_to(&mut self, position: f64) {
-        let shift = position - self.demand().position;
-        self.reference.shift(shift);
-        self.estimator.relabel(self.estimator.actual().position + shift);
-        self.generator.relabel(position);
+        let (demand, actual) = (self.demand().position, self.estimator.actual().position);
+        // A motor that only dithers about its demand is there, and so round numbers stay round.
+        let is_at_demand = self.is_in_window(demand) && self.estimator.is_near(demand);
+        let here = if is_at_demand { demand } else { actual };
+        self.reference.shift(position - here);
+        self.estimator.relabel(position + (actual - here));
+        self.generator.relabel(position + (demand - here));
     }
 
     fn begin_motion(&mut self, command: Command) -> Result<bool, AxisError> {
@@ -88,7 +97,8 @@ impl Axis {
             return Ok(false);
         }
         self.generator.set_mode(mode);
-        if mode.is_cyclic() && mode != Mode::CyclicTorque && self.feedback.mode != Some(mode) {
+        let needs_mode = mode.is_cyclic() && mode != Mode::CyclicTorque;
+        if self.feedback.is_holding_back || (needs_mode && self.feedback.mode != Some(mode)) {
             return Ok(false);
         }
 

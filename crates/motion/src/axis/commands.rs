@@ -4,6 +4,7 @@ use super::stop::Stop;
 use super::{Axis, Contact};
 use crate::command::{Kind, Law};
 use crate::config::{first_of, is_positive};
+use crate::drive::{Order, Request};
 use crate::{AxisError, Command, CommandId, Homing, Status};
 
 impl Axis {
@@ -70,14 +71,27 @@ impl Axis {
             return Ok(number);
         }
         let is_needless = match command.kind {
-            Kind::Reset => self.error.is_none() && self.estimator.has_measured(),
+            Kind::Reset => {
+                self.error.is_none() && self.estimator.has_measured() && !self.may_clear_warnings()
+            }
             _ if self.queue.find(Kind::Reset).is_some() => false,
             _ => match self.error {
                 Some(error) => return Err(error),
                 None => self.is_enabled() && self.queue.find(Kind::Disable).is_none(),
             },
         };
+        if command.kind == Kind::Reset && self.error.is_none() && self.is_enabled() {
+            if self.may_clear_warnings() {
+                self.outbox.put(Order::Power(Request::ResetFault));
+            }
+            return Ok(self.queue.push_done());
+        }
         if is_needless { Ok(self.queue.push_done()) } else { self.queue.push(command) }
+    }
+
+    /// A drive may latch a warning, such as that of a limit switch, which only a reset clears.
+    fn may_clear_warnings(&self) -> bool {
+        self.is_idle() && !self.outbox.has_power_request()
     }
 
     pub(super) fn abort_from(&mut self, first: usize) {
@@ -99,7 +113,9 @@ impl Axis {
         let candidates = command.modes();
         let Some(&best) = candidates.first() else {
             return match command.kind {
-                Kind::SetPosition(position) if !position.is_finite() => Err(AxisError::NotFinite),
+                Kind::SetPosition(position) => {
+                    self.reference.check_exact(position).map(|()| command)
+                }
                 _ => Ok(command),
             };
         };
@@ -135,11 +151,8 @@ impl Axis {
             Kind::MoveTo(target) => self.check_target(target),
             Kind::RunAt(velocity) => envelope.check_velocity(velocity),
             Kind::Torque(percent) => envelope.check_torque(percent),
-            Kind::MoveBy(value)
-            | Kind::Couple(_, Law::Gear(value))
-            | Kind::Home(Homing { position: value, .. })
-                if !value.is_finite() =>
-            {
+            Kind::Home(Homing { position, .. }) => self.reference.check_exact(position),
+            Kind::MoveBy(value) | Kind::Couple(_, Law::Gear(value)) if !value.is_finite() => {
                 Err(AxisError::NotFinite)
             }
             _ => Ok(()),
@@ -158,7 +171,10 @@ impl Axis {
     }
 
     pub(super) fn check_target(&self, target: f64) -> Result<(), AxisError> {
-        self.guard.envelope().check_target(target, self.demand().position)
+        let here = self.demand().position;
+        self.guard.envelope().check_target(target, here)?;
+        // An endless axis may have run far, but no single move goes that far.
+        self.reference.check_exact(target - here)
     }
 
     pub(crate) fn check_ready(&self, command: &Command) -> Result<(), AxisError> {

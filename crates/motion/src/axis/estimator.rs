@@ -79,6 +79,11 @@ impl Estimator {
         self.actual
     }
 
+    /// Whether the motor is no further from `position` than one at rest may stray.
+    pub(super) fn is_near(&self, position: f64) -> bool {
+        (self.actual.position - position).abs() <= self.rest_window
+    }
+
     /// Seconds for which the motor has stood still.
     pub(super) fn rested_for(&self) -> f64 {
         self.rested_for

@@ -22,6 +22,9 @@ impl Axis {
     }
 
     fn take_feedback(&mut self, gap: u32) {
+        if self.feedback.is_position_unconfirmed {
+            self.distrust_position();
+        }
         let is_fresh = self.feedback.is_fresh;
         if is_fresh {
             let velocity = self.feedback.velocity.map(|counts| self.reference.to_units(counts));
@@ -48,6 +51,16 @@ impl Axis {
             self.watch_motor();
         }
         self.end_if_over();
+    }
+
+    /// A position that may be wrong must become neither a reading nor a target.
+    #[cold]
+    fn distrust_position(&mut self) {
+        self.estimator.forget();
+        self.feedback.is_fresh = false;
+        if self.generator.is_off() && self.feedback.power == Power::Enabled {
+            self.feedback.power = Power::Changing;
+        }
     }
 
     #[cold]

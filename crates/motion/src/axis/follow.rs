@@ -66,7 +66,10 @@ impl Axis {
     #[inline]
     fn check_may_follow(&self) -> Result<(), AxisError> {
         self.check_may_move()?;
-        if self.queue.is_stopping() { Err(AxisError::Busy) } else { Ok(()) }
+        match self.queue.is_stopping() || self.feedback.is_holding_back {
+            true => Err(AxisError::Busy),
+            false => Ok(()),
+        }
     }
 
     fn check_may_follow_in(&self, mode: Mode) -> Result<(), AxisError> {

@@ -78,6 +78,7 @@ impl Axis {
             BusEvent::Unreachable | BusEvent::Back => {
                 self.stop_by(Stop::Released);
                 self.outbox.drop_power_request();
+                self.outbox.forget_outputs();
                 self.outbox.put(Order::Abandon);
                 if !is_shut_down {
                     self.error = Some(AxisError::Unreachable);

@@ -118,7 +118,7 @@ impl Axis {
 
     /// Whether it stands, ready for a command or for the user's targets.
     fn is_settled(&self) -> bool {
-        self.generator.is_settled(self.feedback.mode)
+        self.generator.is_settled(self.feedback.mode) && !self.feedback.is_holding_back
     }
 
     /// The continuous position that `target` stands for.

@@ -5,6 +5,7 @@ use crate::drive::{Drive, Order};
 
 const POWER: usize = 2;
 const TASK: usize = 3;
+const OUTPUTS: usize = 5;
 
 /// The latest order of each kind, until the end of the cycle.
 #[derive(Debug, Default)]
@@ -24,7 +25,7 @@ impl Outbox {
             Order::Power(_) => POWER,
             Order::Start(_) => TASK,
             Order::LimitTorque(_) => 4,
-            Order::SetOutputs { .. } => 5,
+            Order::SetOutputs { .. } => OUTPUTS,
             Order::Arm(probe, _) => 6 + probe as usize,
         };
         (self.orders[slot], self.has_any) = (Some(order), true);
@@ -34,6 +35,20 @@ impl Outbox {
         self.output_mask.insert(outputs);
         self.output_levels.set(outputs, on);
         self.put(Order::SetOutputs { mask: self.output_mask, levels: self.output_levels });
+    }
+
+    /// Returns whether any was on.
+    pub(super) fn switch_outputs_off(&mut self) -> bool {
+        let is_any_on = !self.output_levels.is_empty();
+        if is_any_on {
+            self.switch_outputs(self.output_levels, false);
+        }
+        is_any_on
+    }
+
+    /// The drive has switched its outputs off, and they stay so until they are set again.
+    pub(super) fn forget_outputs(&mut self) {
+        (self.output_levels, self.orders[OUTPUTS]) = (DigitalOutputs::empty(), None);
     }
 
     #[inline]

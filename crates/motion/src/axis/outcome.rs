@@ -1,8 +1,8 @@
 //! When a command is over.
 
-use super::Axis;
 use super::generator::Activity;
 use super::stop::Stop;
+use super::{Axis, Contact};
 use crate::command::Kind;
 use crate::drive::{Power, Progress};
 use crate::{AxisError, Status};
@@ -49,6 +49,10 @@ impl Axis {
             (Kind::Reset | Kind::SetPosition(_), _) => is_answered,
             (Kind::Disable, _) => match self.feedback.error {
                 Some(error @ AxisError::Drive(Failure::Timeout { .. })) => return Some(Err(error)),
+                // Outputs go last, since one may work a brake or a clamp. That takes another cycle.
+                _ if self.contact == Contact::ShutDown => {
+                    is_answered && !self.outbox.switch_outputs_off()
+                }
                 _ => is_answered,
             },
             (Kind::Halt | Kind::Stop, _) => self.is_settled() || (is_off && is_answered),

@@ -1,6 +1,9 @@
 //! Between the drive's counts and the axis's positions.
 
-use crate::Direction;
+use crate::{AxisError, Direction};
+
+/// Up to this many counts from zero, an `f64` tells each count from the next.
+pub(super) const EXACT_COUNTS: f64 = (1u64 << 52) as f64;
 
 /// The scale, the origin, and whether the origin can be trusted.
 ///
@@ -69,6 +72,15 @@ impl Reference {
     /// For a speed or an acceleration, which has no direction.
     pub(super) fn rate_in_counts(&self, rate: f64) -> f64 {
         rate * self.counts_per_unit.abs()
+    }
+
+    /// Refuses a position so large that rounding it would move the motor.
+    pub(super) fn check_exact(&self, position: f64) -> Result<(), AxisError> {
+        match self.to_counts(position).abs() <= EXACT_COUNTS {
+            true => Ok(()),
+            false if position.is_finite() => Err(AxisError::PositionTooLarge),
+            false => Err(AxisError::NotFinite),
+        }
     }
 
     pub(super) fn modulo(&self) -> Option<f64> {
