@@ -132,14 +132,20 @@ fn the_mapping_holds_what_csp_needs_in_one_pdo_each_way() {
 }
 
 #[test]
-fn an_aborted_remap_stops_the_start_and_names_the_object() {
+fn an_aborted_remap_with_no_way_round_stops_the_start_and_names_the_object() {
+    let one_pdo = altered_sdp(|device| {
+        device.tx_pdos.retain(|pdo| pdo.index == 0x1A01);
+        device.coe.as_mut().unwrap().pdo_assign = false;
+    });
     let mut machine = Machine::on(Simulation::new([
-        Device::sdp(),
-        Device::a3e().quirk(Quirk::RefusesWritesTo(0x1A01)),
+        Device::a3e(),
+        one_pdo.quirk(Quirk::RefusesWritesTo(0x1A01)),
     ]));
+    machine.bus.add_input(1, standard::VELOCITY).unwrap();
     let error = machine.bus.start(Settings::default()).unwrap_err();
-    assert_says(&error, &["device 1 (ASDA-A3-E", "0x1A01:00", "cannot be transferred or stored"]);
-    assert!(matches!(error.kind(), ErrorKind::Aborted(_)));
+    assert_says(&error, &["device 1 (SDP-E", "0x1A01:00", "cannot be transferred or stored"]);
+    assert_says(&error, &["cannot carry 0x606C"]);
+    assert_eq!(error.kind(), ErrorKind::Device);
     assert_eq!([0, 1].map(|device| machine.sim.device(device).al_status), [1, 1]);
 }
 

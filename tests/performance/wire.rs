@@ -34,11 +34,11 @@ fn recorded(devices: Vec<Device>) -> Machine {
 #[test]
 fn inputs_take_the_place_of_outputs_and_no_device_straddles_two_frames() {
     let [(LRW, share)] = process_data(&mut recorded(vec![Device::sdp()]))[0][..] else { panic!() };
-    // Statusword, position, mode, inputs, torque and following error, padded to words; mailbox flag.
-    assert_eq!(share, 2 + 4 + 1 + 4 + 2 + 4 + 1 + 1);
+    // Statusword, position, mode, inputs, torque and following error; mailbox flag.
+    assert_eq!(share, 2 + 4 + 1 + 4 + 2 + 4 + 1);
     let mut machine = recorded(vec![Device::sdp(); 100]);
     // Of 1514 bytes, the headers, the time and the state leave 1452.
-    assert_eq!(process_data(&mut machine), [[(LRW, 76 * share)], [(LRW, 24 * share)]]);
+    assert_eq!(process_data(&mut machine), [[(LRW, 80 * share)], [(LRW, 20 * share)]]);
     (0..100).for_each(|device| machine.assert_smooth(device));
 }
 

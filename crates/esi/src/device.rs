@@ -156,6 +156,8 @@ pub struct SyncManager {
     pub enabled: bool,
     /// Whether it only names an address for an FMMU, with no sync manager to configure.
     pub is_virtual: bool,
+    /// Whether it may be enabled only in OP (`OpOnly`).
+    pub is_op_only: bool,
 }
 
 /// What a [`SyncManager`] carries.

@@ -183,10 +183,6 @@ pub(crate) struct Pulses {
 }
 
 impl Pulses {
-    pub(crate) fn sync0_only(period_ns: u64) -> Self {
-        Self { activation: 0x0300, sync0_ns: period_ns as u32, sync1_ns: 0 }
-    }
-
     pub(crate) fn of(mode: &ClockMode, period_ns: u64) -> Self {
         let period = period_ns as i64;
         let sync0 = match (mode.sync0_cycle_ns, i64::from(mode.sync0_factor)) {

@@ -1,6 +1,6 @@
 //! Refuses a cycle that the wire or a device cannot keep, and names those that would work.
 
-use crate::{Error, Failure, Master, Position, Transfer, little_endian};
+use crate::{Error, Failure, Master, Position, Setup, Transfer, little_endian};
 use servobus_od::Address;
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -35,15 +35,19 @@ impl Master {
     /// Asks each device that will run on SYNC0. The answer depends on its mapping, so plan first.
     pub(crate) fn read_limits(
         &mut self,
-        known: BTreeMap<Position, Vec<Duration>>,
+        setups: &BTreeMap<Position, Setup>,
         on_wire: Duration,
     ) -> Limits {
         let mut asked = Vec::new();
-        for (position, only) in known {
+        for (&position, setup) in setups {
             let plan = self.shared.device(position).plan.clone();
-            if plan.is_some_and(|plan| plan.pulses.is_some()) {
+            if plan.is_some_and(|plan| plan.has_pulses()) {
                 let upload = Transfer::upload(MINIMUM_CYCLE_TIME, Vec::with_capacity(4));
-                asked.push((position, only, self.submit(position, upload).is_ok()));
+                // The user's list replaces what the device says, in case that is wrong.
+                let is_asked = setup.profile.given.sync.cycles.is_none()
+                    && self.submit(position, upload).is_ok();
+                let only = setup.profile.sync.cycles.as_ref().unwrap_or(&setup.known_cycles);
+                asked.push((position, only.clone(), is_asked));
             }
         }
         let limit = |(position, only, is_asked): (_, _, bool)| {

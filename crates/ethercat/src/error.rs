@@ -54,6 +54,19 @@ pub enum Error {
         /// What happened.
         failure: Failure,
     },
+    /// A device has taken none of the set-ups that it was offered.
+    #[error("device {position} ({name}) {failure}; {findings}")]
+    #[non_exhaustive]
+    SetUp {
+        /// Where it is.
+        position: Position,
+        /// Its name.
+        name: String,
+        /// How the last one failed.
+        failure: Failure,
+        /// What was tried, and what to change.
+        findings: String,
+    },
     /// The cycle is out of range.
     #[error("a cycle of {asked:?} does not work on this bus; use one from {shortest:?} to 1s")]
     Cycle {

@@ -21,9 +21,7 @@ impl StatusCode {
 
     fn advice(self) -> Option<&'static str> {
         Some(match self.0 {
-            0x0016 | 0x0017 | 0x001D | 0x001E | 0x0024 | 0x0025 => {
-                "check that its description matches its firmware"
-            }
+            0x0016 => "its firmware expects other mailboxes than its EEPROM lists",
             0x0027 | 0x0028 => "it needs distributed clocks",
             0x001B => "frames stopped reaching it",
             0x0035..=0x0037 => "it does not support this cycle; 1 ms suits most drives",
@@ -121,6 +119,19 @@ pub enum Failure {
     /// An object does not hold what was written or found there.
     #[error("has another value in {0} than it was set up with")]
     Mismatch(Address),
+    /// Its list of a PDO's entries cannot be what it sends.
+    #[error(
+        "lists {address} of PDO {pdo:#06X} at bit {bit}, inside a byte, so the list probably lacks padding; declare its ESI file"
+    )]
+    #[non_exhaustive]
+    Misaligned {
+        /// The PDO's index.
+        pdo: u16,
+        /// The object.
+        address: Address,
+        /// Its first bit, counted from the start of its sync manager.
+        bit: u16,
+    },
     /// Nothing says where its process data is.
     #[error("lists no usable sync managers for process data in its EEPROM; supply its ESI file")]
     NoSyncManagers,
@@ -128,15 +139,13 @@ pub enum Failure {
     #[error("has more process data than its FMMUs or one frame can carry")]
     TooMuchProcessData,
     /// It should run on SYNC0 and has no clock.
-    #[error("has no distributed clock; run the bus without one")]
+    #[error("has no distributed clock; set `sync.mode = \"free-run\"` in its profile")]
     NoClock,
     /// Its clock does not converge.
     #[error("has a clock that stays {0} ns from the reference")]
     ClockOff(u32),
     /// It accepted SAFE-OP but does not follow SYNC0.
-    #[error(
-        "ignores SYNC0 (0x1C32:01 is {0}), so its motion would knock; check its synchronisation parameters"
-    )]
+    #[error("ignores SYNC0 (0x1C32:01 is {0}), so its motion would knock")]
     IgnoresSync0(u16),
     /// Another model stands in its place.
     #[error("has been replaced by another model ({0})")]

@@ -174,7 +174,7 @@ fn sync_manager(row: &[u8]) -> esi::SyncManager {
     let mut manager = esi::SyncManager::default();
     (manager.start, manager.length) = (word(row, 0), word(row, 2));
     (manager.control, manager.enabled) = (row[4], row[6] & 1 == 1);
-    manager.is_virtual = row[6] & 0x04 != 0;
+    (manager.is_virtual, manager.is_op_only) = (row[6] & 0x04 != 0, row[6] & 0x08 != 0);
     // Old images leave the type at 0, and the control byte tells the same.
     manager.role = match (row[7], row[4] & 0x0F) {
         (0, _) if manager.start == 0 => Role::Unused,

@@ -2,9 +2,11 @@
 
 use crate::cyclic::{Exchange, Layout, Member, Supervisor};
 use crate::master::worker_of;
+use crate::setup::Withdrawal;
 use crate::worker::Job;
-use crate::{Error, Failure, Frames, Master, Position, Settings, Setup, State, clocks};
+use crate::{Error, Event, Failure, Frames, Master, Position, Settings, Setup, State, clocks};
 use servobus_fieldbus::Cyclic;
+use servobus_profile::SyncMode;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -15,8 +17,9 @@ const STEADY_CYCLES: u64 = 10;
 impl Master {
     /// Takes the devices that have a setup to OP, with their resting outputs, and zero in the rest.
     ///
-    /// Couplers go along, and other devices stay in PRE-OP. From here on, call [`Cyclic::cycle`]
-    /// without a pause. After an error the bus is as after [`Self::shut_down`].
+    /// Couplers go along, and other devices stay in PRE-OP. A device that refuses its set-up is
+    /// offered ever plainer ones. From here on, call [`Cyclic::cycle`] without a pause. After an
+    /// error the devices are in INIT, with all that the start had written put back.
     pub fn start(
         &mut self,
         setups: BTreeMap<Position, Setup>,
@@ -29,7 +32,7 @@ impl Master {
         self.needs_shutdown = true;
         let outcome = self.bring_up(setups, settings);
         if outcome.is_err() {
-            let _ = self.shut_down();
+            let _ = self.leave(Withdrawal::FailedStart);
         }
         outcome
     }
@@ -37,58 +40,114 @@ impl Master {
     fn bring_up(
         &mut self,
         mut setups: BTreeMap<Position, Setup>,
-        settings: Settings,
+        asked: Settings,
     ) -> Result<(), Error> {
-        let reference = clocks::reference(&self.devices).filter(|_| !settings.is_free_run);
         for device in &self.devices {
             if device.description.sync_managers.is_empty() {
                 setups.entry(device.position).or_default();
             }
         }
-        let positions: Vec<_> = setups.keys().copied().collect();
-        let cycles = setups.iter().map(|(&at, setup)| (at, setup.known_cycles.clone())).collect();
-        let resting: Vec<_> = setups.values().map(|setup| setup.resting_outputs.clone()).collect();
+        let needs_clock = setups.values().any(|it| it.profile.sync.mode == Some(SyncMode::Clock));
+        let settings = Settings { is_free_run: asked.is_free_run && !needs_clock, ..asked };
         self.run_jobs(self.all_positions().map(|position| (position, Job::Wake)))?;
-        self.run_jobs(self.all_positions().map(|position| {
-            (position, Job::Plan(setups.remove(&position).map(Box::new), settings))
-        }))?;
-        let members = self.lay_out();
-        let longest_delay = self.devices.iter().map(|device| device.delay_ns).max().unwrap_or(0);
-        let layout = Layout::new(
-            members,
-            reference,
-            clocks::time_bytes(&self.devices, settings),
-            longest_delay.into(),
-            settings,
-        );
-        let limits = self.read_limits(cycles, layout.shortest_cycle());
-        self.check_cycle(settings.period, &limits)?;
+
+        // Each refusal takes a device one step down its ladder, so this ends.
+        let first_plan = |position| {
+            let setup = setups.get(&position).cloned().map(Box::new);
+            (position, Job::Plan { setup, settings, prefers_free_run: asked.is_free_run })
+        };
+        let mut plans: Vec<_> = self.all_positions().map(first_plan).collect();
+        loop {
+            if let Some(&(position, failure)) = self.failures(plans.into_iter()).first() {
+                return Err(self.diagnose(position, failure));
+            }
+            let layout = self.lay_out(settings);
+            let limits = self.read_limits(&setups, layout.shortest_cycle());
+            self.check_cycle(settings.period, &limits)?;
+            let refusals = self.try_plans(&setups, settings, layout)?;
+            if refusals.is_empty() {
+                break;
+            }
+            for &(position, failure) in &refusals {
+                if !self.reconsider(position, failure) {
+                    let error = limits.explain(self.diagnose(position, failure), settings.period);
+                    return Err(self.explain(error));
+                }
+            }
+            self.run_jobs(setups.keys().map(|&at| (at, Job::Withdraw(Withdrawal::Retry))))?;
+            self.exchange = None;
+            for &(position, failure) in &refusals {
+                log::info!(
+                    "{}; trying another set-up",
+                    self.devices[position.index()].error(failure)
+                );
+            }
+            plans = refusals.into_iter().map(|(position, _)| (position, Job::Replan)).collect();
+        }
+
+        self.take_counts();
+        self.exchange.iter_mut().for_each(Exchange::narrow_budget);
+        self.supervisor =
+            self.exchange.as_ref().map(|exchange| Supervisor::new(exchange, &self.shared));
+        for &position in setups.keys() {
+            if self.shared.device(position).plan.as_ref().is_some_and(|plan| plan.is_unguarded()) {
+                self.shared.report(Event::Unguarded(position));
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts the cycle with the plans as they are, and returns the devices that do not reach OP.
+    fn try_plans(
+        &mut self,
+        setups: &BTreeMap<Position, Setup>,
+        settings: Settings,
+        layout: Layout,
+    ) -> Result<Vec<(Position, Failure)>, Error> {
         self.run_jobs(
             layout.members.iter().map(|member| (member.position, Job::Connect(member.offset))),
         )?;
-
-        if let Some(reference) = reference {
+        if let Some(reference) = self.reference(settings) {
             self.synchronise(reference)
                 .map_err(|(position, failure)| self.devices[position.index()].error(failure))?;
         }
 
         // The cycle runs without a pause from here on, so no watchdog trips on the way up.
         self.exchange = Some(Exchange::new(settings, layout, self.now()));
-        for (position, values) in positions.iter().zip(&resting) {
-            self.set_outputs(position.index(), values);
+        for (position, setup) in setups {
+            self.set_outputs(position.index(), &setup.resting_outputs);
         }
         self.wait_for_lock(settings)?;
-        self.run_jobs(positions.iter().map(|&position| (position, Job::EnterSafeOp)))
-            .map_err(|error| limits.explain(error, settings.period))?;
+        let refusals = self.failures(setups.keys().map(|&position| (position, Job::EnterSafeOp)));
+        if !refusals.is_empty() {
+            return Ok(refusals);
+        }
+        // A slow logger does no harm yet: drives count missed cycles only in OP.
+        for device in &self.devices {
+            let state = self.shared.device(device.position);
+            if let (Some(negotiation), Some(plan)) = (&state.negotiation, &state.plan) {
+                negotiation.diagnosis(device).log(plan);
+            }
+        }
         self.take_counts();
-        self.run_jobs(positions.iter().map(|&position| (position, Job::EnterOp)))
-            .map_err(|error| self.explain(error))?;
+        Ok(self.failures(setups.keys().map(|&position| (position, Job::EnterOp))))
+    }
 
-        self.take_counts();
-        self.exchange.iter_mut().for_each(Exchange::narrow_budget);
-        self.supervisor =
-            self.exchange.as_ref().map(|exchange| Supervisor::new(exchange, &self.shared));
-        Ok(())
+    fn reference(&self, settings: Settings) -> Option<Position> {
+        clocks::reference(&self.devices).filter(|_| !settings.is_free_run)
+    }
+
+    fn reconsider(&self, position: Position, failure: Failure) -> bool {
+        let mut state = self.shared.device(position);
+        state.negotiation.as_mut().is_some_and(|negotiation| negotiation.reconsider(failure))
+    }
+
+    fn diagnose(&self, position: Position, failure: Failure) -> Error {
+        let device = &self.devices[position.index()];
+        match &self.shared.device(position).negotiation {
+            Some(negotiation) => negotiation.diagnosis(device).error(failure),
+            None => device.error(failure),
+        }
     }
 
     fn synchronise(&mut self, reference: Position) -> Result<(), (Position, Failure)> {
@@ -110,25 +169,39 @@ impl Master {
         (0..self.devices.len() as u16).map(Position)
     }
 
-    fn lay_out(&self) -> Vec<Member> {
+    fn lay_out(&self, settings: Settings) -> Layout {
         let mut end = 0;
         let place = |position| {
             let placement = self.shared.device(position).plan.as_ref()?.placement;
             end += placement.bytes();
             Some(Member { position, offset: end - placement.bytes(), placement })
         };
-        self.all_positions().filter_map(place).collect()
+        let members = self.all_positions().filter_map(place).collect();
+        let longest_delay = self.devices.iter().map(|device| device.delay_ns).max().unwrap_or(0);
+        let time_bytes = clocks::time_bytes(&self.devices, settings);
+        Layout::new(members, self.reference(settings), time_bytes, longest_delay.into(), settings)
     }
 
     /// Runs the jobs side by side, and returns the first failure along the wire.
     fn run_jobs(&mut self, jobs: impl Iterator<Item = (Position, Job)>) -> Result<(), Error> {
+        match self.failures(jobs).first() {
+            Some(&(position, failure)) => Err(self.devices[position.index()].error(failure)),
+            None => Ok(()),
+        }
+    }
+
+    /// Runs the jobs side by side, and returns those that fail.
+    fn failures(
+        &mut self,
+        jobs: impl Iterator<Item = (Position, Job)>,
+    ) -> Vec<(Position, Failure)> {
         let hand_out = |(position, job)| {
             self.shared.device(position).job = Some(job);
             self.tasks.wake(worker_of(position));
             position
         };
         let positions: Vec<_> = jobs.map(hand_out).collect();
-        let mut result = Ok(());
+        let mut failures = Vec::new();
         for position in positions {
             let outcome = loop {
                 let outcome = self.shared.device(position).outcome.take();
@@ -137,10 +210,9 @@ impl Master {
                     None => self.poll(),
                 }
             };
-            result = result
-                .and(outcome.map_err(|failure| self.devices[position.index()].error(failure)));
+            failures.extend(outcome.err().map(|failure| (position, failure)));
         }
-        result
+        failures
     }
 
     fn take_counts(&mut self) -> Frames {
@@ -178,7 +250,7 @@ impl Master {
                     "{error}; drives wait for a run of cycles with one frame ahead of each SYNC0"
                 )
             }
-            Error::Device { failure: Failure::Refused { code, .. }, .. }
+            Error::Device { failure: Failure::Refused { wanted: State::Op, code }, .. }
                 if code.awaits_steady_frames() =>
             {
                 error.to_string()
@@ -188,8 +260,13 @@ impl Master {
         Error::Unsteady { condition, frames: self.take_counts() }
     }
 
-    /// Returns every device to INIT, and then stops the cycle. The bus can be started again.
+    /// Puts back each device's mapping and synchronisation, returns it to INIT, and then stops the
+    /// cycle. The bus can be started again.
     pub fn shut_down(&mut self) -> Result<(), Error> {
+        self.leave(Withdrawal::Shutdown)
+    }
+
+    fn leave(&mut self, why: Withdrawal) -> Result<(), Error> {
         if !std::mem::take(&mut self.needs_shutdown) {
             return Ok(());
         }
@@ -198,8 +275,16 @@ impl Master {
             let mut device = self.shared.device(position);
             (device.needs_recovery, device.health.is_operational) = (false, false);
         }
+        let left_changed = self.failures(self.all_positions().map(|at| (at, Job::Withdraw(why))));
         let outcome = self.run_jobs(self.all_positions().map(|position| (position, Job::ShutDown)));
         self.exchange = None;
+        for position in self.all_positions() {
+            self.shared.device(position).negotiation = None;
+        }
+        for (position, failure) in left_changed {
+            let error = self.devices[position.index()].error(failure);
+            log::warn!("{error}, so it may keep this run's set-up until its power is cycled");
+        }
         outcome
     }
 }

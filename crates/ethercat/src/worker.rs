@@ -3,7 +3,7 @@
 use crate::acyclic::Port;
 use crate::coe::Mailbox;
 use crate::pre_op::Stage;
-use crate::setup::Plan;
+use crate::setup::{Negotiation, Plan, Withdrawal};
 use crate::state::{State, Status};
 use crate::sync_counters::SyncCounters;
 use crate::{DeviceInfo, Failure, Position, Settings, Setup, Transfer};
@@ -14,11 +14,19 @@ use std::sync::Arc;
 pub(crate) enum Job {
     /// Goes to PRE-OP if it is not there. A failure counts only once the device is needed.
     Wake,
-    Plan(Option<Box<Setup>>, Settings),
+    Plan {
+        setup: Option<Box<Setup>>,
+        settings: Settings,
+        prefers_free_run: bool,
+    },
+    /// Makes a plainer plan, after a refusal.
+    Replan,
     /// Joins the process image at this byte.
     Connect(usize),
     EnterSafeOp,
     EnterOp,
+    /// Goes back to PRE-OP.
+    Withdraw(Withdrawal),
     ShutDown,
 }
 
@@ -145,6 +153,32 @@ impl Worker {
         self.port.state().plan.clone().ok_or(Failure::NoProcessData)
     }
 
+    async fn make_plan(&mut self) -> Result<(), Failure> {
+        let mut negotiation = self.port.state().negotiation.take().ok_or(Failure::NoProcessData)?;
+        let plan = negotiation.plan(&mut self.mailbox, &self.device).await;
+        let mut state = self.port.state();
+        state.negotiation = Some(negotiation);
+        state.plan = Some(Arc::new(plan?));
+        Ok(())
+    }
+
+    async fn withdraw(&mut self, why: Withdrawal) -> Result<(), Failure> {
+        let negotiation = self.port.state().negotiation.take();
+        // What was found in one device must not be written to its replacement.
+        let is_other = matches!(self.trouble, Some(Failure::WrongModel(_) | Failure::Mismatch(_)));
+        let Some(mut negotiation) = negotiation.filter(|_| !is_other) else { return Ok(()) };
+        if Status::read(&self.port).await?.is_in_init() {
+            self.stage = Stage::Unknown;
+        }
+        self.failure().map_or(Ok(()), Err)?;
+        self.wake().await?;
+        let plan = self.plan().ok();
+        let outcome =
+            negotiation.withdraw(&mut self.mailbox, &self.device, plan.as_deref(), why).await;
+        self.port.state().negotiation = Some(negotiation);
+        outcome
+    }
+
     async fn do_job(&mut self, job: Job) -> Result<(), Failure> {
         match job {
             Job::Wake => {
@@ -164,17 +198,20 @@ impl Worker {
                 Ok(())
             }
             _ if self.is_left_out() => Ok(()),
-            Job::Plan(setup, settings) => {
-                let plan = match self.admit(setup).await? {
-                    Some(setup) => {
-                        Box::pin(Plan::make(&mut self.mailbox, &self.device, &setup, settings))
-                            .await?
-                    }
-                    None => Plan::parked(settings),
+            Job::Plan { setup, settings, prefers_free_run } => {
+                self.trouble = None;
+                self.port.state().plan = None;
+                let Some(setup) = self.admit(setup).await? else {
+                    self.port.state().plan = Some(Arc::new(Plan::parked(settings)));
+                    return Ok(());
                 };
-                self.port.state().plan = Some(Arc::new(plan));
-                Ok(())
+                let negotiation =
+                    Negotiation::new(&self.device, *setup, settings, prefers_free_run)?;
+                self.port.state().negotiation = Some(Box::new(negotiation));
+                Box::pin(self.make_plan()).await
             }
+            Job::Replan => Box::pin(self.make_plan()).await,
+            Job::Withdraw(why) => Box::pin(self.withdraw(why)).await,
             Job::Connect(offset) => {
                 (self.offset, self.trouble) = (offset, None);
                 self.plan()?.connect(&self.port, &self.device, offset).await

@@ -143,12 +143,13 @@ pub struct SyncManager {
     control: u8,
     enabled: bool,
     is_virtual: bool,
+    is_op_only: bool,
 }
 
 impl SyncManager {
     /// One that is not enabled.
     pub const fn new(role: SyncManagerRole, start: u16, length: u16, control: u8) -> Self {
-        Self { role, start, length, control, enabled: false, is_virtual: false }
+        Self { role, start, length, control, enabled: false, is_virtual: false, is_op_only: false }
     }
 
     /// Sets [`Self::enabled`].
@@ -160,6 +161,12 @@ impl SyncManager {
     /// Sets [`Self::is_virtual`].
     pub const fn with_virtual(mut self, value: bool) -> Self {
         self.is_virtual = value;
+        self
+    }
+
+    /// Sets [`Self::is_op_only`].
+    pub const fn with_op_only(mut self, value: bool) -> Self {
+        self.is_op_only = value;
         self
     }
 
@@ -191,6 +198,11 @@ impl SyncManager {
     /// Whether it only names an address for an FMMU, with no sync manager to configure.
     pub const fn is_virtual(&self) -> bool {
         self.is_virtual
+    }
+
+    /// Whether it may be enabled only in OP.
+    pub const fn is_op_only(&self) -> bool {
+        self.is_op_only
     }
 }
 

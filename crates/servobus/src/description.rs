@@ -132,6 +132,7 @@ fn sync_manager(generated: &generated::SyncManager) -> esi::SyncManager {
     (manager.start, manager.length, manager.control) =
         (generated.start(), generated.length(), generated.control());
     (manager.enabled, manager.is_virtual) = (generated.enabled(), generated.is_virtual());
+    manager.is_op_only = generated.is_op_only();
     manager
 }
 

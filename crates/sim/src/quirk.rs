@@ -19,6 +19,49 @@ pub enum Quirk {
     IgnoresSync0,
     /// Refuses SAFE-OP without SYNC0, with status code 0x0027.
     RefusesFreeRun,
+    /// Takes a process data sync manager, even an empty one, only with exactly the address and the
+    /// control byte of its description, as SOES does.
+    ExactSyncManagers,
+    /// Refuses SAFE-OP with 0x001F unless the watchdog's time and its trigger are both on or both
+    /// off, as the SSC does.
+    ChecksWatchdog,
+    /// Refuses SAFE-OP if a sync manager's three buffers reach into the next, as the SSC and SOES do.
+    ChecksBufferOverlap,
+    /// Follows SYNC0, but leaves 0x1C32 and 0x1C33 to the master, as SOES and KickCAT do.
+    KeepsSyncType,
+    /// Follows SYNC0, but shows 0 in 0x1C32:01 whatever is written there.
+    ReportsFreeRun,
+    /// Refuses SAFE-OP with 0x0030 while SYNC0 is on. SYNC1 alone will do where its description has
+    /// such a mode (libethercat 21).
+    RefusesSync0,
+    /// Stores any mapping entry, as the SSC does, and refuses a bad one only at SAFE-OP.
+    JudgesMappingAtSafeOp,
+    /// Takes no padding in a PDO that its description gives none.
+    RefusesPadding,
+    /// Refuses SAFE-OP with 0x0017 unless its process data is a multiple of this many bytes each
+    /// way, as the SSC does on a 16-bit or 32-bit interface.
+    NeedsWordsOf(u8),
+    /// Refuses SAFE-OP with 0x001D if its outputs have more entries than this (SOEM 237).
+    MostOutputs(u8),
+    /// Refuses SAFE-OP with 0x001E if its inputs have more entries than this.
+    MostInputs(u8),
+    /// Aborts the count of a PDO with more bytes than this and than its description. An
+    /// iMotionCube takes 8 (project-march hardware-interface 192).
+    MostPdoBytes(u8),
+    /// Stores a new mapping, but reaches SAFE-OP only with that of its description.
+    RunsOnlyDefaultMapping,
+    /// Confirms every write to a PDO's mapping, and keeps the old one (SOEM 297).
+    IgnoresMappingWrites,
+    /// Refuses its first SAFE-OP after power-on with 0x0024 (SOEM 530).
+    RefusesFirstMapping,
+    /// Takes mappings and assignments only by complete access.
+    MapsByCompleteAccessOnly,
+    /// Takes a mapping entry of any width, and sends the object's own (linuxcnc-ethercat 503).
+    TakesAnyWidth,
+    /// Leaves the padding out when a fixed PDO's mapping is read, and sends it all the same (SOEM 863).
+    HidesPadding,
+    /// A write to this index assigns one more of its input PDOs, as on an EL6751 (EtherCAT.NET 20).
+    AssignsInputsOnWriteTo(u16),
     /// Enters OP only after this many SYNC0 periods in a row with one frame each.
     SteadyCyclesBeforeOp(u32),
     /// Refuses an early request for OP with status code 0x002D, where others keep it waiting.
@@ -162,6 +205,25 @@ pub(crate) struct Quirks {
     pub(crate) mailbox_time: Option<Nanos>,
     pub(crate) ignores_sync0: bool,
     pub(crate) refuses_free_run: bool,
+    pub(crate) exact_sync_managers: bool,
+    pub(crate) checks_watchdog: bool,
+    pub(crate) checks_buffer_overlap: bool,
+    pub(crate) keeps_sync_type: bool,
+    pub(crate) reports_free_run: bool,
+    pub(crate) refuses_sync0: bool,
+    pub(crate) judges_mapping_at_safe_op: bool,
+    pub(crate) refuses_padding: bool,
+    pub(crate) needs_words_of: Option<u8>,
+    pub(crate) most_outputs: Option<u8>,
+    pub(crate) most_inputs: Option<u8>,
+    pub(crate) most_pdo_bytes: Option<u8>,
+    pub(crate) runs_only_default_mapping: bool,
+    pub(crate) ignores_mapping_writes: bool,
+    pub(crate) refuses_first_mapping: bool,
+    pub(crate) maps_by_complete_access_only: bool,
+    pub(crate) takes_any_width: bool,
+    pub(crate) hides_padding: bool,
+    pub(crate) assigns_inputs_on_write_to: Option<u16>,
     pub(crate) steady_cycles_before_op: Option<u32>,
     pub(crate) refuses_early_op: bool,
     pub(crate) firmware_watchdog: Option<Nanos>,
@@ -232,6 +294,25 @@ impl Quirks {
             Quirk::MailboxTime(time) => self.mailbox_time = Some(nanos(time)),
             Quirk::IgnoresSync0 => self.ignores_sync0 = true,
             Quirk::RefusesFreeRun => self.refuses_free_run = true,
+            Quirk::ExactSyncManagers => self.exact_sync_managers = true,
+            Quirk::ChecksWatchdog => self.checks_watchdog = true,
+            Quirk::ChecksBufferOverlap => self.checks_buffer_overlap = true,
+            Quirk::KeepsSyncType => self.keeps_sync_type = true,
+            Quirk::ReportsFreeRun => self.reports_free_run = true,
+            Quirk::RefusesSync0 => self.refuses_sync0 = true,
+            Quirk::JudgesMappingAtSafeOp => self.judges_mapping_at_safe_op = true,
+            Quirk::RefusesPadding => self.refuses_padding = true,
+            Quirk::NeedsWordsOf(count) => self.needs_words_of = Some(count),
+            Quirk::MostOutputs(count) => self.most_outputs = Some(count),
+            Quirk::MostInputs(count) => self.most_inputs = Some(count),
+            Quirk::MostPdoBytes(count) => self.most_pdo_bytes = Some(count),
+            Quirk::RunsOnlyDefaultMapping => self.runs_only_default_mapping = true,
+            Quirk::IgnoresMappingWrites => self.ignores_mapping_writes = true,
+            Quirk::RefusesFirstMapping => self.refuses_first_mapping = true,
+            Quirk::MapsByCompleteAccessOnly => self.maps_by_complete_access_only = true,
+            Quirk::TakesAnyWidth => self.takes_any_width = true,
+            Quirk::HidesPadding => self.hides_padding = true,
+            Quirk::AssignsInputsOnWriteTo(index) => self.assigns_inputs_on_write_to = Some(index),
             Quirk::SteadyCyclesBeforeOp(cycles) => self.steady_cycles_before_op = Some(cycles),
             Quirk::RefusesEarlyOp => self.refuses_early_op = true,
             Quirk::FirmwareWatchdog(time) => self.firmware_watchdog = Some(nanos(time)),

@@ -3,7 +3,7 @@
 use super::library::Library;
 use super::shift::Shift;
 use super::xml::Element;
-use super::{drive_entries, mailbox, pdo, profiles, slots};
+use super::{assignments, drive_entries, mailbox, pdo, profiles, slots};
 use crate::error::Result;
 use crate::{
     ClockMode, Counts, Device, Eeprom, FmmuRole, Sync1, SyncManager, SyncManagerRole, Timeouts,
@@ -50,6 +50,7 @@ pub(super) fn read(element: Element<'_>, library: &mut Library<'_>) -> Result<De
         device.objects.extend(library.objects(profile, Shift::NONE)?);
     }
     slots::plug_defaults(element, &mut device, library)?;
+    mark_op_only(element, &mut device)?;
 
     // Of several objects at one index the last stays: a module's rather than the device's.
     device.objects.reverse();
@@ -57,6 +58,7 @@ pub(super) fn read(element: Element<'_>, library: &mut Library<'_>) -> Result<De
     device.objects.dedup_by_key(|object| object.index);
     drive_entries::correct(element, &mut device);
     pdo::complete(element, &mut device);
+    assignments::open(&mut device);
     Ok(device)
 }
 
@@ -91,7 +93,21 @@ fn sync_manager(element: Element<'_>) -> Result<SyncManager> {
         control: control.unwrap_or(0),
         enabled,
         is_virtual: element.flag("Virtual")?,
+        is_op_only: element.flag("OpOnly")?,
     })
+}
+
+/// Older files have `OpOnly` on the FMMU of the outputs, and not on their sync manager.
+fn mark_op_only(element: Element<'_>, device: &mut Device) -> Result<()> {
+    for outputs in element.children("Fmmu").filter(|&each| fmmu(each) == FmmuRole::Outputs) {
+        let (is_op_only, only) = (outputs.flag("OpOnly")?, outputs.number_in::<usize>("Sm")?);
+        for (number, manager) in device.sync_managers.iter_mut().enumerate() {
+            let is_meant = only.is_none_or(|only| only == number);
+            manager.is_op_only |=
+                is_op_only && is_meant && manager.role == SyncManagerRole::Outputs;
+        }
+    }
+    Ok(())
 }
 
 fn fmmu(element: Element<'_>) -> FmmuRole {

@@ -1,5 +1,6 @@
 //! EtherCAT slave information (ETG.2000).
 
+mod assignments;
 mod device;
 mod drive_entries;
 mod guard;

@@ -107,7 +107,11 @@ fn sync_manager(buffer: &SyncManager) -> TokenStream {
     };
     let (start, length) = (hex(buffer.start, 4), decimal(buffer.length));
     let control = hex(buffer.control, 2);
-    let calls = [flag("with_enabled", buffer.enabled), flag("with_virtual", buffer.is_virtual)];
+    let calls = [
+        flag("with_enabled", buffer.enabled),
+        flag("with_virtual", buffer.is_virtual),
+        flag("with_op_only", buffer.is_op_only),
+    ];
     quote! {
         servobus_od::description::SyncManager::new(
             servobus_od::description::SyncManagerRole::#role, #start, #length, #control,

@@ -18,6 +18,8 @@ pub(crate) struct DeviceState {
     pub(crate) job: Option<Job>,
     pub(crate) outcome: Option<Result<(), Failure>>,
     pub(crate) plan: Option<std::sync::Arc<crate::setup::Plan>>,
+    /// From a start to its shutdown, for a device that has a setup.
+    pub(crate) negotiation: Option<Box<crate::setup::Negotiation>>,
     pub(crate) submitted: Option<Transfer>,
     pub(crate) finished: Option<Transfer>,
     pub(crate) is_transferring: bool,

@@ -1,25 +1,10 @@
 //! Chooses among a device's PDOs, without talking to it.
 
 use super::Wanted;
-use servobus_od::{Address, PdoEntry};
-
-/// The objects of one axis of a drive span this many indices.
-
-#[derive(Debug, Clone, Default)]
-pub(super) struct Pdo {
-    pub(super) index: u16,
-    pub(super) entries: Vec<PdoEntry>,
-    pub(super) excludes: Vec<u16>,
-    pub(super) is_assigned: bool,
-    pub(super) is_mandatory: bool,
-    pub(super) is_fixed: bool,
-}
+use super::pdo::{Pdo, is_padding};
+use servobus_od::Address;
 
 impl Pdo {
-    pub(super) fn holds(&self, address: Address) -> bool {
-        self.entries.iter().any(|entry| entry.address == address)
-    }
-
     fn can_join(&self, chosen: &[Pdo]) -> bool {
         let clashes = |other: &Pdo| {
             other.index == self.index
@@ -27,6 +12,12 @@ impl Pdo {
                 || self.excludes.contains(&other.index)
         };
         !chosen.iter().any(clashes)
+    }
+
+    /// An object in two PDOs would have two values, and the device would take either.
+    pub(super) fn repeats(&self, chosen: &[Pdo]) -> bool {
+        let mut objects = self.entries.iter().filter(|entry| !is_padding(entry));
+        objects.any(|entry| chosen.iter().any(|other| other.holds(entry.address)))
     }
 
     /// The axis whose objects it holds, if any.
@@ -41,6 +32,12 @@ fn axis_of(address: Address) -> Option<u16> {
 
 pub(super) fn is_carried(chosen: &[Pdo], wanted: &Wanted) -> bool {
     chosen.iter().any(|pdo| pdo.holds(wanted.entry.address))
+}
+
+/// The first object that is required, and that none of `chosen` holds.
+pub(super) fn missing(chosen: &[Pdo], wanted: &[Wanted]) -> Option<Address> {
+    let is_missing = |wanted: &&Wanted| wanted.is_required() && !is_carried(chosen, wanted);
+    wanted.iter().find(is_missing).map(|wanted| wanted.entry.address)
 }
 
 /// The PDO to rewrite for a channel: one of its own axis, and the default one before others.
@@ -67,13 +64,8 @@ pub(super) fn cover(pdos: &[Pdo], chosen: &mut Vec<Pdo>, wanted: &[Wanted]) {
                 .filter(is_new)
                 .count()
         };
-        // An object in two PDOs would have two values, and the device would take either.
-        let repeats = |pdo: &Pdo| {
-            let mut objects = pdo.entries.iter().filter(|entry| entry.address.index >= 0x1000);
-            objects.any(|entry| chosen.iter().any(|other| other.holds(entry.address)))
-        };
         let useful = pdos.iter().filter(|pdo| {
-            pdo.can_join(chosen) && !repeats(pdo) && gain(pdo, true) + gain(pdo, false) > 0
+            pdo.can_join(chosen) && !pdo.repeats(chosen) && gain(pdo, true) + gain(pdo, false) > 0
         });
         // Unwanted outputs are sent as zero, which as a limit would stop the axis.
         let unwanted = |pdo: &Pdo| {

@@ -1,33 +1,68 @@
 //! Writes a plan's sync managers, FMMUs and watchdog into the device's controller.
 
 use super::Plan;
-use super::plan::Side;
+use super::side::{Manager, Side};
 use crate::acyclic::Port;
 use crate::registers::{self, WATCHDOG_DIVIDER, WATCHDOG_TIME};
 use crate::sii::Buffer;
-use crate::{DeviceInfo, Failure};
+use crate::{DeviceInfo, Failure, clocks};
 
 const FEEDS_WATCHDOG: u8 = 0x40;
 const READ: u8 = 1;
 const WRITE: u8 = 2;
 /// With this divider the watchdog counts in steps of 100 µs.
 const DIVIDER: u16 = 2498;
+/// The watchdog's time after power-on: 100 ms.
+const USUAL_WATCHDOG_STEPS: u16 = 1000;
 
-impl Side {
-    /// The start and length of each run of adjacent buffers, which can share an FMMU.
-    pub(super) fn areas(&self) -> impl Iterator<Item = (u16, u16)> {
-        let runs = self
-            .buffers
-            .chunk_by(|first, next| first.start.checked_add(first.length) == Some(next.start));
-        runs.map(|run| {
-            (run[0].start, run.iter().fold(0u16, |sum, buffer| sum.saturating_add(buffer.length)))
-        })
+/// What the master adds to a device's sync managers to keep its outputs safe.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Guards {
+    /// Some descriptions leave the watchdog off, and then nothing stops a drive whose master dies.
+    forces_watchdog: bool,
+    /// Outputs that are marked `OpOnly` have no firmware that would hold them back before OP.
+    honours_op_only: bool,
+}
+
+impl Guards {
+    pub(super) const ALL: Self = Self { forces_watchdog: true, honours_op_only: true };
+
+    /// Drops the next guard that makes a difference to these outputs, if there is one.
+    pub(super) fn relax(&mut self, outputs: &Side) -> bool {
+        // Firmware that can refuse a state also guards its own outputs.
+        if outputs.used_managers().any(|manager| self.waits_for_op(manager)) {
+            self.honours_op_only = false;
+            return true;
+        }
+        outputs.used_managers().any(|manager| manager.buffer.control & FEEDS_WATCHDOG == 0)
+            && std::mem::take(&mut self.forces_watchdog)
+    }
+
+    fn waits_for_op(self, manager: &Manager) -> bool {
+        self.honours_op_only && manager.is_op_only
+    }
+
+    fn output_buffer(self, Manager { buffer, .. }: &Manager) -> Buffer {
+        let flag = if self.forces_watchdog && buffer.length > 0 { FEEDS_WATCHDOG } else { 0 };
+        Buffer { control: buffer.control | flag, ..*buffer }
+    }
+
+    /// Whether these outputs stay as they are when the master dies.
+    pub(super) fn leave_unguarded(self, outputs: &Side) -> bool {
+        let feeds = |manager| self.output_buffer(manager).control & FEEDS_WATCHDOG != 0;
+        !self.forces_watchdog && !outputs.used_managers().any(feeds)
     }
 }
 
-async fn write_sync_manager(port: &Port, buffer: Buffer) -> Result<(), Failure> {
+async fn write_sync_manager(port: &Port, buffer: Buffer, is_on: bool) -> Result<(), Failure> {
     let ([a, b], [c, d]) = (buffer.start.to_le_bytes(), buffer.length.to_le_bytes());
-    port.write(registers::sync_manager(buffer.number), &[a, b, c, d, buffer.control, 0, 1, 0]).await
+    let registers = [a, b, c, d, buffer.control, 0, is_on.into(), 0];
+    port.write(registers::sync_manager(buffer.number), &registers).await
+}
+
+async fn write_watchdog(port: &Port, steps: u16) -> Result<(), Failure> {
+    port.write(WATCHDOG_DIVIDER, &DIVIDER.to_le_bytes()).await?;
+    port.write(WATCHDOG_TIME, &steps.to_le_bytes()).await
 }
 
 async fn write_fmmu(
@@ -52,19 +87,21 @@ impl Plan {
         device: &DeviceInfo,
         offset: usize,
     ) -> Result<(), Failure> {
+        let [outputs, inputs] = &self.sides;
         let steps = (self.settings.watchdog_time().as_micros() / 100).clamp(1, 0xFFFF) as u16;
-        port.write(WATCHDOG_DIVIDER, &DIVIDER.to_le_bytes()).await?;
-        port.write(WATCHDOG_TIME, &steps.to_le_bytes()).await?;
+        // Beckhoff's stack refuses a watchdog time that no sync manager feeds, with 0x001F.
+        write_watchdog(port, if self.is_unguarded() { 0 } else { steps }).await?;
+        // SOES checks the address and the control byte of an empty sync manager too.
+        for manager in outputs.managers() {
+            let is_on = manager.buffer.length > 0 && !self.guards.waits_for_op(manager);
+            write_sync_manager(port, self.guards.output_buffer(manager), is_on).await?;
+        }
+        for manager in inputs.managers() {
+            write_sync_manager(port, manager.buffer, manager.buffer.length > 0).await?;
+        }
 
         let mut fmmu = 0;
-        // Some descriptions leave the watchdog off, and then nothing stops a drive whose master dies.
-        for (side, kind, flag) in
-            [(&self.sides[0], WRITE, FEEDS_WATCHDOG), (&self.sides[1], READ, 0)]
-        {
-            for &buffer in side.buffers.iter().filter(|buffer| !buffer.is_virtual) {
-                write_sync_manager(port, Buffer { control: buffer.control | flag, ..buffer })
-                    .await?;
-            }
+        for (side, kind) in [(outputs, WRITE), (inputs, READ)] {
             let mut logical = offset;
             for area in side.areas() {
                 write_fmmu(port, fmmu, logical, area, kind).await?;
@@ -76,5 +113,31 @@ impl Plan {
             write_fmmu(port, fmmu, offset + self.placement.input_bytes, status, READ).await?;
         }
         Ok(())
+    }
+
+    /// Switches the sync managers that work only in OP.
+    pub(super) async fn switch_op_only(&self, port: &Port, is_on: bool) -> Result<(), Failure> {
+        for manager in self.sides[0].used_managers() {
+            if self.guards.waits_for_op(manager) {
+                write_sync_manager(port, self.guards.output_buffer(manager), is_on).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Undoes [`Self::connect`] and stops the pulses, in a device that is back in PRE-OP.
+    pub(super) async fn disconnect(&self, port: &Port, device: &DeviceInfo) -> Result<(), Failure> {
+        if device.fmmus > 0 {
+            let length = 16 * usize::from(device.fmmus.min(16));
+            port.write(registers::fmmu(0), &[0; 256][..length]).await?;
+        }
+        for side in &self.sides {
+            for manager in side.used_managers() {
+                port.write(registers::sync_manager(manager.buffer.number), &[0; 8]).await?;
+            }
+        }
+        // Other masters rely on the time that the device has from power-on.
+        write_watchdog(port, USUAL_WATCHDOG_STEPS).await?;
+        if device.has_clock { clocks::stop_pulses(port).await } else { Ok(()) }
     }
 }

@@ -193,7 +193,8 @@ impl DistributedClock {
 
     fn activate(&mut self, memory: &[u8]) {
         let cycle = field(memory, SYNC0_CYCLE, 4);
-        if memory[ACTIVATION] & 0x03 != 0x03 || cycle < MIN_CYCLE {
+        let has_pulses = memory[ACTIVATION] & 0x01 != 0 && memory[ACTIVATION] & 0x06 != 0;
+        if !has_pulses || cycle < MIN_CYCLE {
             self.next_pulse = None;
         } else if self.next_pulse.is_none() {
             let (start, now) = (field(memory, START_TIME, 8), self.system_time());

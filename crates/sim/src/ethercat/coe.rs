@@ -2,7 +2,7 @@
 
 use super::mailbox::{TOO_SHORT, UNSUPPORTED_SERVICE};
 use super::objects::ASSIGNMENTS;
-use super::sdo_information;
+use super::{sdo_information, set_up_checks};
 use crate::dictionary::Dictionary;
 use crate::drive::Axis;
 use crate::sdo::{self, Abort};
@@ -46,12 +46,47 @@ impl Application<'_> {
             if pdos.any(|pdo| pdo.index == index && pdo.fixed) {
                 return Err(sdo::READ_ONLY);
             }
-            let check = |mapping| sdo::check_mapping(self.dictionary, index, mapping);
+            let quirks = &self.spec.quirks;
+            if quirks.ignores_mapping_writes {
+                return Ok(());
+            }
+            let check = |mapping| match quirks.judges_mapping_at_safe_op {
+                true => Ok(()),
+                false => set_up_checks::check_entry(self.spec, self.dictionary, index, mapping),
+            };
             sdo::check_list(self.dictionary, address, value, check)?;
+            if address.1 == 0 {
+                set_up_checks::check_length(self.spec, self.dictionary, index, value as u8)?;
+            }
+        } else if self.spec.quirks.assigns_inputs_on_write_to == Some(index) {
+            self.assign_further_inputs();
         }
         self.axes.iter().try_for_each(|axis| axis.check_write(self.dictionary, index, value))?;
         self.dictionary.entry_mut(slot).set_bytes(data);
         Ok(())
+    }
+
+    fn assign_further_inputs(&mut self) {
+        let (inputs, pdos) = (ASSIGNMENTS + 3, &self.spec.description.tx_pdos);
+        let count = self.dictionary.list(inputs).count() as u8;
+        let is_free = |index: &i64| self.dictionary.list(inputs).all(|other| other != *index);
+        if let Some(index) = pdos.iter().map(|pdo| pdo.index.into()).rfind(is_free) {
+            self.dictionary.write(inputs, 0, i64::from(count) + 1);
+            self.dictionary.write(inputs, count.saturating_add(1), index);
+        }
+    }
+
+    fn upload(&self, (index, sub_index): Address) -> Result<Vec<u8>, Abort> {
+        let device = &self.spec.description;
+        let mut pdos = device.rx_pdos.iter().chain(&device.tx_pdos);
+        if !self.spec.quirks.hides_padding || !pdos.any(|pdo| pdo.index == index && pdo.fixed) {
+            return sdo::upload(self.dictionary, index, sub_index);
+        }
+        let mut objects = self.dictionary.list(index).filter(|mapping| mapping >> 16 != 0);
+        match usize::from(sub_index).checked_sub(1) {
+            None => Ok(vec![objects.count() as u8]),
+            Some(at) => Ok((objects.nth(at).ok_or(sdo::NO_SUB_INDEX)? as u32).to_le_bytes().into()),
+        }
     }
 
     fn check_assignment(&self, address: Address, value: i64) -> Result<(), Abort> {
@@ -181,7 +216,7 @@ impl SdoServer {
     ) -> Result<Vec<u8>, Abort> {
         let whole = command & COMPLETE_ACCESS;
         let mut data = match whole {
-            0 => sdo::upload(application.dictionary, address.0, address.1)?,
+            0 => application.upload(address)?,
             _ => application.upload_whole(address)?,
         };
         if (1..=4).contains(&data.len()) {
@@ -260,8 +295,13 @@ impl SdoServer {
 
 impl Transfer {
     fn store(&self, application: &mut Application) -> Result<(), Abort> {
+        let index = self.address.0;
+        let is_list = sdo::is_mapping(index) || (ASSIGNMENTS..ASSIGNMENTS + 32).contains(&index);
         let outcome = match self.download {
             Some((_, true)) => application.download_whole(self.address, &self.data),
+            _ if is_list && application.spec.quirks.maps_by_complete_access_only => {
+                Err(sdo::UNSUPPORTED_ACCESS)
+            }
             _ => application.download(self.address, &self.data),
         };
         // A device takes its own start-up commands, even where its file leaves their objects out.

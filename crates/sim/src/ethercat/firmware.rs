@@ -39,8 +39,7 @@ impl Node {
     pub(super) fn take_state_request(&mut self, control: u16, now: Nanos) {
         let (state, wanted) = (self.state(), control & 0x0F);
         if self.controller.emulates_device() {
-            let layout =
-                ProcessData::check(&self.spec.description, &self.dictionary, &self.controller);
+            let layout = ProcessData::check(&self.spec, &self.dictionary, &self.controller);
             self.process_data.clear_outputs(&mut self.dictionary);
             self.process_data = layout.unwrap_or_default();
             if wanted == PRE_OP {
@@ -105,11 +104,15 @@ impl Node {
     }
 
     fn start_process_data(&mut self, now: Nanos) -> Result<(), u16> {
-        let layout =
-            ProcessData::check(&self.spec.description, &self.dictionary, &self.controller)?;
+        self.check_set_up()?;
+        let layout = ProcessData::check(&self.spec, &self.dictionary, &self.controller)?;
         self.sync0_cycle = self.choose_synchronisation()?;
-        for sync_type in [0x1C32, 0x1C33] {
-            self.dictionary.write(sync_type, 1, if self.sync0_cycle.is_some() { 2 } else { 0 });
+        let quirks = self.spec.quirks;
+        let reports_sync0 = self.sync0_cycle.is_some() && !quirks.reports_free_run;
+        let is_left_to_master =
+            quirks.keeps_sync_type && !quirks.reports_free_run && !quirks.ignores_sync0;
+        for sync_type in [0x1C32, 0x1C33].into_iter().filter(|_| !is_left_to_master) {
+            self.dictionary.write(sync_type, 1, if reports_sync0 { 2 } else { 0 });
             self.dictionary.write(sync_type, 2, self.sync0_cycle.unwrap_or(0) as i64);
         }
         layout.give_inputs(&self.dictionary, &mut self.controller.memory);
@@ -130,7 +133,8 @@ impl Node {
         let memory = &self.controller.memory;
         let modes = &self.spec.description.clock_modes;
         let pulses = u16::from(memory[ACTIVATION] & 0x07);
-        if !modes.iter().any(|mode| mode.assign_activate >> 8 & 0x07 == pulses) {
+        let is_described = modes.iter().any(|mode| mode.assign_activate >> 8 & 0x07 == pulses);
+        if !is_described || (quirks.refuses_sync0 && pulses & 0x02 != 0) {
             Err(INVALID_CLOCK_SETUP)
         } else if !self.axes.iter().all(|axis| axis.supports_cycle(cycle)) {
             Err(INVALID_SYNC0_CYCLE)

@@ -16,6 +16,7 @@ mod process_data;
 mod processor;
 mod sdo_information;
 mod segment;
+mod set_up_checks;
 pub(crate) mod sii;
 mod sync_manager;
 mod sync_monitor;

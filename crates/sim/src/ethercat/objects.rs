@@ -21,6 +21,9 @@ pub(super) fn dictionary(device: &esi::Device) -> Dictionary {
     add_identity(&mut dictionary, device);
     if device.coe.is_some() {
         add_mandatory_drive_objects(&mut dictionary);
+        if device.objects.is_empty() {
+            add_profile_objects(&mut dictionary);
+        }
     }
     dictionary
 }
@@ -105,6 +108,17 @@ fn add_mandatory_drive_objects(dictionary: &mut Dictionary) {
                 let about = &mut dictionary.ensure((index + offset, 0), kind, access).about;
                 (about.rx_mappable, about.tx_mappable) = (access == ReadWrite, access == ReadOnly);
             }
+        }
+    }
+}
+
+/// A file with no dictionary at all does not say what a drive lacks. This one has profile position.
+fn add_profile_objects(dictionary: &mut Dictionary) {
+    let (velocity, acceleration, deceleration) = (0x6081, 0x6083, 0x6084);
+    for offset in crate::drive::axis_offsets(dictionary) {
+        for index in [velocity, acceleration, deceleration] {
+            let entry = dictionary.ensure((index + offset, 0), (Unsigned, 32), ReadWrite);
+            entry.about.rx_mappable = true;
         }
     }
 }

@@ -7,8 +7,8 @@ use super::sync_manager;
 use crate::dictionary::{Dictionary, Slot};
 use servobus_esi::{self as esi, SyncManagerRole as Role};
 
-const INVALID_OUTPUTS: u16 = 0x001D;
-const INVALID_INPUTS: u16 = 0x001E;
+pub(super) const INVALID_OUTPUTS: u16 = 0x001D;
+pub(super) const INVALID_INPUTS: u16 = 0x001E;
 
 #[derive(Debug, Clone, Copy)]
 struct Mapped {
@@ -27,10 +27,11 @@ pub(super) struct ProcessData {
 impl ProcessData {
     /// Lays out the present mapping, or gives the status code if the sync managers do not fit it.
     pub(super) fn check(
-        device: &esi::Device,
+        spec: &crate::Device,
         dictionary: &Dictionary,
         controller: &Controller,
     ) -> Result<Self, u16> {
+        let device = &spec.description;
         let mut layout = Self::default();
         let channels = &controller.sync_managers.channels;
         for ((index, described), channel) in
@@ -42,19 +43,25 @@ impl ProcessData {
                 _ => continue,
             };
             let start = usize::from(described.start);
-            let mut memory_bit = 8 * start;
+            let (mut memory_bit, mut listed_end) = (8 * start, 8 * start);
             for mapping in dictionary.list(index).flat_map(|pdo| dictionary.list(pdo as u16)) {
-                let bits = mapping as usize & 0xFF;
+                let mut bits = mapping as usize & 0xFF;
+                listed_end += bits;
                 let slot = dictionary.find((mapping >> 16) as u16, (mapping >> 8) as u8);
+                if let Some(slot) = slot.filter(|_| spec.quirks.takes_any_width) {
+                    bits = bits.min(dictionary.entry(slot).about.bits as usize);
+                }
                 list.extend(slot.map(|slot| Mapped { slot, memory_bit, bits: bits.min(64) }));
                 memory_bit += bits;
             }
-            let buffer = start..memory_bit.div_ceil(8);
+            let buffer = start..listed_end.div_ceil(8);
             let fits = match buffer.is_empty() || described.is_virtual {
                 true => !channel.enabled,
                 false => {
                     let is_same_kind = (channel.control ^ described.control) & 0x0F == 0;
-                    channel.enabled && channel.buffer == buffer && is_same_kind
+                    (channel.enabled || described.is_op_only)
+                        && channel.buffer == buffer
+                        && is_same_kind
                 }
             };
             if !fits || buffer.end > controller.memory.len() {

@@ -114,8 +114,10 @@ fn general(device: &esi::Device) -> Vec<u8> {
 
 fn sync_manager(manager: &esi::SyncManager) -> Vec<u8> {
     let role = ROLES.iter().position(|&role| role == manager.role).unwrap_or(0) as u8;
-    let flags =
-        [manager.control, 0, u8::from(manager.enabled) | u8::from(manager.is_virtual) << 2, role];
+    let enable = u8::from(manager.enabled)
+        | u8::from(manager.is_virtual) << 2
+        | u8::from(manager.is_op_only) << 3;
+    let flags = [manager.control, 0, enable, role];
     [&manager.start.to_le_bytes()[..], &manager.length.to_le_bytes(), &flags].concat()
 }
 
@@ -174,7 +176,7 @@ fn read_manager(data: &[u8]) -> esi::SyncManager {
     let mut manager = esi::SyncManager::default();
     [manager.start, manager.length] = [0, 2].map(|at| little_endian(&data[at..at + 2]) as u16);
     (manager.control, manager.enabled) = (data[4], data[6] & 1 == 1);
-    manager.is_virtual = data[6] & 0x04 != 0;
+    (manager.is_virtual, manager.is_op_only) = (data[6] & 0x04 != 0, data[6] & 0x08 != 0);
     manager.role = ROLES.get(usize::from(data[7])).copied().unwrap_or_default();
     manager
 }

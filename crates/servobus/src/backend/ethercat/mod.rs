@@ -39,7 +39,7 @@ fn convert(error: ethercat::Error) -> Error {
     use ethercat::Error::*;
     let kind = match error {
         Device { failure: Failure::Aborted { code, .. }, .. } => ErrorKind::Aborted(code),
-        Device { .. } | Scan(_) => ErrorKind::Device,
+        Device { .. } | SetUp { .. } | Scan(_) => ErrorKind::Device,
         NoDevice { .. } => ErrorKind::WrongDevices,
         Cycle { .. } | UnsupportedCycle { .. } | Unsteady { .. } => ErrorKind::Timing,
         Running => ErrorKind::Usage,

@@ -1,0 +1,154 @@
+//! Says what was tried with a device, what worked, and what its user can do.
+
+use super::dictionary::Dictionary;
+use super::ladder::{Ladder, Objection};
+use super::synchronisation::streams_targets;
+use super::{DIRECTIONS, Direction, Plan, Setup};
+use crate::{DeviceInfo, Error, Failure};
+use servobus_esi as esi;
+use servobus_od::Address;
+use servobus_profile::SyncMode;
+
+pub(crate) struct Diagnosis<'a> {
+    pub(super) device: &'a DeviceInfo,
+    pub(super) setup: &'a Setup,
+    pub(super) description: &'a esi::Device,
+    pub(super) ladder: &'a Ladder,
+    pub(super) dictionary: &'a Dictionary,
+}
+
+fn name(direction: Direction) -> &'static str {
+    ["outputs", "inputs"][direction as usize]
+}
+
+fn joined(parts: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {
+    parts.into_iter().map(|part| part.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+impl Diagnosis<'_> {
+    /// The error for a device that has taken nothing.
+    pub(crate) fn error(&self, failure: Failure) -> Error {
+        let findings = match (failure, Objection::of(failure)) {
+            (_, Some(Objection::ProcessData(directions))) => {
+                let mut findings: Vec<_> = directions.iter().flat_map(|&it| self.tried(it)).collect();
+                findings.extend(self.other_method());
+                findings
+            }
+            (_, Some(Objection::Synchronisation)) => self.other_synchronisation(),
+            (Failure::IgnoresSync0(_), _) => vec![
+                "writing 2 there did not change that. Set the drive's own parameter for distributed clocks, or, if it does follow SYNC0, set `sync.verify = false` in its profile".into(),
+            ],
+            (Failure::NotMappable(address), _) => self.not_mappable(address),
+            _ => Vec::new(),
+        };
+        if findings.is_empty() {
+            return self.device.error(failure);
+        }
+        let (position, name) = (self.device.position, self.device.name.clone());
+        Error::SetUp { position, name, failure, findings: findings.join("; ") }
+    }
+
+    fn required(&self, direction: Direction) -> Vec<Address> {
+        let wanted = self.setup.channels.iter().flat_map(|channel| &channel[direction as usize]);
+        wanted.filter(|it| it.is_required()).map(|it| it.entry.address).collect()
+    }
+
+    fn tried(&self, direction: Direction) -> Vec<String> {
+        let (refused, name) = (self.ladder.descent(direction).refused(), name(direction));
+        if refused.is_empty() {
+            return Vec::new();
+        }
+        let mut findings = vec![format!("as {name} it refused {}", joined(refused, ", then "))];
+        if let Some(room) = refused.iter().find_map(|side| side.overrun(self.description)) {
+            findings.push(format!("its memory has room for {room} bytes of {name}"));
+        }
+        findings.extend(self.what_to_leave_out(direction));
+        if self.required(direction).is_empty() {
+            findings.push(format!(
+                "its firmware expects other {name} than it lists, so declare the ESI file of revision {:#X}",
+                self.device.identity.revision
+            ));
+        }
+        findings
+    }
+
+    fn what_to_leave_out(&self, direction: Direction) -> Vec<String> {
+        let (required, mut findings) = (self.required(direction), Vec::new());
+        let unmappable =
+            required.iter().filter(|&&it| self.dictionary.is_marked_unmappable(it, direction));
+        findings.extend(unmappable.map(|address| format!("{address} is not marked as mappable")));
+        if !required.is_empty() {
+            findings.push(format!(
+                "the program requires {} {}: {}, so leave out a cyclic mode, feed-forward or a signal",
+                required.len(),
+                name(direction),
+                joined(&required, ", "),
+            ));
+        }
+        findings
+    }
+
+    fn other_method(&self) -> Option<String> {
+        let method = self.setup.profile.mapping.method;
+        method
+            .map(|_| "its profile has `mapping.method`; without that, other ways are tried".into())
+    }
+
+    fn not_mappable(&self, address: Address) -> Vec<String> {
+        let directions = DIRECTIONS.into_iter().filter(|&it| self.required(it).contains(&address));
+        let mut findings: Vec<_> = directions.flat_map(|it| self.what_to_leave_out(it)).collect();
+        findings.extend(self.dictionary.first_lock().map(|answer| format!("it {answer}")));
+        findings.extend(self.other_method());
+        let is_said_to_be_fixed = self.description.coe.as_ref().is_some_and(|coe| !coe.pdo_config);
+        if is_said_to_be_fixed && self.setup.profile.mapping.method.is_none() {
+            findings.push(
+                "its PDOs are described as fixed; if its manual says otherwise, set `mapping.method = \"remap\"` in its profile".into(),
+            );
+        }
+        findings
+    }
+
+    fn other_synchronisation(&self) -> Vec<String> {
+        let tried = self.ladder.synchronisations_tried();
+        let advice = if tried.iter().any(|way| way.pulses.is_some()) {
+            "to run it without its clock, which is less smooth, set `sync.mode = \"free-run\"` in its profile"
+        } else if self.device.has_clock {
+            "set `sync.mode = \"clock\"` in its profile"
+        } else {
+            "its controller has no clock"
+        };
+        vec![format!("it refused {}", joined(tried, ", then ")), advice.into()]
+    }
+
+    /// Logs the set-up with which the device has reached SAFE-OP.
+    pub(crate) fn log(&self, plan: &Plan) {
+        let device = self.device;
+        let sides = DIRECTIONS.map(|direction| {
+            let rung = self.ladder.descent(direction).rung();
+            format!("{} {rung}: {}", name(direction), plan.sides[direction as usize])
+        });
+        log::info!("device {device} takes {}; {}", joined(sides, "; "), plan.synchronisation);
+        let is_asked_for = self.setup.profile.sync.mode == Some(SyncMode::FreeRun);
+        if !device.has_clock && streams_targets(self.setup) && !is_asked_for {
+            log::warn!(
+                "device {device} has no distributed clock, so the host's jitter reaches its motion"
+            );
+        }
+        self.log_differences(plan);
+    }
+
+    /// A fixed PDO that differs from its description shows that the file is for other firmware.
+    fn log_differences(&self, plan: &Plan) {
+        let described = self.description.rx_pdos.iter().chain(&self.description.tx_pdos);
+        for pdo in described.filter(|pdo| pdo.fixed).map(super::pdo::Pdo::described) {
+            let list = plan.layout.iter().find(|list| list.index() == pdo.index);
+            if list.is_some_and(|list| !pdo.has_objects(&super::pdo::listed_entries(list))) {
+                log::warn!(
+                    "device {} lists other objects in PDO {:#06X} than its description has; the device's list is used",
+                    self.device,
+                    pdo.index
+                );
+            }
+        }
+    }
+}
