@@ -1,4 +1,4 @@
-use crate::power::RESET_EDGES;
+use crate::reset::RESET_EDGES;
 use crate::{Mode, PowerState, Statusword};
 use core::fmt;
 
@@ -67,6 +67,25 @@ pub enum Awaited {
     HomingEnd,
     /// The "enabled" bit of a touch probe.
     TouchProbe,
+    /// A new mode in the mode display.
+    Mode,
+    /// A position that can be trusted.
+    Position,
+}
+
+/// What a drive showed when a wait ran out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Overdue {
+    /// What was awaited.
+    pub awaited: Awaited,
+    /// Object 0x6041.
+    pub statusword: Statusword,
+    /// Object 0x6060.
+    pub wanted: Mode,
+    /// Object 0x6061.
+    pub shown: i8,
+    /// Whether the drive had been enabled.
+    pub was_operating: bool,
 }
 
 impl Awaited {
@@ -74,7 +93,9 @@ impl Awaited {
         Failure::Timeout { awaited: self, statusword }
     }
 
-    fn advice(self) -> &'static str {
+    /// What to check.
+    #[doc(hidden)]
+    pub fn advice(self) -> &'static str {
         match self {
             Self::PowerState(_) => "check the drive's main power, emergency stop and limit inputs",
             Self::Parameters => "check that the drive answers SDO requests",
@@ -85,6 +106,8 @@ impl Awaited {
                 "check the load, and the drive's windows and torque limits"
             }
             Self::HomingEnd => "check the switch, or allow more time",
+            Self::Mode => "check that the drive has this mode",
+            Self::Position => "check the encoder",
             Self::TouchProbe => "check that an input of the drive is assigned to it",
         }
     }
@@ -102,6 +125,8 @@ impl fmt::Display for Awaited {
             Self::HomingStart => "homing to start",
             Self::HomingEnd => "homing to end",
             Self::TouchProbe => "the touch probe to switch",
+            Self::Mode => "the mode to change",
+            Self::Position => "the position to be confirmed",
         })
     }
 }

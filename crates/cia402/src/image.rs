@@ -15,12 +15,25 @@ pub struct Inputs {
     /// Set it while a [`Parameter`](crate::Parameter) or an output is on its way by SDO. An
     /// operation does not start until it is clear.
     pub is_writing: bool,
+    /// Set it while the position may be wrong. The drive is not enabled until it is clear.
+    #[doc(hidden)]
+    pub is_position_unconfirmed: bool,
+    /// Set it once the velocity of PV or the torque of PT is measured to be at its target.
+    #[doc(hidden)]
+    pub is_at_target: bool,
 }
 
 impl Inputs {
     /// The inputs that every drive has.
     pub fn new(statusword: Statusword, mode_display: i8, position: i32) -> Self {
-        Self { statusword, mode_display, position, is_writing: false }
+        Self {
+            statusword,
+            mode_display,
+            position,
+            is_writing: false,
+            is_position_unconfirmed: false,
+            is_at_target: false,
+        }
     }
 }
 

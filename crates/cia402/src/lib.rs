@@ -26,17 +26,22 @@
 
 mod controlword;
 mod digital;
+mod disabling;
 mod drive;
+mod enabling;
 mod failure;
 mod homing;
 mod homing_method;
 mod image;
 mod mode;
 mod mode_switch;
+mod motor;
 mod operation;
 mod parameter;
 mod power;
+mod reset;
 mod set_point;
+mod settings;
 mod state;
 mod statusword;
 mod touch_probe;
@@ -45,6 +50,8 @@ mod wait;
 pub use controlword::{Command, Controlword};
 pub use digital::{DigitalInputs, DigitalOutputs};
 pub use drive::Drive;
+#[doc(hidden)]
+pub use failure::Overdue;
 pub use failure::{Awaited, Failure};
 pub use homing_method::{Direction, HomingMethod, Reference};
 pub use image::{Inputs, Outputs, Targets};
@@ -53,6 +60,8 @@ pub use operation::{Operation, Progress};
 pub use parameter::Parameter;
 pub use power::Request;
 pub use set_point::SetPoint;
+#[doc(hidden)]
+pub use settings::{ModeDisplay, Settings};
 pub use state::PowerState;
 pub use statusword::Statusword;
 pub use touch_probe::{Probe, ProbeState, TouchProbe, Trigger};

@@ -1,7 +1,21 @@
 //! Changes of mode, each confirmed by the drive.
 
 use crate::wait::{Cycle, STALE_CYCLES, Timer};
-use crate::{Failure, Mode, Statusword};
+use crate::{Awaited, Failure, Mode, ModeDisplay, Statusword};
+use core::time::Duration;
+
+/// How long a disabled drive may show no mode before it is enabled to find out.
+const NO_MODE_PATIENCE: Duration = Duration::from_millis(100);
+/// Likewise if it shows a mode in which nothing moves without an edge of bit 4.
+const IDLE_MODE_PATIENCE: Duration = Duration::from_millis(500);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Sent,
+    Confirmed,
+    /// In a cyclic mode, the drive follows or has had its time to.
+    Active,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct ModeSwitch {
@@ -9,32 +23,61 @@ pub(crate) struct ModeSwitch {
     /// It waits for the confirmation of each change, or an old display could confirm the next.
     sent: Mode,
     shown: i8,
-    is_confirmed: bool,
-    cycles_confirmed: u8,
-    is_active: bool,
+    stage: Stage,
+    /// Both count within the stage.
     timer: Timer,
+    cycles: u8,
+    /// Whether an enabled drive may be sent a new mode.
+    changes_enabled: bool,
+    /// Whether `sent` is the mode in which the drive was enabled.
+    is_first: bool,
+    has_shown_a_mode: bool,
+    /// A bit for each cyclic mode in which the drive has not said that it follows.
+    silent_modes: u16,
 }
 
 impl ModeSwitch {
-    pub(crate) fn new(mode: Mode) -> Self {
-        let timer = Timer::default();
+    pub(crate) fn new(mode: Mode, changes_enabled: bool) -> Self {
         Self {
             wanted: mode,
             sent: mode,
             shown: 0,
-            is_confirmed: false,
-            cycles_confirmed: 0,
-            is_active: false,
-            timer,
+            stage: Stage::Sent,
+            timer: Timer::default(),
+            cycles: 0,
+            changes_enabled,
+            is_first: true,
+            has_shown_a_mode: false,
+            silent_modes: 0,
         }
+    }
+
+    fn enter(&mut self, stage: Stage) {
+        (self.stage, self.timer, self.cycles) = (stage, Timer::default(), 0);
+    }
+
+    /// For a drive without torque.
+    pub(crate) fn restart(&mut self, mode: Mode) {
+        (self.wanted, self.sent, self.is_first) = (mode, mode, true);
+        self.enter(Stage::Sent);
     }
 
     #[inline]
     pub(crate) fn select(&mut self, mode: Mode) {
         self.wanted = mode;
-        if self.is_confirmed && mode != self.sent {
-            *self = Self { shown: self.shown, ..Self::new(mode) };
+        if self.is_change_due() && self.changes_enabled {
+            self.send_wanted();
         }
+    }
+
+    pub(crate) fn is_change_due(&self) -> bool {
+        self.wanted != self.sent && self.stage >= Stage::Confirmed
+    }
+
+    pub(crate) fn send_wanted(&mut self) {
+        self.is_first &= self.wanted == self.sent;
+        self.sent = self.wanted;
+        self.enter(Stage::Sent);
     }
 
     pub(crate) fn wanted(&self) -> Mode {
@@ -45,41 +88,98 @@ impl ModeSwitch {
         self.sent
     }
 
+    pub(crate) fn shown(&self) -> i8 {
+        self.shown
+    }
+
     /// Whether the drive may be obeying `mode`.
     pub(crate) fn may_be(&self, mode: Mode) -> bool {
         self.sent == mode || self.shown == mode.code()
     }
 
     pub(crate) fn is_in(&self, mode: Mode) -> bool {
-        self.is_confirmed && self.sent == mode
+        self.is_confirmed() && self.sent == mode
+    }
+
+    pub(crate) fn is_confirmed(&self) -> bool {
+        self.stage >= Stage::Confirmed
+    }
+
+    /// Whether an enabled drive has been sent a mode that it has not confirmed.
+    pub(crate) fn is_changing_enabled(&self) -> bool {
+        self.changes_enabled && !self.is_first && !self.is_confirmed()
     }
 
     pub(crate) fn active(&self) -> Option<Mode> {
-        self.is_active.then_some(self.sent)
+        (self.stage == Stage::Active && self.wanted == self.sent).then_some(self.sent)
     }
 
     #[inline]
-    pub(crate) fn observe(&mut self, shown: i8) -> Option<Failure> {
+    pub(crate) fn observe(&mut self, shown: i8) {
         self.shown = shown;
-        (shown != self.sent.code()).then_some(Failure::WrongMode { wanted: self.sent, shown })
+        self.has_shown_a_mode |= shown != 0;
+    }
+
+    /// Whether a drive that has been asked to enable for `waited` may be enabled.
+    ///
+    /// Some show their mode only then. In a velocity or a torque mode, an old target could move them.
+    pub(crate) fn permits_enabling(&self, waited: Duration, display: ModeDisplay) -> bool {
+        let is_idle_mode =
+            [Mode::ProfilePosition, Mode::Homing].map(Mode::code).contains(&self.shown);
+        match display {
+            ModeDisplay::Always | ModeDisplay::WhenEnabled if self.shown == self.sent.code() => {
+                true
+            }
+            ModeDisplay::Always if is_idle_mode && self.changes_enabled => {
+                waited >= IDLE_MODE_PATIENCE
+            }
+            ModeDisplay::Always if self.shown != 0 => false,
+            _ => waited >= NO_MODE_PATIENCE,
+        }
     }
 
     /// For an enabled drive, after [`observe`](Self::observe).
     #[inline]
-    pub(crate) fn advance(&mut self, cycle: &Cycle) -> Result<(), Failure> {
-        if let Some(failure) = self.observe(self.shown) {
-            let has_failed = self.is_confirmed || self.timer.has_run(cycle.answer_time, cycle.now);
-            return if has_failed { Err(failure) } else { Ok(()) };
+    pub(crate) fn advance(&mut self, cycle: &Cycle<'_>) -> Result<(), Failure> {
+        let display = cycle.settings.mode_display;
+        let is_shown = self.shown == self.sent.code() && display != ModeDisplay::Never;
+        let follows = self.sent.is_cyclic() && cycle.has(Statusword::MODE_ACTIVE);
+        // The SOES sample has one mode and always shows 0.
+        let is_blank = display == ModeDisplay::Never || (self.is_first && !self.has_shown_a_mode);
+        if self.stage == Stage::Sent {
+            let is_implied = is_blank && (follows || display == ModeDisplay::Never);
+            self.cycles = if is_implied && !cycle.is_writing { self.cycles + 1 } else { 0 };
+            if is_shown || self.cycles > STALE_CYCLES {
+                self.enter(Stage::Confirmed);
+            } else if self.timer.has_run(cycle.settings.mode_timeout, cycle.now) {
+                return Err(Awaited::Mode.timed_out(cycle.status));
+            }
+        } else if !is_shown && !is_blank {
+            return Err(Failure::WrongMode { wanted: self.sent, shown: self.shown });
         }
-        if !self.is_active {
-            self.is_confirmed = true;
-            self.cycles_confirmed = self.cycles_confirmed.saturating_add(1);
-            // The ASDA-A3's manual can be read as setting "IP mode active" only in motion.
-            self.is_active = self.sent != Mode::InterpolatedPosition
-                || cycle.status.contains(Statusword::MODE_ACTIVE)
-                || self.cycles_confirmed > STALE_CYCLES;
+        if follows && self.is_confirmed() {
+            self.silent_modes &= !self.bit();
+        }
+        if self.stage == Stage::Confirmed {
+            if !self.sent.is_cyclic() || follows || self.has_waited_for_following(cycle) {
+                self.enter(Stage::Active);
+            }
             self.select(self.wanted);
         }
         Ok(())
+    }
+
+    fn bit(&self) -> u16 {
+        1 << self.sent.code()
+    }
+
+    fn has_waited_for_following(&mut self, cycle: &Cycle<'_>) -> bool {
+        self.cycles = self.cycles.saturating_add(1);
+        if self.timer.has_run(cycle.settings.following_timeout, cycle.now) {
+            self.silent_modes |= self.bit();
+        }
+        // The ASDA-A3's manual can be read as setting "IP mode active" only in motion.
+        self.silent_modes & self.bit() != 0
+            && (self.sent != Mode::InterpolatedPosition || self.cycles > STALE_CYCLES)
     }
 }

@@ -1,6 +1,7 @@
 //! What a drive plans and carries out by itself.
 
 use crate::homing::Homing;
+use crate::motor::STANDSTILL;
 use crate::set_point::Handshake;
 use crate::wait::{Cycle, FreshBit, Timer};
 use crate::{Awaited, Controlword, Failure, HomingMethod, Mode, SetPoint, Statusword, Targets};
@@ -114,9 +115,10 @@ impl Runner {
         (self.step, self.timer) = (step, Timer::default());
     }
 
-    pub(crate) fn bits(&self) -> Controlword {
+    /// Some drives take no new mode while the halt bit is set, so it waits for the mode.
+    pub(crate) fn bits(&self, is_in_mode: bool) -> Controlword {
         let mut bits = self.handshake.bits();
-        bits.set(Controlword::HALT, self.is_halting);
+        bits.set(Controlword::HALT, self.is_halting && is_in_mode);
         if matches!(self.step, Step::Home(_)) && self.progress.is_busy() {
             bits |= Controlword::START;
         }
@@ -124,7 +126,7 @@ impl Runner {
     }
 
     /// For a drive that has confirmed the operation's mode.
-    pub(crate) fn advance(&mut self, cycle: &Cycle, targets: &mut Targets) {
+    pub(crate) fn advance(&mut self, cycle: &Cycle<'_>, targets: &mut Targets) {
         let Some(operation) = self.operation.filter(|_| self.progress.is_busy()) else { return };
         self.progress = self.next(operation, cycle, targets).unwrap_or_else(|failure| {
             self.handshake.cancel();
@@ -136,7 +138,7 @@ impl Runner {
     fn next(
         &mut self,
         operation: Operation,
-        cycle: &Cycle,
+        cycle: &Cycle<'_>,
         targets: &mut Targets,
     ) -> Result<Progress, Failure> {
         self.handshake.advance(cycle)?;
@@ -154,7 +156,7 @@ impl Runner {
                     Operation::Velocity(velocity) => targets.velocity = velocity,
                     Operation::Torque(torque) => targets.torque = torque,
                     Operation::Home(method) => {
-                        self.enter(Step::Home(Homing::new(method, cycle.status)));
+                        self.enter(Step::Home(Homing::new(method, cycle)));
                     }
                     Operation::Move(_) | Operation::Halt | Operation::Brake => {}
                 }
@@ -163,8 +165,18 @@ impl Runner {
             Step::Reach(reached) => {
                 // Until the drive has all of this operation, the bit speaks of the last one.
                 let is_sent = self.is_halting || (self.handshake.is_idle() && !cycle.is_writing);
-                let bit = cycle.status.contains(Statusword::TARGET_REACHED);
-                if is_sent && reached.is_set_after_round_trip(bit) {
+                // Some drives say "reached" while they still brake.
+                let is_braking = self.is_halting && cycle.motor.is_moving();
+                let bit = cycle.has(Statusword::TARGET_REACHED) && !is_braking;
+                // Others never say it, and the ASDA-A3 does not in a halt (manual, 0x6067).
+                let stands = cycle.motor.has_rested(STANDSTILL);
+                let is_measured = self.timer.has_run(STANDSTILL, cycle.now)
+                    && match operation {
+                        _ if self.is_halting => stands,
+                        Operation::Move(_) => stands && self.handshake.is_at_end(&cycle.motor),
+                        _ => cycle.is_at_target,
+                    };
+                if is_sent && (reached.is_set_after_round_trip(bit) || is_measured) {
                     if !self.is_halting {
                         self.handshake.finish();
                     }

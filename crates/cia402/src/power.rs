@@ -1,12 +1,15 @@
 //! Walks the power state machine to where the user wants it.
 
-use crate::wait::STALE_CYCLES;
-use crate::{Awaited, Command, Failure, PowerState, Statusword};
+use crate::disabling::Descent;
+use crate::enabling::{Enabling, Habits, Outcome};
+use crate::motor::{LONG_STANDSTILL, STANDSTILL};
+use crate::reset::{Pulse, level_in_fault};
+use crate::wait::{Cycle, STALE_CYCLES, Timer};
+use crate::{Awaited, Command, Controlword, Failure, PowerState, Settings, Statusword};
 use core::time::Duration;
 
-/// Each level of the fault reset bit lasts this long, so that a drive that samples slowly sees it.
-const RESET_LEVEL: Duration = Duration::from_millis(50);
-pub(crate) const RESET_EDGES: u32 = 5;
+/// After so many cycles without inputs, the last statusword is no ground for switching on.
+const BLIND_CYCLES: u8 = 3;
 
 /// What the user wants of the drive's power stage.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -18,8 +21,10 @@ pub enum Request {
     Disable,
     /// Brake on the drive's quick stop ramp. Object 0x605A decides whether torque stays on.
     QuickStop,
-    /// Clear a fault. It never enables the drive, and leaves an enabled one alone.
+    /// Clear a fault, or latched warnings. It never enables the drive, and never takes its torque.
     ResetFault,
+    /// Remove torque at once, also from a moving motor, which then coasts unless it has a brake.
+    DisableVoltage,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,7 +32,10 @@ enum Phase {
     Disabled,
     Enabling,
     Enabled,
+    /// On the way to "switched on", to be enabled again in another mode.
+    Pausing,
     Disabling,
+    CuttingVoltage,
     Stopping,
     /// After a quick stop or a failure. The drive may still hold the axis.
     Stopped,
@@ -37,32 +45,50 @@ enum Phase {
 #[derive(Debug, Clone)]
 pub(crate) struct PowerControl {
     phase: Phase,
-    timeout: Duration,
+    /// Starts with the first status after a request, since requests carry no time.
+    timer: Timer,
+    /// From a pause until the drive is enabled again.
+    is_passing: bool,
     status: Statusword,
-    wrong_mode: Option<Failure>,
+    state: Option<PowerState>,
+    /// Since the state last changed.
+    state_timer: Timer,
+    cycles_blind: u8,
     last_command: Command,
-    pub(crate) is_moving: bool,
-    /// Set by the first status after a request, since requests carry no time.
-    phase_began: Option<Duration>,
-    in_phase_for: Duration,
-    failure: Option<Failure>,
+    enabling: Enabling,
+    habits: Habits,
+    descent: Descent,
+    pulse: Pulse,
+    is_reset_high: bool,
+    has_halted: bool,
     /// For how many cycles of this phase the drive has shown a state without torque.
     cycles_off: u8,
+    last_had_torque: Option<Duration>,
+    is_brake_closing: bool,
+    failure: Option<Failure>,
 }
 
 impl PowerControl {
-    pub(crate) fn new(timeout: Duration) -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             phase: Phase::Disabled,
-            timeout,
+            timer: Timer::default(),
+            is_passing: false,
             status: Statusword::empty(),
-            wrong_mode: None,
+            state: None,
+            state_timer: Timer::default(),
+            cycles_blind: 0,
             last_command: Command::DisableVoltage,
-            is_moving: false,
-            phase_began: None,
-            in_phase_for: Duration::ZERO,
-            failure: None,
+            enabling: Enabling::default(),
+            habits: Habits::default(),
+            descent: Descent::new(Command::QuickStop),
+            pulse: Pulse::default(),
+            is_reset_high: false,
+            has_halted: false,
             cycles_off: 0,
+            last_had_torque: None,
+            is_brake_closing: false,
+            failure: None,
         }
     }
 
@@ -74,147 +100,223 @@ impl PowerControl {
         self.failure
     }
 
-    pub(crate) fn is_enabled(&self) -> bool {
+    /// Whether the drive is in "operation enabled", as it was asked to be.
+    pub(crate) fn is_operating(&self) -> bool {
         self.phase == Phase::Enabled
     }
 
+    /// Whether it is operating, or only passing through "switched on".
+    pub(crate) fn is_enabled(&self) -> bool {
+        self.is_operating() || self.is_passing
+    }
+
+    pub(crate) fn is_enabling(&self) -> bool {
+        self.phase == Phase::Enabling
+    }
+
     pub(crate) fn is_busy(&self) -> bool {
-        !matches!(self.phase, Phase::Disabled | Phase::Enabled | Phase::Stopped)
+        !self.is_enabled() && !matches!(self.phase, Phase::Disabled | Phase::Stopped)
     }
 
     pub(crate) fn request(&mut self, request: Request) {
-        let phase = match (request, self.phase) {
-            (Request::Enable | Request::ResetFault, Phase::Enabled) => return,
-            (Request::Enable, _) => Phase::Enabling,
-            (Request::Disable, _) => Phase::Disabling,
-            (Request::QuickStop, _) => Phase::Stopping,
-            (Request::ResetFault, _) => Phase::Resetting,
+        match request {
+            Request::ResetFault if self.phase == Phase::Resetting => {}
+            Request::ResetFault if !self.is_passing => self.pulse.request(),
+            Request::Enable if self.is_enabled() => {}
+            _ => self.pulse.cancel(),
+        }
+        let phase = match request {
+            Request::Enable | Request::ResetFault if self.is_enabled() => return,
+            // What takes torque away at once is not softened by a later request to do so.
+            Request::Disable | Request::QuickStop if self.phase == Phase::CuttingVoltage => return,
+            Request::Enable => Phase::Enabling,
+            Request::Disable => Phase::Disabling,
+            Request::DisableVoltage => Phase::CuttingVoltage,
+            Request::QuickStop => Phase::Stopping,
+            Request::ResetFault => Phase::Resetting,
         };
         if matches!(request, Request::Enable | Request::ResetFault) {
             self.failure = None;
         }
+        self.is_passing = false;
         // Repeating a request every cycle must not restart its timeout.
         if phase != self.phase {
             self.enter(phase);
         }
     }
 
+    /// Takes an operating drive to "switched on", and enables it again.
+    pub(crate) fn pass_through_switched_on(&mut self) {
+        self.pulse.cancel();
+        self.enter(Phase::Pausing);
+        self.is_passing = true;
+    }
+
     /// Stops the drive without waiting to hear that it has.
     pub(crate) fn give_up(&mut self, failure: Option<Failure>) {
         self.failure = self.failure.or(failure);
+        self.pulse.cancel();
         self.enter(Phase::Stopped);
     }
 
+    /// The drive is not enabled while there is an `obstacle`.
     #[inline]
-    pub(crate) fn handle_status(
-        &mut self,
-        status: Statusword,
-        wrong_mode: Option<Failure>,
-        now: Duration,
-    ) {
-        self.status = status;
-        self.wrong_mode = wrong_mode;
-        if self.is_enabled() && status.state() == Some(PowerState::OperationEnabled) {
-            return;
+    pub(crate) fn handle_status(&mut self, cycle: &Cycle<'_>, obstacle: Option<Awaited>) {
+        let state = cycle.status.meaning();
+        if state != self.state {
+            self.state_timer = Timer::default();
         }
-        if self.is_busy() {
-            self.in_phase_for = now.saturating_sub(*self.phase_began.get_or_insert(now));
+        (self.status, self.state, self.cycles_blind) = (cycle.status, state, 0);
+        self.pulse.advance(cycle.now);
+        if self.state.is_some_and(PowerState::has_torque) {
+            self.last_had_torque = Some(cycle.now);
         }
-        let is_off = status.state().is_some_and(|state| !state.has_torque());
+        if !(self.is_operating() && self.state == Some(PowerState::OperationEnabled)) {
+            self.take_step(cycle, obstacle);
+        }
+    }
+
+    fn take_step(&mut self, cycle: &Cycle<'_>, obstacle: Option<Awaited>) {
+        let engage_delay = cycle.settings.brake_engage_delay;
+        let is_off = self.state.is_some_and(|state| !state.has_torque());
         self.cycles_off = if is_off { self.cycles_off.saturating_add(1) } else { 0 };
-        match self.next_phase() {
+        self.is_brake_closing =
+            self.last_had_torque.is_some_and(|it| cycle.now.saturating_sub(it) < engage_delay);
+        // Some drives say "reached" while they still brake, and some never say it.
+        let says_halted = cycle.has(Statusword::TARGET_REACHED) && !cycle.motor.is_moving();
+        let stands = self.state_timer.has_run(LONG_STANDSTILL, cycle.now)
+            && cycle.motor.has_rested(STANDSTILL);
+        self.has_halted =
+            self.state == Some(PowerState::QuickStopActive) && (says_halted || stands);
+        if self.state == Some(PowerState::OperationEnabled) {
+            self.descent.advance(&cycle.motor, engage_delay, cycle.now);
+        }
+        match self.next_phase(cycle, obstacle) {
             Ok(phase) if phase == self.phase => {}
             Ok(phase) => self.enter(phase),
             Err(failure) => {
                 self.failure.get_or_insert(failure);
-                // A disable that timed out must still end without torque.
-                let disabling = self.phase == Phase::Disabling;
-                self.enter(if disabling { Phase::Disabled } else { Phase::Stopped });
+                self.pulse.cancel();
+                match self.phase {
+                    Phase::Stopped => {}
+                    // A disable that timed out must still end without torque.
+                    Phase::Disabling | Phase::CuttingVoltage => self.enter(Phase::Disabled),
+                    _ => self.enter(Phase::Stopped),
+                }
             }
         }
     }
 
     fn enter(&mut self, phase: Phase) {
-        self.phase = phase;
-        self.phase_began = None;
-        self.cycles_off = 0;
-        self.in_phase_for = Duration::ZERO;
+        let is_stop = matches!(phase, Phase::Stopping | Phase::Stopped | Phase::Resetting);
+        let was_stop = matches!(self.phase, Phase::Stopping | Phase::Stopped | Phase::Resetting);
+        // A quick stop that has gone out is seen through.
+        if !was_stop {
+            self.descent = Descent::new(match self.habits.skips_switched_on {
+                _ if is_stop || self.last_command == Command::QuickStop => Command::QuickStop,
+                true => Command::Shutdown,
+                false => Command::SwitchOn,
+            });
+        }
+        self.is_passing &= phase == Phase::Enabling;
+        (self.phase, self.timer, self.cycles_off) = (phase, Timer::default(), 0);
+        (self.enabling, self.is_reset_high) = (Enabling::default(), false);
     }
 
-    fn next_phase(&self) -> Result<Phase, Failure> {
-        let state = self.status.state();
-        let enabled = state == Some(PowerState::OperationEnabled);
-        // Some drives never rest in "switch on disabled". Any other state without torque counts
-        // once no command to enable can still be on its way.
-        let off = state == Some(PowerState::SwitchOnDisabled) || self.cycles_off > STALE_CYCLES;
-        let wait_for = |awaited| match self.in_phase_for < self.timeout {
-            true => Ok(self.phase),
-            false => Err(Awaited::PowerState(awaited).timed_out(self.status)),
+    fn next_phase(
+        &mut self,
+        cycle: &Cycle<'_>,
+        obstacle: Option<Awaited>,
+    ) -> Result<Phase, Failure> {
+        use PowerState::*;
+        let (phase, waited) = (self.phase, self.timer.elapsed(cycle.now));
+        let settings = cycle.settings;
+        let timeout = settings.power_timeout.saturating_add(settings.brake_engage_delay);
+        let wait_for = |awaited| match waited < timeout {
+            true => Ok(phase),
+            false => Err(Awaited::PowerState(awaited).timed_out(cycle.status)),
         };
-        if state.is_some_and(PowerState::is_fault) {
-            return match self.phase {
-                Phase::Resetting if self.in_phase_for < RESET_LEVEL * (2 * RESET_EDGES + 1) => {
-                    Ok(self.phase)
+        if self.state.is_some_and(PowerState::is_fault) {
+            // Some drives show "fault reaction active" for as long as the fault lasts.
+            let is_reacting = self.state != Some(Fault) && !cycle.motor.has_rested(LONG_STANDSTILL);
+            return match phase {
+                Phase::Resetting => {
+                    self.pulse.cancel();
+                    let level = level_in_fault(waited, settings.reset_timeout);
+                    self.is_reset_high = level.ok_or(Failure::FaultPersists)?;
+                    Ok(phase)
                 }
-                Phase::Resetting => Err(Failure::FaultPersists),
-                Phase::Disabling | Phase::Stopping if state != Some(PowerState::Fault) => {
-                    wait_for(PowerState::Fault)
-                }
+                Phase::Disabling | Phase::Stopping if is_reacting => wait_for(Fault),
                 _ => Err(Failure::Fault),
             };
         }
-        match self.phase {
-            Phase::Enabled => Err(Failure::StoppedByItself(self.status)),
-            Phase::Enabling if enabled && self.last_command == Command::EnableOperation => {
-                Ok(Phase::Enabled)
+        // Some drives never rest in "switch on disabled". Any other state without torque counts
+        // once no command to enable can still be on its way.
+        let is_off = self.state == Some(SwitchOnDisabled) || self.cycles_off > STALE_CYCLES;
+        match phase {
+            Phase::Enabled => Err(Failure::StoppedByItself(cycle.status)),
+            Phase::Enabling => {
+                let (seen, habits) = ((self.state, self.last_command), &mut self.habits);
+                match self.enabling.advance(seen, obstacle, (settings, habits), cycle.now) {
+                    Outcome::UnderWay => Ok(phase),
+                    Outcome::Enabled => Ok(Phase::Enabled),
+                    Outcome::Stops => Err(Failure::StoppedByItself(cycle.status)),
+                    Outcome::TimedOut(awaited) => Err(awaited.timed_out(cycle.status)),
+                }
             }
-            Phase::Enabling => wait_for(PowerState::OperationEnabled)
-                .map_err(|timeout| self.wrong_mode.unwrap_or(timeout)),
-            Phase::Disabling | Phase::Stopping if off => Ok(Phase::Disabled),
-            Phase::Stopping if self.has_halted() => Ok(Phase::Stopped),
-            Phase::Disabling | Phase::Stopping => wait_for(PowerState::SwitchOnDisabled),
-            Phase::Resetting => Ok(Phase::Stopped),
-            Phase::Disabled | Phase::Stopped => Ok(self.phase),
+            Phase::Pausing if self.cycles_off > 0 && !self.is_brake_closing => Ok(Phase::Enabling),
+            Phase::Pausing => wait_for(SwitchedOn),
+            Phase::Stopping if self.has_halted => Ok(Phase::Stopped),
+            Phase::Disabling | Phase::Stopping | Phase::CuttingVoltage => {
+                match is_off && !self.is_brake_closing {
+                    true => Ok(Phase::Disabled),
+                    false => wait_for(SwitchOnDisabled),
+                }
+            }
+            Phase::Resetting if !self.pulse.is_busy() => Ok(Phase::Stopped),
+            Phase::Resetting | Phase::Disabled | Phase::Stopped => Ok(phase),
         }
     }
 
-    fn has_halted(&self) -> bool {
-        self.status.state() == Some(PowerState::QuickStopActive)
-            && self.status.contains(Statusword::TARGET_REACHED)
-            && !self.is_moving
-    }
-
     #[inline]
-    pub(crate) fn poll_command(&mut self) -> Command {
+    pub(crate) fn poll_controlword(&mut self, settings: &Settings) -> Controlword {
+        self.cycles_blind =
+            self.cycles_blind.saturating_add(settings.expects_inputs_every_cycle.into());
         self.last_command = self.command();
-        self.last_command
+        let mut controlword = Controlword::from(self.last_command);
+        if self.pulse.is_high() {
+            controlword |= Controlword::FAULT_RESET;
+        }
+        controlword
     }
 
     #[inline]
     fn command(&self) -> Command {
         use PowerState::*;
-        let reset_bit_high = || self.in_phase_for.as_millis() / RESET_LEVEL.as_millis() % 2 == 1;
-        match (self.phase, self.status.state()) {
-            (Phase::Enabled, _) => Command::EnableOperation,
-            (Phase::Disabled, _) => Command::DisableVoltage,
-            (Phase::Resetting, Some(Fault)) if reset_bit_high() => Command::FaultReset,
-            // A quick stop harms no state, so it also answers a statusword that makes no sense.
-            (Phase::Stopping | Phase::Stopped | Phase::Resetting, _) | (_, None) => {
-                Command::QuickStop
-            }
-            // Cutting the voltage of an axis that is still braking would let it coast.
-            (_, Some(QuickStopActive)) if !self.has_halted() => Command::QuickStop,
-            (_, Some(OperationEnabled)) if self.last_command == Command::QuickStop => {
-                Command::QuickStop
+        let state = match (self.phase, self.state) {
+            (Phase::Enabled, _) => return Command::EnableOperation,
+            (Phase::Disabled | Phase::CuttingVoltage, _) => return Command::DisableVoltage,
+            (_, Some(state)) if self.cycles_blind <= BLIND_CYCLES => state,
+            // A quick stop harms no state, so it answers a statusword that is old or makes no sense.
+            _ => return Command::QuickStop,
+        };
+        if self.is_enabling()
+            && let Some(command) = self.enabling.command(state, &self.habits)
+        {
+            return command;
+        }
+        match (self.phase, state) {
+            (Phase::Resetting, Fault | FaultReactionActive) if self.is_reset_high => {
+                Command::FaultReset
             }
             // Also on the way to enabling, which only counts from a state without torque.
-            (_, Some(OperationEnabled)) => Command::SwitchOn,
-            (Phase::Enabling, Some(SwitchOnDisabled)) => Command::Shutdown,
-            (Phase::Enabling, Some(SwitchedOn)) if self.wrong_mode.is_none() => {
-                Command::EnableOperation
-            }
-            (Phase::Enabling, Some(ReadyToSwitchOn | SwitchedOn)) => Command::SwitchOn,
-            (_, Some(SwitchedOn)) => Command::Shutdown,
+            (_, OperationEnabled) => self.descent.command(),
+            (Phase::Stopping | Phase::Stopped | Phase::Resetting, _) => Command::QuickStop,
+            // Cutting the voltage of an axis that is still braking would let it coast.
+            (_, QuickStopActive) if !self.has_halted => Command::QuickStop,
+            (_, SwitchedOn) if self.is_brake_closing => Command::SwitchOn,
+            (_, SwitchedOn) => Command::Shutdown,
+            (_, ReadyToSwitchOn) if self.is_brake_closing => Command::Shutdown,
             _ => Command::DisableVoltage,
         }
     }

@@ -53,11 +53,39 @@ impl Statusword {
             _ => return None,
         })
     }
+
+    /// Like [`state`](Self::state), but it also reads the patterns that can mean only one thing:
+    /// any with the fault bit, and any without "operation enabled".
+    #[doc(hidden)]
+    #[inline]
+    pub fn meaning(self) -> Option<PowerState> {
+        self.state().or(match self.bits() & 0x0F {
+            0x0F => Some(PowerState::FaultReactionActive),
+            0x08.. => Some(PowerState::Fault),
+            0x04.. => None,
+            0x02.. => Some(PowerState::SwitchedOn),
+            _ => Some(PowerState::ReadyToSwitchOn),
+        })
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn odd_patterns_are_read_by_their_meaning_but_never_as_enabled() {
+        for (bits, state) in [
+            (0x0011, Some(PowerState::ReadyToSwitchOn)),
+            (0x0013, Some(PowerState::SwitchedOn)),
+            (0x0048, Some(PowerState::Fault)),
+            (0x003B, Some(PowerState::Fault)),
+            (0x0056, None),
+            (0x0077, None),
+        ] {
+            assert_eq!(Statusword::from_bits_retain(bits).meaning(), state, "{bits:#06x}");
+        }
+    }
 
     #[test]
     fn every_statusword_decodes_as_the_profile_tabulates() {

@@ -1,4 +1,4 @@
-use crate::wait::Timer;
+use crate::wait::{STALE_CYCLES, Timer};
 use crate::{Awaited, Failure, Statusword};
 use core::time::Duration;
 
@@ -55,18 +55,23 @@ pub struct TouchProbe {
     trigger: Trigger,
     state: ProbeState,
     timer: Timer,
+    /// "Edge stored" has been clear since the arming, so it no longer tells of the last one.
+    is_cleared: bool,
+    statuses_seen: u8,
 }
 
 impl TouchProbe {
     /// A probe that is off, and has `timeout` to switch.
     pub fn new(probe: Probe, timeout: Duration) -> Self {
         let (trigger, state) = (Trigger::RisingEdge, ProbeState::Off);
-        Self { number: probe as u16, timeout, trigger, state, timer: Timer::default() }
+        let (number, timer) = (probe as u16, Timer::default());
+        Self { number, timeout, trigger, state, timer, is_cleared: false, statuses_seen: 0 }
     }
 
     /// Forgets the last position and waits for `trigger`.
     pub fn arm(&mut self, trigger: Trigger) {
         (self.trigger, self.state, self.timer) = (trigger, ProbeState::Clearing, Timer::default());
+        (self.is_cleared, self.statuses_seen) = (false, 0);
     }
 
     /// Switches it off.
@@ -96,13 +101,19 @@ impl TouchProbe {
     /// Takes a value of 0x60B9. The statusword only goes into a timeout's report.
     pub fn handle_status(&mut self, probe_status: u16, statusword: Statusword, now: Duration) {
         let bits = probe_status >> (8 * self.number);
+        let is_stored = bits & EDGE_STORED << self.edge() != 0;
+        self.is_cleared |=
+            !is_stored && (bits & ENABLED == 0 || self.state != ProbeState::Clearing);
+        self.statuses_seen = self.statuses_seen.saturating_add(1);
+        // Some drives keep "edge stored" until they are armed again.
+        let is_off = bits & ENABLED == 0 && (self.is_cleared || self.statuses_seen > STALE_CYCLES);
         self.state = match self.state {
-            ProbeState::Clearing if bits & ENABLED == 0 => ProbeState::Arming,
+            ProbeState::Clearing if is_off => ProbeState::Arming,
             ProbeState::Arming if bits & ENABLED != 0 => ProbeState::Armed,
             ProbeState::Clearing | ProbeState::Arming if self.timer.has_run(self.timeout, now) => {
                 ProbeState::Failed(Awaited::TouchProbe.timed_out(statusword))
             }
-            ProbeState::Armed if bits & EDGE_STORED << self.edge() != 0 => {
+            ProbeState::Armed if is_stored && self.is_cleared => {
                 ProbeState::Latched(0x60BA + 2 * self.number + self.edge())
             }
             state => state,

@@ -1,6 +1,7 @@
 //! Telling a new answer from an old one.
 
-use crate::{Awaited, Failure, Statusword};
+use crate::motor::Motor;
+use crate::{Awaited, Failure, Settings, Statusword};
 use core::time::Duration;
 
 /// Drives are reported to keep a status bit for up to 20 cycles after the command that ends it.
@@ -14,14 +15,27 @@ pub fn widen(counts: i32, near: i64) -> i64 {
 
 /// What a state machine sees of one cycle.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cycle {
+pub(crate) struct Cycle<'a> {
+    pub(crate) settings: &'a Settings,
     pub(crate) status: Statusword,
+    /// Every bit that the drive has ever set.
+    pub(crate) bits_shown: Statusword,
+    pub(crate) motor: Motor,
     pub(crate) now: Duration,
     pub(crate) is_writing: bool,
-    /// How long the drive may take to answer.
-    pub(crate) answer_time: Duration,
-    /// How long it may take to finish.
+    pub(crate) is_at_target: bool,
+    /// How long the operation may take to finish.
     pub(crate) run_time: Duration,
+}
+
+impl Cycle<'_> {
+    pub(crate) fn has(&self, bit: Statusword) -> bool {
+        self.status.contains(bit)
+    }
+
+    pub(crate) fn has_shown(&self, bit: Statusword) -> bool {
+        self.bits_shown.contains(bit)
+    }
 }
 
 /// Runs from its first use, since commands carry no time.
@@ -29,17 +43,26 @@ pub(crate) struct Cycle {
 pub(crate) struct Timer(Option<Duration>);
 
 impl Timer {
-    pub(crate) fn has_run(&mut self, limit: Duration, now: Duration) -> bool {
-        now.saturating_sub(*self.0.get_or_insert(now)) >= limit
+    pub(crate) fn elapsed(&mut self, now: Duration) -> Duration {
+        now.saturating_sub(*self.0.get_or_insert(now))
     }
 
-    pub(crate) fn await_answer(&mut self, awaited: Awaited, cycle: &Cycle) -> Result<(), Failure> {
-        let is_late = self.has_run(cycle.answer_time, cycle.now);
+    pub(crate) fn has_run(&mut self, limit: Duration, now: Duration) -> bool {
+        self.elapsed(now) >= limit
+    }
+
+    pub(crate) fn await_answer(
+        &mut self,
+        awaited: Awaited,
+        cycle: &Cycle<'_>,
+    ) -> Result<(), Failure> {
+        let is_late = self.has_run(cycle.settings.acknowledge_timeout, cycle.now);
         if is_late { Err(awaited.timed_out(cycle.status)) } else { Ok(()) }
     }
 
-    pub(crate) fn await_end(&mut self, awaited: Awaited, cycle: &Cycle) -> Result<(), Failure> {
-        self.await_answer(awaited, &Cycle { answer_time: cycle.run_time, ..*cycle })
+    pub(crate) fn await_end(&mut self, awaited: Awaited, cycle: &Cycle<'_>) -> Result<(), Failure> {
+        let is_late = self.has_run(cycle.run_time, cycle.now);
+        if is_late { Err(awaited.timed_out(cycle.status)) } else { Ok(()) }
     }
 }
 
