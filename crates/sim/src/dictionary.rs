@@ -63,6 +63,8 @@ impl Entry {
 pub(crate) struct Dictionary {
     /// Sorted by index and sub-index.
     entries: Vec<Entry>,
+    /// Objects of which an SDO reads this value, and not the one in the process data.
+    pub(crate) uploaded_instead: Vec<(u16, i32)>,
 }
 
 impl Dictionary {
@@ -77,7 +79,7 @@ impl Dictionary {
             .collect();
         entries.sort_by_key(|entry| (entry.index, entry.about.sub_index));
         entries.dedup_by_key(|entry| (entry.index, entry.about.sub_index));
-        Self { entries }
+        Self { entries, ..Self::default() }
     }
 
     fn search(&self, index: u16, sub_index: u8) -> Result<usize, usize> {

@@ -33,6 +33,13 @@ pub enum Fault {
         /// How long the cause lasts.
         lasting: Duration,
     },
+    /// A drive raises a warning, which stays until an edge of the fault reset bit.
+    Warning {
+        /// The drive.
+        device: usize,
+        /// The vendor's number, such as 0x3E3 for an ASDA-A3's AL3E3.
+        number: u16,
+    },
     /// Somebody turns a drive's shaft.
     TurnByHand {
         /// The drive.

@@ -179,6 +179,60 @@ pub enum Quirk {
     /// Leaves OP when its count of sync errors exceeds this. A miss adds 3, and a good cycle takes
     /// away 1. The usual limit is 9, and with 6 the third miss in a row trips.
     SyncErrorLimit(u16),
+    /// Enables at "switch on" already, and so ignores "disable operation".
+    SkipsSwitchedOn,
+    /// Needs each command on the way to "operation enabled" held for this long (SOEM 585).
+    PowerStepTime(Duration),
+    /// Acts only on changes of the controlword, and misses a step up that comes sooner than this
+    /// after the last.
+    IgnoresEarlyCommands(Duration),
+    /// Stays enabled at a quick stop, as KickCAT's drive does.
+    IgnoresQuickStop,
+    /// Has a fault from power-on, which a reset clears (SOEM 960).
+    StartsInFault,
+    /// Clears a fault only once the reset bit has been high for this long.
+    ResetHoldTime(Duration),
+    /// Says "operation enabled" while its brake takes this long to open. Meanwhile it ignores its
+    /// targets, with bit 12 low (fastcat 55).
+    BrakeOpeningTime(Duration),
+    /// Stays enabled for this long after "disable operation", while its brake closes.
+    BrakeClosingTime(Duration),
+    /// Never sets this bit of the statusword, such as 10 (ros2_canopen 245) or 12.
+    NeverSetsStatusBit(u8),
+    /// Sets this bit of the statusword in every state, such as 7 or 12 (ethercat_driver_ros2 151).
+    AlwaysSetsStatusBit(u8),
+    /// Also sets these bits of the statusword while it has a fault.
+    StatusBitsInFault(u16),
+    /// Shows 0 in 0x6061 unless it is enabled (ros2_canopen 444).
+    ShowsModeOnlyWhenEnabled,
+    /// Always shows 0 in 0x6061, as the SOES sample does.
+    ModeDisplayStaysZero,
+    /// Is in this mode whenever it has no torque, and reads 0x6060 only once it is enabled.
+    ModeUntilEnabled(i8),
+    /// Takes this long to enter a mode, and shows -1 meanwhile (ros_canopen 457).
+    ModeChangeTime(Duration),
+    /// Raises a fault if 0x6060 changes while it is enabled (SOEM 510).
+    FaultsOnModeChange,
+    /// Takes no new mode while it is enabled (ipa_canopen 29).
+    KeepsModeWhileEnabled,
+    /// Takes no new mode while the halt bit is set (ros2_canopen 234).
+    KeepsModeWhileHalted,
+    /// Ignores the targets of CSP unless controlword bits 4 to 6 are set (hal-cia402 7).
+    NeedsCyclicControlwordBits,
+    /// In PP, has "set-point acknowledge" high until bit 4 has been pulsed (canopen 678).
+    AcknowledgesFromEnable,
+    /// Acknowledges a set-point for one cycle only.
+    AcknowledgesBriefly,
+    /// At the edge of bit 4, takes the target of the cycle before (ros_canopen 373).
+    LatchesPreviousTarget,
+    /// Counts from home only this many cycles after it says "homing attained".
+    LateHomePosition(u32),
+    /// Keeps a touch probe's "edge stored" until this many cycles after it is armed again.
+    StaleProbeEdge(u32),
+    /// Its process data has position 0 for its first so many cycles. An SDO reads the true one.
+    LateCyclicPosition(u32),
+    /// Its position is 0 for its first so many cycles, also by SDO.
+    LatePosition(u32),
 }
 
 /// What a device has of a distributed clock.
@@ -277,9 +331,7 @@ pub(crate) struct Quirks {
     pub(crate) normally_closed_limits: bool,
     pub(crate) acknowledge_delay: u32,
     pub(crate) reset_sampling: u32,
-    pub(crate) skips_switch_on_disabled: bool,
-    pub(crate) not_ready_until_operational: bool,
-    pub(crate) faults_on_mode_zero: bool,
+    pub(crate) handshake: crate::drive::HandshakeQuirks,
     /// Rides out the stalls of a real host.
     pub(crate) lenient: bool,
 }
@@ -366,9 +418,39 @@ impl Quirks {
             Quirk::NormallyClosedLimits => self.normally_closed_limits = true,
             Quirk::AcknowledgeDelay(cycles) => self.acknowledge_delay = cycles,
             Quirk::ResetSampling(cycles) => self.reset_sampling = cycles,
-            Quirk::SkipsSwitchOnDisabled => self.skips_switch_on_disabled = true,
-            Quirk::NotReadyUntilOperational => self.not_ready_until_operational = true,
-            Quirk::FaultsOnModeZero => self.faults_on_mode_zero = true,
+            Quirk::SkipsSwitchOnDisabled => self.handshake.skips_switch_on_disabled = true,
+            Quirk::NotReadyUntilOperational => self.handshake.not_ready_until_operational = true,
+            Quirk::FaultsOnModeZero => self.handshake.faults_on_mode_zero = true,
+            Quirk::SkipsSwitchedOn => self.handshake.skips_switched_on = true,
+            Quirk::PowerStepTime(time) => self.handshake.power_step_time = nanos(time),
+            Quirk::IgnoresEarlyCommands(time) => {
+                self.handshake.ignores_early_commands = nanos(time)
+            }
+            Quirk::IgnoresQuickStop => self.handshake.ignores_quick_stop = true,
+            Quirk::StartsInFault => self.handshake.starts_in_fault = true,
+            Quirk::ResetHoldTime(time) => self.handshake.reset_hold_time = nanos(time),
+            Quirk::BrakeOpeningTime(time) => self.handshake.brake_opening_time = nanos(time),
+            Quirk::BrakeClosingTime(time) => self.handshake.brake_closing_time = nanos(time),
+            Quirk::NeverSetsStatusBit(bit) => self.handshake.bits_never_set |= 1 << (bit % 16),
+            Quirk::AlwaysSetsStatusBit(bit) => self.handshake.bits_always_set |= 1 << (bit % 16),
+            Quirk::StatusBitsInFault(bits) => self.handshake.bits_in_fault = bits,
+            Quirk::ShowsModeOnlyWhenEnabled => self.handshake.shows_mode_only_when_enabled = true,
+            Quirk::ModeDisplayStaysZero => self.handshake.mode_display_stays_zero = true,
+            Quirk::ModeUntilEnabled(mode) => self.handshake.mode_until_enabled = Some(mode),
+            Quirk::ModeChangeTime(time) => self.handshake.mode_change_time = nanos(time),
+            Quirk::FaultsOnModeChange => self.handshake.faults_on_mode_change = true,
+            Quirk::KeepsModeWhileEnabled => self.handshake.keeps_mode_while_enabled = true,
+            Quirk::KeepsModeWhileHalted => self.handshake.keeps_mode_while_halted = true,
+            Quirk::NeedsCyclicControlwordBits => {
+                self.handshake.needs_cyclic_controlword_bits = true
+            }
+            Quirk::AcknowledgesFromEnable => self.handshake.acknowledges_from_enable = true,
+            Quirk::AcknowledgesBriefly => self.handshake.acknowledges_briefly = true,
+            Quirk::LatchesPreviousTarget => self.handshake.latches_previous_target = true,
+            Quirk::LateHomePosition(cycles) => self.handshake.late_home_position = cycles,
+            Quirk::StaleProbeEdge(cycles) => self.handshake.stale_probe_edge = cycles,
+            Quirk::LateCyclicPosition(cycles) => self.handshake.late_cyclic_position = cycles,
+            Quirk::LatePosition(cycles) => self.handshake.late_position = cycles,
         }
     }
 }

@@ -32,6 +32,9 @@ pub(crate) fn locate(dictionary: &Dictionary, index: u16, sub_index: u8) -> Resu
 }
 
 pub(crate) fn upload(dictionary: &Dictionary, index: u16, sub_index: u8) -> Result<Vec<u8>, Abort> {
+    if let Some((_, value)) = dictionary.uploaded_instead.iter().find(|it| it.0 == index) {
+        return Ok(value.to_le_bytes().to_vec());
+    }
     let entry = dictionary.entry(locate(dictionary, index, sub_index)?);
     if entry.about.access == Access::WriteOnly { Err(WRITE_ONLY) } else { Ok(entry.to_bytes()) }
 }

@@ -162,6 +162,7 @@ impl Simulation {
             Fault::Alarm { device, lasting } => {
                 on_axes(device, &|axis| axis.press_emergency_stop(nanos(lasting)));
             }
+            Fault::Warning { device, number } => on_axes(device, &|axis| axis.warn(number)),
             Fault::TurnByHand { device, turns } => on_axes(device, &|axis| axis.turn(turns)),
             Fault::Jam { device, stuck } => on_axes(device, &|axis| axis.jam(stuck)),
             Fault::LoseFrames(count) => self.world().host.frames_to_lose = count,

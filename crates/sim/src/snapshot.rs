@@ -38,6 +38,8 @@ pub struct AxisSnapshot {
     pub powered: bool,
     /// The vendor's number of the present alarm.
     pub alarm: Option<u16>,
+    /// The vendor's number of the present warning.
+    pub warning: Option<u16>,
     /// The mode of operation in effect.
     pub mode: i8,
     /// The lowest position so far.

@@ -2,7 +2,7 @@
 
 use super::homing::Homing;
 use super::listed_modes::ListedModes;
-use super::modes::Context;
+use super::modes::{Context, ModeChange};
 use super::motor::{Demand, FeedForward, Motor, PEAK_TORQUE};
 use super::objects::{self, Objects, Slots};
 use super::power::Power;
@@ -10,6 +10,7 @@ use super::profile_position::ProfilePosition;
 use super::ramp::Ramp;
 use super::touch_probe::TouchProbes;
 use super::vendor::Vendor;
+use super::warning::Warning;
 use super::{Alarm, Machine, Tick};
 use crate::dictionary::Dictionary;
 use crate::quirk::Quirks;
@@ -34,17 +35,21 @@ pub(crate) struct Axis {
     /// Where the drive counts zero, in turns of the shaft.
     pub(super) zero: f64,
     pub(super) mode: i8,
-    pub(super) mode_waited: u32,
+    pub(super) mode_change: ModeChange,
     pub(super) supported_modes: i64,
     /// Statusword bits 10, 12 and 13.
     pub(super) mode_status: u16,
     pub(super) profile_position: ProfilePosition,
     pub(super) homing: Homing,
     pub(super) touch_probes: TouchProbes,
+    pub(super) warning: Warning,
+    /// How many ticks the process data has run for.
+    pub(super) cycles: u32,
+    pub(super) is_canopen: bool,
     pub(super) lagging_for: f64,
     pub(super) record: AxisSnapshot,
     listed_modes: Option<ListedModes>,
-    offset: u16,
+    pub(super) offset: u16,
     slots: Arc<Slots>,
     last_controlword: u16,
     reported_alarm: Option<Alarm>,
@@ -80,12 +85,15 @@ impl Axis {
             torque_demand: 0.0,
             zero: 0.0,
             mode: 0,
-            mode_waited: 0,
+            mode_change: ModeChange::default(),
             supported_modes: ALL_MODES,
             mode_status: 0,
             profile_position: ProfilePosition::default(),
             homing: Homing::default(),
             touch_probes: TouchProbes::default(),
+            warning: Warning::default(),
+            cycles: 0,
+            is_canopen: spec.is_canopen(),
             lagging_for: 0.0,
             record: AxisSnapshot { lowest: position, highest: position, ..AxisSnapshot::default() },
             listed_modes,
@@ -165,16 +173,22 @@ impl Axis {
         self.obey_controlword(&context);
         self.select_mode(&context);
         let demand = self.demand(&context);
-        self.drive_motor(demand, &context);
+        self.adopt_home();
+        if self.is_braked(&context) {
+            self.motor.velocity = 0.0;
+        } else {
+            self.drive_motor(demand, &context);
+        }
         self.update_record(demand, before, context.time);
         self.touch_probes.sense(
             &self.machine,
             before.1..self.motor.position,
             self.zero,
+            self.quirks.handshake.stale_probe_edge,
             &mut context,
         );
         self.publish(demand, &mut context);
-        self.emergency(dictionary)
+        self.emergency(dictionary).or_else(|| self.report_warning(dictionary))
     }
 
     fn drive_motor(&mut self, demand: Demand, context: &Context) {
@@ -249,6 +263,7 @@ impl Axis {
             torque: self.motor.torque,
             powered: self.power.has_torque(),
             alarm: self.power.alarm.map(|alarm| self.vendor.codes(alarm).0),
+            warning: self.warning.number(),
             mode: self.mode,
             ..self.record.clone()
         }

@@ -6,6 +6,7 @@ use super::power::State;
 use super::vendor::Vendor;
 use super::{Alarm, Axis, objects};
 
+const WARNING: u16 = 1 << 7;
 const REMOTE: u16 = 1 << 9;
 const LIMIT_ACTIVE: u16 = 1 << 11;
 
@@ -29,19 +30,17 @@ impl Axis {
         let is_close = lag.abs() <= context.objects.get(objects::POSITION_WINDOW);
         let statusword =
             statusword | flag(self.quirks.reached_under_way && is_close, super::modes::REACHED);
-        let is_blank =
-            self.quirks.not_ready_until_operational && self.power.state == State::NotReady;
-        let statusword = if is_blank { 0 } else { statusword };
+        let statusword = self.distort(statusword | flag(self.warning.number().is_some(), WARNING));
         // The SDP shows the level of its inputs, and its limit switches are normally closed.
         let is_inverted = self.quirks.normally_closed_limits || self.vendor == Vendor::Shihlin;
         let levels = switches ^ flag(is_inverted, 3);
         let velocity_unit = context.units.velocity(1);
         for (index, value) in [
             (objects::STATUSWORD, statusword.into()),
-            (objects::MODE_DISPLAY, self.mode.into()),
+            (objects::MODE_DISPLAY, self.mode_display().into()),
             (
                 objects::ERROR_CODE,
-                self.power.alarm.map_or(0, |alarm| self.vendor.codes(alarm).1.into()),
+                self.power.alarm.map_or(self.warning_code(), |it| self.vendor.codes(it).1).into(),
             ),
             (objects::POSITION, position),
             (objects::POSITION_DEMAND, position_demand),
@@ -57,6 +56,33 @@ impl Axis {
             (objects::DIGITAL_INPUTS, levels.into()),
         ] {
             context.objects.set(index, value);
+        }
+        self.profile_position.watch_count(position);
+        self.withhold_position(position, context);
+    }
+
+    /// The statusword that a drive with quirks shows in place of the right one.
+    fn distort(&self, statusword: u16) -> u16 {
+        let quirks = &self.quirks.handshake;
+        if quirks.not_ready_until_operational && self.power.state == State::NotReady {
+            return 0;
+        }
+        let in_fault = flag(self.power.state == State::Fault, quirks.bits_in_fault);
+        (statusword | quirks.bits_always_set | in_fault) & !quirks.bits_never_set
+    }
+
+    fn withhold_position(&mut self, position: i64, context: &mut Context) {
+        let (quirks, tick) = (&self.quirks.handshake, context.tick);
+        let is_cycling = tick.is_operational && (tick.sync_period.is_some() || !self.is_canopen);
+        self.cycles = if is_cycling { self.cycles.saturating_add(1) } else { 0 };
+        let index = objects::POSITION + self.offset;
+        let truths = &mut context.objects.dictionary.uploaded_instead;
+        truths.retain(|&(it, _)| it != index);
+        if self.cycles < quirks.late_position {
+            context.objects.set(objects::POSITION, 0);
+        } else if self.cycles < quirks.late_cyclic_position {
+            truths.push((index, position as i32));
+            context.objects.set(objects::POSITION, 0);
         }
     }
 

@@ -35,6 +35,8 @@ enum Phase {
 pub(super) struct Homing {
     phase: Phase,
     is_attained: bool,
+    /// The new zero, and the ticks until the drive counts from it.
+    next_zero: Option<(f64, u32)>,
 }
 
 impl Homing {
@@ -87,6 +89,18 @@ impl Axis {
         self.homing.phase = self.next_homing_phase(context);
         self.mode_status = self.homing.status() & !flag(self.ramp.velocity != 0.0, REACHED);
         self.hold_ramp()
+    }
+
+    /// Counts from the new home, once that is due.
+    pub(super) fn adopt_home(&mut self) {
+        match &mut self.homing.next_zero {
+            Some((zero, 0)) => {
+                (self.zero, self.homing.next_zero) = (*zero, None);
+                self.profile_position.forget_wrap();
+            }
+            Some((_, ticks)) => *ticks -= 1,
+            None => {}
+        }
     }
 
     fn next_homing_phase(&mut self, context: &Context) -> Phase {
@@ -158,7 +172,8 @@ impl Axis {
     fn attain_home(&mut self, home: f64, context: &Context) -> Phase {
         // Delta's zero lies the offset beyond home. Others give home the offset as its position.
         let offset = context.units.turns(context.objects.get(objects::HOME_OFFSET));
-        self.zero = if self.vendor == Vendor::Delta { home + offset } else { home - offset };
+        let zero = if self.vendor == Vendor::Delta { home + offset } else { home - offset };
+        self.homing.next_zero = Some((zero, self.quirks.handshake.late_home_position));
         self.homing.is_attained = true;
         Phase::Idle
     }

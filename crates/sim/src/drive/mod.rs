@@ -11,12 +11,15 @@ mod objects;
 mod parameters;
 mod power;
 mod profile_position;
+mod quirks;
 mod ramp;
 mod touch_probe;
 mod vendor;
+mod warning;
 
 pub(crate) use axis::Axis;
 pub(crate) use machine::Machine;
+pub(crate) use quirks::HandshakeQuirks;
 pub(crate) use ramp::{Ramp, Rates};
 pub(crate) use vendor::Alarm;
 

@@ -5,14 +5,26 @@ use super::objects::{self, Objects};
 use super::ramp::{Ramp, Rates};
 use super::vendor::{Units, Vendor};
 use super::{Alarm, Axis, Tick};
+use crate::Nanos;
 
 pub(super) const START: u16 = 1 << 4;
+const BITS_4_TO_6: u16 = 0x70;
 const HALT: u16 = 1 << 8;
 pub(super) const REACHED: u16 = 1 << 10;
 /// Set-point acknowledged, homing attained, at rest or following, as the mode has it.
 pub(super) const ACTIVE: u16 = 1 << 12;
 /// Following error or homing error.
 pub(super) const ERROR: u16 = 1 << 13;
+
+/// The way from one mode to the next.
+#[derive(Debug, Default)]
+pub(super) struct ModeChange {
+    /// The value of 0x6060 in the last tick.
+    written: i8,
+    /// How long the change has taken so far.
+    ticks: u32,
+    time: Nanos,
+}
 
 /// What one tick has to work with.
 pub(super) struct Context<'a> {
@@ -57,26 +69,50 @@ pub(super) fn is_supported(mode: i8, supported_modes: i64) -> bool {
 
 impl Axis {
     pub(super) fn select_mode(&mut self, context: &Context) {
-        let wanted = context.objects.get(objects::MODE) as i8;
-        if wanted == 0 && self.quirks.faults_on_mode_zero && context.tick.is_operational {
+        let (quirks, has_torque) = (self.quirks.handshake, self.power.has_torque());
+        let written = context.objects.get(objects::MODE) as i8;
+        let is_new = std::mem::replace(&mut self.mode_change.written, written) != written;
+        if (written == 0 && quirks.faults_on_mode_zero && context.tick.is_operational)
+            || (is_new && has_torque && quirks.faults_on_mode_change)
+        {
             self.power.raise(Alarm::UnsupportedMode);
+            return;
         }
-        if wanted == self.mode || wanted == 0 {
-            self.mode_waited = 0;
+        let wanted = quirks.mode_until_enabled.filter(|_| !has_torque).unwrap_or(written);
+        let is_locked = (quirks.keeps_mode_while_enabled && has_torque)
+            || (quirks.keeps_mode_while_halted && context.is_halted());
+        let change = &mut self.mode_change;
+        if wanted == self.mode || wanted == 0 || is_locked {
+            (change.ticks, change.time) = (0, 0);
         } else if !is_supported(wanted, self.supported_modes) {
             if self.vendor == Vendor::Shihlin {
                 self.power.raise(Alarm::UnsupportedMode);
             }
-        } else if self.mode_waited < self.quirks.mode_delay {
-            self.mode_waited += 1;
+        } else if change.ticks < self.quirks.mode_delay || change.time < quirks.mode_change_time {
+            change.ticks += 1;
+            change.time += context.tick.elapsed;
         } else {
-            (self.mode, self.mode_waited) = (wanted, 0);
+            (self.mode, change.ticks, change.time) = (wanted, 0, 0);
             self.abandon_commands();
         }
     }
 
+    /// The value of 0x6061.
+    pub(super) fn mode_display(&self) -> i8 {
+        let quirks = &self.quirks.handshake;
+        if quirks.mode_display_stays_zero
+            || (quirks.shows_mode_only_when_enabled && !self.power.has_torque())
+        {
+            0
+        } else if quirks.mode_change_time > 0 && self.mode_change.time > 0 {
+            -1
+        } else {
+            self.mode
+        }
+    }
+
     pub(super) fn abandon_commands(&mut self) {
-        self.profile_position = Default::default();
+        self.profile_position.restart(self.quirks.handshake.acknowledges_from_enable);
         self.homing.interrupt();
     }
 
@@ -103,6 +139,10 @@ impl Axis {
         if !self.power.is_operating() {
             return self.demand_without_mode(context);
         }
+        if self.power.is_newly_enabled(self.quirks.handshake.brake_opening_time) {
+            self.mode_status = 0;
+            return self.hold_ramp();
+        }
         let before = self.ramp;
         let demand = match self.mode {
             1 => self.run_profile_position(context),
@@ -126,6 +166,7 @@ impl Axis {
         }
         if self.vendor == Vendor::Delta {
             self.power.stop_at_limit_switch();
+            self.warning.raise_at_limit(push);
         }
         self.ramp = before;
         self.ramp.run_at(0.0, self.stop_rates(0, context), context.time);
@@ -191,7 +232,10 @@ impl Axis {
         }
         // Delta's controlword has no bit to enable interpolation.
         let is_enabled = self.vendor == Vendor::Delta || context.controlword & START != 0;
+        let lacks_bits = self.quirks.handshake.needs_cyclic_controlword_bits
+            && context.controlword & BITS_4_TO_6 != BITS_4_TO_6;
         let ignores_targets = (self.mode == 7 && !is_enabled)
+            || (self.mode == 8 && lacks_bits)
             || (self.quirks.needs_interpolation_period && !context.period_matches_cycle());
         if self.mode == 10 && context.is_halted() {
             return self.run_profile_torque(context);

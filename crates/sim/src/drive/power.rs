@@ -9,6 +9,10 @@ use crate::Nanos;
 
 const BOOT_TIME: Nanos = 20_000_000;
 const FAULT_RESET: u16 = 0x80;
+/// The bits that give a command.
+const COMMAND: u16 = 0x8F;
+/// P1.042, the milliseconds from servo on to the opening of the brake.
+const DELTA_BRAKE_DELAY: u16 = 0x212A;
 /// Turns/s², for the stop options that use a vendor's parameter.
 const BUILT_IN_DECELERATION: f64 = 500.0;
 
@@ -42,6 +46,10 @@ pub(super) struct Power {
     cause_lasts_until: Nanos,
     ticks: u32,
     sampled_reset: bool,
+    /// The latest command, and the uptime at which it came.
+    command: (u16, Nanos),
+    /// The uptime of the latest change of state.
+    entered_at: Nanos,
 }
 
 impl Power {
@@ -52,6 +60,11 @@ impl Power {
     /// Whether the mode of operation is in charge.
     pub(super) fn is_operating(&self) -> bool {
         self.state == State::Enabled && self.stop.is_none()
+    }
+
+    /// Whether it was enabled less than `time` ago.
+    pub(super) fn is_newly_enabled(&self, time: Nanos) -> bool {
+        self.state == State::Enabled && self.uptime - self.entered_at < time
     }
 
     pub(super) fn raise(&mut self, alarm: Alarm) {
@@ -74,6 +87,10 @@ impl Power {
     fn begin_stop(&mut self, shown: State, option: i64, then: State) {
         self.state = shown;
         self.stop = Some(Stop { option, then });
+    }
+
+    fn end_stop(&mut self, then: State) {
+        (self.state, self.stop, self.entered_at) = (then, None, self.uptime);
     }
 
     pub(super) fn stop_at_limit_switch(&mut self) {
@@ -99,8 +116,20 @@ impl Axis {
 
     pub(super) fn obey_controlword(&mut self, context: &Context) {
         use State::*;
-        let power = &mut self.power;
+        let (power, quirks) = (&mut self.power, self.quirks.handshake);
+        let state_before = power.state;
+        if quirks.starts_in_fault && power.uptime == 0 {
+            power.raise(Alarm::LeftOp);
+        }
         power.uptime += context.tick.elapsed;
+        if context.controlword & COMMAND != power.command.0 {
+            power.command = (context.controlword & COMMAND, power.uptime);
+        }
+        let held_for = power.uptime - power.command.1;
+        let is_early =
+            power.command.1.saturating_sub(power.entered_at) < quirks.ignores_early_commands;
+        let may_step_up =
+            !is_early && held_for.min(power.uptime - power.entered_at) >= quirks.power_step_time;
         power.ticks = power.ticks.wrapping_add(1);
         let mut is_reset = false;
         if power.ticks.is_multiple_of(self.quirks.reset_sampling.max(1)) {
@@ -108,6 +137,12 @@ impl Axis {
             is_reset = level && !power.sampled_reset;
             power.sampled_reset = level;
             self.record.reset_edges += u64::from(is_reset);
+        }
+        if is_reset {
+            self.warning.clear();
+        }
+        if quirks.reset_hold_time > 0 {
+            is_reset = power.sampled_reset && held_for >= quirks.reset_hold_time;
         }
         let option = |index| context.objects.get(index);
         if let Some(alarm) = power.raised.take().filter(|_| power.alarm.is_none()) {
@@ -123,8 +158,7 @@ impl Axis {
         let (switch_on, voltage, no_quick_stop, enable) = (bit(0), bit(1), bit(2), bit(3));
         let was_operating = power.is_operating();
         match power.state {
-            NotReady if self.quirks.not_ready_until_operational && !context.tick.is_operational => {
-            }
+            NotReady if quirks.not_ready_until_operational && !context.tick.is_operational => {}
             NotReady if power.uptime >= BOOT_TIME => power.state = SwitchOnDisabled,
             Fault if is_reset && power.uptime >= power.cause_lasts_until => {
                 (power.state, power.alarm) = (SwitchOnDisabled, None);
@@ -132,6 +166,7 @@ impl Axis {
             NotReady | Fault | FaultReaction => {}
             _ if bit(7) => {}
             _ if !voltage => (power.state, power.stop) = (SwitchOnDisabled, None),
+            Enabled if !no_quick_stop && quirks.ignores_quick_stop => {}
             Enabled if !no_quick_stop => {
                 let without_object = if self.vendor == Vendor::Delta { 6 } else { 2 };
                 let option =
@@ -150,6 +185,9 @@ impl Axis {
             }
             QuickStop => {}
             _ if !no_quick_stop => power.state = SwitchOnDisabled,
+            Enabled
+                if switch_on
+                    && (quirks.skips_switched_on || held_for < quirks.brake_closing_time) => {}
             // Delta has no ramp for these: the servo goes off at once.
             Enabled if self.vendor == Vendor::Delta && !(switch_on && enable) => {
                 power.state = if switch_on { SwitchedOn } else { Ready };
@@ -160,18 +198,31 @@ impl Axis {
             Enabled if !enable => {
                 power.begin_stop(Enabled, option(objects::DISABLE_OPTION), SwitchedOn)
             }
+            SwitchOnDisabled | Ready if !may_step_up => {}
             _ if !switch_on => power.state = Ready,
+            Ready if quirks.skips_switched_on => power.state = Enabled,
             Ready => power.state = SwitchedOn,
-            SwitchedOn if enable => power.state = Enabled,
+            SwitchedOn if enable && may_step_up => power.state = Enabled,
             SwitchOnDisabled | SwitchedOn | Enabled => {}
         }
-        let skips = self.quirks.skips_switch_on_disabled && context.tick.is_operational;
+        let skips = quirks.skips_switch_on_disabled && context.tick.is_operational;
         if skips && power.state == SwitchOnDisabled {
             power.state = Ready;
+        }
+        if power.state != state_before {
+            power.entered_at = power.uptime;
         }
         if power.is_operating() != was_operating {
             self.abandon_commands();
         }
+    }
+
+    /// Whether the brake still holds the shaft of a drive that says that it is enabled.
+    pub(super) fn is_braked(&self, context: &Context) -> bool {
+        let is_delta = self.vendor == Vendor::Delta && self.power.is_newly_enabled(1_000_000_000);
+        let millis = is_delta.then(|| context.objects.dictionary.read(DELTA_BRAKE_DELAY, 0));
+        let delay = millis.flatten().unwrap_or(0).clamp(0, 1000) as Nanos * 1_000_000;
+        self.power.is_newly_enabled(delay.max(self.quirks.handshake.brake_opening_time))
     }
 
     /// The deceleration that a stop or halt option code selects.
@@ -199,7 +250,7 @@ impl Axis {
             let is_removed = self.remove_torque(option, context);
             self.mode_status = super::modes::flag(is_removed, super::modes::REACHED);
             if is_removed && then != State::QuickStop {
-                (self.power.state, self.power.stop) = (then, None);
+                self.power.end_stop(then);
             }
             return Demand::Torque(self.torque_demand);
         }
@@ -207,7 +258,7 @@ impl Axis {
         let is_at_rest = has_stopped && self.motor.velocity.abs() < 0.01;
         self.mode_status = if is_at_rest { super::modes::REACHED } else { 0 };
         if is_at_rest && then != State::QuickStop {
-            (self.power.state, self.power.stop) = (then, None);
+            self.power.end_stop(then);
         }
         // A drive that lags badly must not go on chasing its demand.
         if self.power.alarm.is_some() {

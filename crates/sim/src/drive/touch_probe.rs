@@ -14,6 +14,8 @@ const HAS_EDGE: i64 = 0x02;
 #[derive(Debug, Default)]
 pub(super) struct TouchProbes {
     status: [i64; 2],
+    /// The edges from before each probe was switched off, and the ticks that they still show for.
+    stale: [(i64, u32); 2],
 }
 
 impl TouchProbes {
@@ -22,12 +24,19 @@ impl TouchProbes {
         machine: &Machine,
         moved: Range<f64>,
         zero: f64,
+        stale_ticks: u32,
         context: &mut Context,
     ) {
         let functions = context.objects.get(objects::PROBE_FUNCTION);
         let crossed = |edge: f64| ((moved.start < edge) != (moved.end < edge)).then_some(edge);
-        for (probe, status) in (0..).zip(&mut self.status) {
+        for (probe, status) in (0u16..).zip(&mut self.status) {
             let function = functions >> (8 * probe);
+            let stale = &mut self.stale[usize::from(probe)];
+            match function & ENABLED {
+                0 if *status != 0 => *stale = (*status & !ENABLED, stale_ticks),
+                0 => {}
+                _ => stale.1 = stale.1.saturating_sub(1),
+            }
             *status = if function & ENABLED == 0 { 0 } else { *status | ENABLED };
             let mut edges = match &machine.probe_mark {
                 _ if function & ENABLED == 0 => continue,
@@ -49,6 +58,8 @@ impl TouchProbes {
                 }
             }
         }
-        context.objects.set(objects::PROBE_STATUS, self.status[0] | self.status[1] << 8);
+        let stale = self.stale.map(|(edges, ticks)| if ticks > 0 { edges } else { 0 });
+        let [first, second] = [0, 1].map(|probe| self.status[probe] | stale[probe]);
+        context.objects.set(objects::PROBE_STATUS, first | second << 8);
     }
 }

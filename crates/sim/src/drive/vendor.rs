@@ -24,6 +24,8 @@ pub(crate) enum Alarm {
     LeftOp,
     Synchronisation,
     UnsupportedMode,
+    /// The ASDA-A3's answer to an absolute move after its count has wrapped.
+    CountWrapped,
     // The rest are the ASDA-A3's, on CAN.
     SdoOverflow,
     PdoOverflow,
@@ -82,6 +84,7 @@ impl Vendor {
             Alarm::LeftOp => (0x81, 0x180, 0x8100),
             Alarm::Synchronisation => (0x84, 0x3E3, 0x8700),
             Alarm::UnsupportedMode => (0x89, 0x3E3, 0x6320),
+            Alarm::CountWrapped => (0, 0x3F1, 0x6320),
             Alarm::SdoOverflow => (0, 0x111, 0x8110),
             Alarm::PdoOverflow => (0, 0x112, 0x8110),
             Alarm::PdoLength => (0, 0x123, 0x8210),
