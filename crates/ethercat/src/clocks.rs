@@ -96,21 +96,25 @@ pub(crate) async fn deviation_ns(port: &Port) -> Result<u32, Failure> {
     Ok(little_endian(&port.read::<4>(TIME_DIFFERENCE).await?) as u32 & 0x7FFF_FFFF)
 }
 
-/// Alternates `distribute` with readings, until those stay within the tolerance.
-pub(crate) async fn converge<F: Future>(
-    port: &Port,
-    distribute: impl Fn() -> F,
-) -> Result<(), Failure> {
+/// Alternates `distribute` with readings until those stay within the tolerance, and returns the last.
+async fn converge<F: Future>(port: &Port, distribute: impl Fn() -> F) -> Result<u32, Failure> {
     let (mut steady, mut deviation) = (0, 0);
     for _ in 0..MAX_READINGS {
         distribute().await;
         deviation = deviation_ns(port).await?;
         steady = if deviation <= TOLERANCE_NS { steady + 1 } else { 0 };
         if steady == STEADY_READINGS {
-            return Ok(());
+            break;
         }
     }
-    if deviation <= LOOSE_TOLERANCE_NS { Ok(()) } else { Err(Failure::ClockOff(deviation)) }
+    Ok(deviation)
+}
+
+/// Waits until one clock keeps to the time that the cyclic frames bring.
+pub(crate) async fn converge_in_cycle(port: &Port, period: Duration) -> Result<(), Failure> {
+    let deviation = converge(port, || port.sleep(4 * period)).await?;
+    port.state().settled_deviation_ns = deviation;
+    Ok(())
 }
 
 /// Sets the reference, lets one frame pass all clocks, and returns the reference's time for that.
@@ -131,6 +135,8 @@ pub(crate) async fn set_follower(
 }
 
 /// Sends the time of the reference, which is at `port`, until the followers keep to it.
+///
+/// A clock that stays off is refused only when its pulses are to start.
 pub(crate) async fn compensate_drift(
     port: Port,
     followers: Vec<Position>,
@@ -144,18 +150,12 @@ pub(crate) async fn compensate_drift(
             }
         }
     };
-    if !followers.is_empty() && converge(&port.broadcast(), burst).await.is_err() {
-        for position in followers {
-            match deviation_ns(&port.to(position)).await {
-                Ok(0..=LOOSE_TOLERANCE_NS) => {}
-                reading => {
-                    return Err((
-                        position,
-                        reading.map_or_else(|failure| failure, Failure::ClockOff),
-                    ));
-                }
-            }
-        }
+    let has_converged = followers.is_empty()
+        || matches!(converge(&port.broadcast(), burst).await, Ok(0..=LOOSE_TOLERANCE_NS));
+    for position in followers {
+        let follower = port.to(position);
+        let deviation = if has_converged { Ok(0) } else { deviation_ns(&follower).await };
+        follower.state().settled_deviation_ns = deviation.map_err(|failure| (position, failure))?;
     }
     Ok(())
 }
@@ -202,6 +202,10 @@ impl Pulses {
 
     /// Starts the pulses on a multiple of the bus's period, and waits for the first.
     pub(crate) async fn start(self, port: &Port, period_ns: u64) -> Result<(), Failure> {
+        let deviation = port.state().settled_deviation_ns;
+        if deviation > LOOSE_TOLERANCE_NS {
+            return Err(Failure::ClockOff(deviation));
+        }
         let cycles = u64::from(self.sync0_ns) | u64::from(self.sync1_ns) << 32;
         // A start time that has passed by the time it is written gives no pulse and no error.
         for lead in [1, 4, 16].map(|factor| {
@@ -219,7 +223,7 @@ impl Pulses {
                 return Ok(());
             }
         }
-        Err(Failure::NoAnswer)
+        Err(Failure::PulsesTooLate)
     }
 }
 

@@ -142,7 +142,9 @@ pub enum Failure {
     #[error("has no distributed clock; set `sync.mode = \"free-run\"` in its profile")]
     NoClock,
     /// Its clock does not converge.
-    #[error("has a clock that stays {0} ns from the reference")]
+    #[error(
+        "has a clock that stays {0} ns from the reference; check the cables, or to run it without its clock, set `sync.mode = \"free-run\"` in its profile"
+    )]
     ClockOff(u32),
     /// It accepted SAFE-OP but does not follow SYNC0.
     #[error("ignores SYNC0 (0x1C32:01 is {0}), so its motion would knock")]
@@ -167,6 +169,11 @@ pub enum Failure {
         "cannot repeat its reply about {0}, which was lost; a write may or may not have taken effect; check the cables"
     )]
     ReplyLost(Address),
+    /// The start time of its SYNC0 had passed each time that it was written.
+    #[error(
+        "has a clock that had passed the start time of SYNC0 in three tries; the host stalls, or the clock runs far ahead; to run it without its clock, set `sync.mode = \"free-run\"` in its profile"
+    )]
+    PulsesTooLate,
     /// It went to INIT unasked.
     #[error("fell back to INIT, as after a restart of its processor")]
     FellToInit,

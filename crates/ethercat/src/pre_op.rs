@@ -39,7 +39,11 @@ impl Worker {
                 self.port.write(register, &[0; 256][..length]).await?;
             }
         }
-        if self.device.has_clock { clocks::stop_pulses(&self.port).await } else { Ok(()) }
+        if self.device.has_clock {
+            // Some controllers keep time and have no registers for pulses.
+            let _ = clocks::stop_pulses(&self.port).await;
+        }
+        Ok(())
     }
 
     /// Takes the device to PRE-OP, unless it is there or above.

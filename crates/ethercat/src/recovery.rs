@@ -77,7 +77,7 @@ impl Worker {
             reference.filter(|_| self.device.has_clock && !plan.settings.is_free_run)
         {
             clocks::set_from_reference(&self.port, reference, self.device.delay_ns).await?;
-            clocks::converge(&self.port, || self.port.sleep(4 * plan.settings.period)).await?;
+            clocks::converge_in_cycle(&self.port, plan.settings.period).await?;
         }
         self.wake().await?;
         if plan.goal == State::PreOp {

@@ -110,6 +110,10 @@ pub enum Quirk {
     /// Its AL status shows the error flag for as long as AL control has the acknowledge bit, as on
     /// a device that emulates its state machine (EtherCAT.NET 57).
     EchoesAcknowledge,
+    /// Keeps an error in SAFE-OP whatever the master acknowledges, until INIT (SOEM 249).
+    IgnoresAcknowledge,
+    /// Its clock measures its distance from the reference, and does not steer.
+    ClockIgnoresReference,
     /// An earlier master has cleared its forwarding rule, so it leaves the source address as it is.
     ForwardingRuleOff,
     /// Leaves the source address as it is under either forwarding rule, as KickCAT's emulator does.
@@ -174,6 +178,8 @@ pub enum Quirk {
     OverlongReplies,
     /// Sends the segments of an upload with a length of 0 (SOEM 669).
     EmptySegments,
+    /// Sends an error of the SDO information service without its code, as KickCAT's emulator does.
+    InformationErrorsWithoutCode,
     /// Takes this long to answer a download to 0x1010 or 0x1011, which write to its flash.
     StoreTime(Duration),
     /// Leaves OP when its count of sync errors exceeds this. A miss adds 3, and a good cycle takes
@@ -247,6 +253,8 @@ pub enum ClockKind {
     Bits32,
     /// A full system time.
     Bits64,
+    /// A full system time, and no registers for SYNC pulses.
+    WithoutSyncUnit,
 }
 
 /// All quirks of one device.
@@ -287,6 +295,8 @@ pub(crate) struct Quirks {
     pub(crate) boot_time: Option<Nanos>,
     pub(crate) left_in_state: Option<u16>,
     pub(crate) echoes_acknowledge: bool,
+    pub(crate) ignores_acknowledge: bool,
+    pub(crate) clock_ignores_reference: bool,
     pub(crate) forwarding_rule_off: bool,
     pub(crate) keeps_source_address: bool,
     pub(crate) ports_left_closed: bool,
@@ -319,6 +329,7 @@ pub(crate) struct Quirks {
     pub(crate) unpadded_replies: bool,
     pub(crate) overlong_replies: bool,
     pub(crate) empty_segments: bool,
+    pub(crate) information_errors_without_code: bool,
     pub(crate) store_time: Option<Nanos>,
     pub(crate) sync_error_limit: Option<u16>,
     pub(crate) emergencies_before_reply: u8,
@@ -374,6 +385,8 @@ impl Quirks {
             Quirk::BootTime(time) => self.boot_time = Some(nanos(time)),
             Quirk::LeftInState(value) => self.left_in_state = Some(value),
             Quirk::EchoesAcknowledge => self.echoes_acknowledge = true,
+            Quirk::IgnoresAcknowledge => self.ignores_acknowledge = true,
+            Quirk::ClockIgnoresReference => self.clock_ignores_reference = true,
             Quirk::ForwardingRuleOff => self.forwarding_rule_off = true,
             Quirk::KeepsSourceAddress => self.keeps_source_address = true,
             Quirk::PortsLeftClosed => self.ports_left_closed = true,
@@ -406,6 +419,7 @@ impl Quirks {
             Quirk::UnpaddedReplies => self.unpadded_replies = true,
             Quirk::OverlongReplies => self.overlong_replies = true,
             Quirk::EmptySegments => self.empty_segments = true,
+            Quirk::InformationErrorsWithoutCode => self.information_errors_without_code = true,
             Quirk::StoreTime(time) => self.store_time = Some(nanos(time)),
             Quirk::SyncErrorLimit(limit) => self.sync_error_limit = Some(limit),
             Quirk::EmergenciesBeforeReply(count) => self.emergencies_before_reply = count,

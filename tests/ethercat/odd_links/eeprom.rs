@@ -98,3 +98,17 @@ fn a_blank_eeprom_hides_no_other_device() {
         [0, 2].into_iter().for_each(|device| machine.assert_smooth(device));
     }
 }
+
+#[test]
+fn mailboxes_that_the_eeprom_lacks_altogether_come_from_the_description() {
+    let bare = sdp(&[Quirk::EepromWithoutSyncManagers, Quirk::EepromWithoutMailboxWords]);
+    let sim = Simulation::new([bare, Device::a3e()]);
+    let mut bus = Bus::simulate(&sim).unwrap();
+    let surveys = bus.survey().unwrap();
+    assert_says(surveys[0].failure.as_ref().unwrap(), &["0x0016", "lists none", "ESI file"]);
+    assert_eq!(surveys[1].failure, None);
+    bus.declare(0, &sdp_objects::DESCRIPTION).unwrap();
+    let mut machine = Machine::with_bus(sim, bus).enable(Settings::default());
+    machine.swing(1000);
+    (0..2).for_each(|device| assert_has_swung(&machine, device));
+}

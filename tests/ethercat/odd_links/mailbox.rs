@@ -138,3 +138,23 @@ fn a_refused_write_whose_reply_is_lost_never_counts_as_done() {
     let errors: Vec<_> = (0..100).map(|_| write()).collect();
     assert!(errors.iter().any(|error| error.contains("was lost")), "{errors:?}");
 }
+
+#[test]
+fn an_information_error_without_its_code_is_still_an_error() {
+    let sim = Simulation::new([with_long_object(1).quirk(Quirk::InformationErrorsWithoutCode)]);
+    let mut bus = Bus::simulate(&sim).unwrap();
+    assert_says(bus.describe_object(0, 0x5555).unwrap_err(), &["refused access to 0x5555:00"]);
+    // This record has a gap before its last entry.
+    assert_eq!(bus.describe_object(0, 0x1C32).unwrap().entries.last().unwrap().sub_index, 32);
+}
+
+#[test]
+fn a_list_whose_fragment_is_lost_comes_whole_or_not_at_all() {
+    let device = with(with_long_object(1), &[Quirk::NoRepeatRequest, Quirk::MailboxSize(128)]);
+    let sim = Simulation::new([device]);
+    let mut bus = Bus::simulate(&sim).unwrap();
+    let whole = bus.object_list(0).unwrap();
+    sim.inject(Fault::Noise(Noise::default().lose(0.1)));
+    let lists: Vec<_> = (0..50).filter_map(|_| bus.object_list(0).ok()).collect();
+    assert!(lists.len() > 40 && lists.iter().all(|list| *list == whole), "{}", lists.len());
+}

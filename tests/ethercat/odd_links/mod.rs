@@ -1,5 +1,6 @@
 //! Devices whose controller, EEPROM or mailbox departs from the usual.
 
+mod combined;
 mod eeprom;
 mod mailbox;
 mod states;
@@ -28,4 +29,12 @@ fn assert_swings(quirks: &[Quirk]) -> Machine {
     machine.swing(1000);
     (0..2).for_each(|device| machine.assert_smooth(device));
     machine
+}
+
+/// That a drive is in OP and has followed the sine, even if it refused something on the way there.
+#[track_caller]
+fn assert_has_swung(machine: &Machine, device: usize) {
+    let (drive, axis) = (machine.sim.device(device), machine.sim.axis(device));
+    assert_eq!((drive.al_status, drive.repeated_outputs, drive.skipped_outputs), (OP, 0, 0));
+    assert!((axis.highest - axis.lowest - 2.0 * AMPLITUDE).abs() < 0.005, "{axis:?}");
 }

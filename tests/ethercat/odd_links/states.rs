@@ -2,6 +2,8 @@
 
 use super::*;
 use servobus::od::standard;
+use servobus::profile::SyncMode;
+use servobus::{Options, Profile};
 
 #[test]
 fn al_control_is_written_again_until_slow_firmware_has_read_it() {
@@ -49,6 +51,47 @@ fn an_echoed_acknowledge_bit_is_no_error() {
     machine.sim.inject(Fault::DropToSafeOp { device: 0, code: 0x001A });
     machine.swing_until_recovered();
     machine.bus.shut_down().unwrap();
+}
+
+#[test]
+fn an_error_that_no_acknowledge_clears_is_cleared_through_init() {
+    let mut machine = assert_swings(&[Quirk::IgnoresAcknowledge, Quirk::LeftInState(0x14)]);
+    machine.sim.inject(Fault::DropToSafeOp { device: 0, code: 0x001A });
+    machine.swing(3000);
+    assert_eq!(machine.bus.health().devices[0].recoveries, 1);
+    machine.assert_smooth(1);
+}
+
+#[test]
+fn a_clock_without_a_sync_unit_can_be_the_reference() {
+    let mut machine = Machine::enabled([
+        coupler().quirk(Quirk::Clock(ClockKind::WithoutSyncUnit)),
+        Device::sdp(),
+    ]);
+    machine.swing(1000);
+    machine.assert_smooth(1);
+    machine.bus.shut_down().unwrap();
+}
+
+#[test]
+fn a_clock_that_stays_off_matters_only_in_a_device_that_runs_on_it() {
+    let adrift = [Quirk::DriftPpm(1000.0), Quirk::ClockIgnoresReference];
+    let mut machine = Machine::enabled([Device::sdp(), with(coupler(), &adrift), Device::a3e()]);
+    machine.swing(1000);
+    [0, 2].into_iter().for_each(|device| machine.assert_smooth(device));
+    machine.sim.inject(Fault::PowerOff(1));
+    machine.sim.inject(Fault::PowerOn(1));
+    machine.swing_until_recovered();
+
+    let error = Machine::try_start([Device::sdp(), sdp(&adrift)], Settings::default()).unwrap_err();
+    assert_says(error, &["device 1", "ns from the reference", "`sync.mode = \"free-run\"`"]);
+
+    let sim = Simulation::new([Device::sdp(), sdp(&adrift)]);
+    let options = Options::default().profile_at(1, Profile::new().sync_mode(SyncMode::FreeRun));
+    let bus = Bus::simulate_with(&sim, options).unwrap();
+    let mut machine = Machine::with_bus(sim, bus).enable(Settings::default());
+    machine.swing(1000);
+    assert_has_swung(&machine, 1);
 }
 
 #[test]
@@ -130,5 +173,50 @@ fn a_device_that_restarts_between_the_scan_and_the_start_is_set_up_again() {
         let mut machine = machine.enable(Settings::default());
         machine.swing(1000);
         machine.assert_smooth(1);
+    }
+}
+
+/// A link on which these faults happen once the master has sent so many frames.
+struct Eventful(Simulation, u32, Vec<Fault>);
+
+impl Clock for Eventful {
+    fn now(&self) -> servobus::rt::Instant {
+        self.0.now()
+    }
+
+    fn sleep_until(&mut self, deadline: servobus::rt::Instant) {
+        self.0.sleep_until(deadline);
+    }
+}
+
+impl servobus::ethercat::Link for Eventful {
+    fn send(&mut self, frame: &[u8]) -> std::io::Result<()> {
+        self.1 = self.1.saturating_sub(1);
+        if self.1 == 0 {
+            self.2.drain(..).for_each(|fault| self.0.inject(fault));
+        }
+        self.0.send(frame);
+        Ok(())
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], deadline: servobus::rt::Instant) -> Option<usize> {
+        self.0.receive(buffer, deadline)
+    }
+}
+
+#[test]
+fn a_device_that_appears_or_resets_its_controller_during_the_scan_is_found() {
+    for frames in (5..150).step_by(5) {
+        for is_off_at_first in [false, true] {
+            let sim = Simulation::new([Device::sdp(), Device::a3e(), Device::sdp()]);
+            sim.inject(if is_off_at_first { Fault::PowerOff(1) } else { Fault::PowerOn(1) });
+            let faults = vec![Fault::PowerOff(1), Fault::PowerOn(1)];
+            let link =
+                Eventful(sim.clone(), if is_off_at_first { frames / 2 } else { frames }, faults);
+            let mut bus = Bus::on_ethercat(link, Default::default()).unwrap();
+            let vendors = [0, 1, 2].map(|at| bus.read(at, standard::VENDOR_ID).ok());
+            assert_eq!(vendors, [0x5BC, 0x1DD, 0x5BC].map(Some), "after {frames} frames");
+            assert_eq!(bus.devices()[1].name, "ASDA-A3-E CoE Drive", "after {frames} frames");
+        }
     }
 }

@@ -22,21 +22,49 @@ fn a_processor_that_restarts_behind_a_request_is_recovered_at_once() {
     machine.assert_smooth(1);
 }
 
+/// The controlwords in the cyclic frames that the master has sent to a lone drive.
+fn controlwords_sent(sim: &Simulation) -> Vec<u8> {
+    const OUTPUTS: usize = 56;
+    let pdo = sim.object(0, 0x1C12, 1).unwrap() as u16;
+    let entries = (1..).map(|entry| sim.object(0, pdo, entry).unwrap());
+    let before = entries.take_while(|entry| entry >> 16 != 0x6040);
+    let controlword = OUTPUTS + before.map(|entry| (entry as usize & 0xFF) / 8).sum::<usize>();
+    let frames = sim.take_frames().into_iter().map(|(_, frame)| frame);
+    let sent = frames.filter(|frame| frame[6] & 0x02 == 0 && frame[16] == 14);
+    sent.map(|frame| frame[controlword]).collect()
+}
+
 #[test]
 fn nothing_that_switches_on_reaches_a_drive_whose_processor_has_restarted() {
-    for boot in [0, 20, 500] {
-        let mut machine = Machine::enabled([sdp(&[Quirk::BootTime(ms(boot))])]);
-        machine.swing(250);
+    for (boot, is_disabled_meanwhile) in
+        [(0, false), (0, true), (20, false), (500, false), (500, true)]
+    {
+        let drive = sdp(&[
+            Quirk::BootTime(ms(boot)),
+            Quirk::MainLoop(ms(20)),
+            Quirk::SkipsSwitchOnDisabled,
+        ]);
+        let sim = Simulation::builder().devices([drive]).recording(true).build();
+        let mut machine = Machine::on(sim).enable(Settings::default());
+        // At rest, so that the axis has no reason of its own to stop.
+        machine.swing(1000);
+        assert_eq!(controlwords_sent(&machine.sim).last(), Some(&0x0F));
         machine.sim.inject(Fault::RestartProcessor(0));
         let driven = machine.sim.axis(0).driven;
-        for _ in 0..2000 {
-            machine.swing_once();
-            // Bit 0 of the controlword is "switch on".
-            assert_eq!(machine.sim.object(0, 0x6040, 0).unwrap() & 1, 0, "boot of {boot} ms");
-            assert!(!machine.sim.axis(0).powered);
+        // Until the firmware has booted, its registers show nothing of the restart.
+        (0..boot).for_each(|_| _ = machine.bus.cycle().unwrap());
+        if is_disabled_meanwhile {
+            let _ = machine.bus[machine.axes[0]].disable();
         }
+        (0..5).for_each(|_| _ = machine.bus.cycle().unwrap());
+        machine.sim.take_frames();
+        (0..2000).for_each(|_| _ = machine.bus.cycle().unwrap());
+        // Bit 0 is "switch on".
+        let mut sent = controlwords_sent(&machine.sim);
+        sent.dedup();
+        assert!(sent.iter().all(|word| word & 1 == 0), "boot of {boot} ms: {sent:X?}");
         assert!(machine.swing_once().is_complete && !machine.bus[machine.axes[0]].is_enabled());
-        assert_eq!(machine.sim.axis(0).driven, driven);
+        assert_eq!((machine.sim.axis(0).driven, machine.sim.axis(0).powered), (driven, false));
     }
 }
 

@@ -30,6 +30,8 @@ pub(crate) struct DeviceState {
     pub(crate) needs_sync_count: bool,
     pub(crate) health: DeviceHealth,
     pub(crate) timeouts: Timeouts,
+    /// How far its clock stayed from the reference when it was last set, if that matters.
+    pub(crate) settled_deviation_ns: u32,
     /// From the description that the user has declared.
     pub(crate) described_mailboxes: Option<Mailboxes>,
     /// Why the last attempt to take it to PRE-OP failed.

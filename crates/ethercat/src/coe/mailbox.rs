@@ -118,6 +118,16 @@ impl Mailbox {
         is_answer: impl Fn(&[u8]) -> bool,
     ) -> Result<usize, Failure> {
         self.get_in_step(about).await?;
+        self.send_until_taken(about, parts, is_answer).await
+    }
+
+    /// Repeats a request for as long as the device says that it is busy.
+    async fn send_until_taken(
+        &mut self,
+        about: Address,
+        parts: [&[u8]; 2],
+        is_answer: impl Fn(&[u8]) -> bool,
+    ) -> Result<usize, Failure> {
         let began = self.port.now();
         loop {
             match self.send_and_wait(about, parts, &is_answer).await {
@@ -131,7 +141,8 @@ impl Mailbox {
         }
     }
 
-    /// Asks for the vendor id, unless every request has had its reply. Once that has come, no older reply can be under way.
+    /// Asks for the vendor id, unless every request has had its reply. Once that has come, no
+    /// older reply can be under way.
     ///
     /// A device may take any counter but 0 for a repetition from an earlier run, so the first
     /// request has 0. If the device drops that one, it gets 1.
@@ -143,15 +154,17 @@ impl Mailbox {
         let is_answer = |reply: &[u8]| {
             matches!(reply, [_, 0x30..0x40, _, 0x18, 0x10, ..] | [_, _, 0x80, 0x18 | 0, 0x10, ..])
         };
-        for attempt in 1..=ATTEMPTS {
-            let (is_first, has_time) = (self.counter.is_none(), attempt < ATTEMPTS);
-            match self.send_and_wait(about, [&upload_vendor_id, &[]], is_answer).await {
+        for _ in 0..ATTEMPTS {
+            let is_first = self.counter.is_none();
+            match self.send_until_taken(about, [&upload_vendor_id, &[]], is_answer).await {
                 Ok(length) => {
                     let reply = self.reply(length);
                     self.omits_sub_index = matches!(reply, [_, _, 0x40..0x60, _, _, 0, ..]);
                     return Ok(());
                 }
-                Err(Failure::MailboxError(detail)) if BUSY.contains(&detail) && has_time => {}
+                Err(busy @ Failure::MailboxError(detail)) if BUSY.contains(&detail) => {
+                    return Err(busy);
+                }
                 Err(Failure::Aborted { .. } | Failure::MailboxError(_)) => {
                     self.is_in_step = true;
                     return Ok(());

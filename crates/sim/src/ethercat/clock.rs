@@ -11,6 +11,7 @@ const OFFSET: usize = 0x0920;
 const DELAY: usize = 0x0928;
 const DIFFERENCE: usize = 0x092C;
 const SPEED_COUNTER_START: usize = 0x0930;
+const SYNC_UNIT: usize = 0x0980;
 pub(super) const ACTIVATION: usize = 0x0981;
 const START_TIME: usize = 0x0990;
 const SYNC0_CYCLE: usize = 0x09A0;
@@ -33,6 +34,7 @@ pub(super) fn is_writable(register: usize) -> bool {
 pub(super) struct DistributedClock {
     kind: ClockKind,
     pub(super) compares_whole_time: bool,
+    pub(super) ignores_reference: bool,
     drift: f64,
     now: Nanos,
     local: u64,
@@ -58,6 +60,7 @@ impl DistributedClock {
         Self {
             kind,
             compares_whole_time: false,
+            ignores_reference: false,
             drift: drift_ppm * 1e-6,
             now,
             local: uptime,
@@ -76,7 +79,8 @@ impl DistributedClock {
     /// The same oscillator after a loss of power.
     pub(super) fn restarted(&self) -> Self {
         let fresh = Self::new(self.kind, self.drift * 1e6, 0, self.now);
-        Self { compares_whole_time: self.compares_whole_time, ..fresh }
+        let Self { compares_whole_time, ignores_reference, .. } = *self;
+        Self { compares_whole_time, ignores_reference, ..fresh }
     }
 
     pub(super) fn kind(&self) -> ClockKind {
@@ -94,6 +98,7 @@ impl DistributedClock {
             ClockKind::PortTimesOnly => register < SYSTEM_TIME,
             ClockKind::Bits32 => !is_upper_half,
             ClockKind::Bits64 => true,
+            ClockKind::WithoutSyncUnit => register < SYNC_UNIT,
         }
     }
 
@@ -181,6 +186,10 @@ impl DistributedClock {
         } else {
             f64::from(own.wrapping_sub(reference) as i32)
         };
+        self.difference = ahead;
+        if self.ignores_reference {
+            return;
+        }
         let interval = (self.now - self.compared_at).max(1_000_000) as f64;
         self.compared_at = self.now;
         // While the slew is saturated, the error says nothing about the rate.
@@ -188,7 +197,6 @@ impl DistributedClock {
             self.trim = (self.trim - RATE_GAIN * ahead / interval).clamp(-MAX_TRIM, MAX_TRIM);
         }
         self.to_slew = -PHASE_GAIN * ahead;
-        self.difference = ahead;
     }
 
     fn activate(&mut self, memory: &[u8]) {

@@ -60,7 +60,7 @@ impl Controller {
         let features = match controller.clock.kind() {
             ClockKind::None => 0x00F0,
             ClockKind::Bits32 => 0x00F4,
-            ClockKind::PortTimesOnly | ClockKind::Bits64 => 0x00FC,
+            ClockKind::PortTimesOnly | ClockKind::Bits64 | ClockKind::WithoutSyncUnit => 0x00FC,
         };
         let counts = [fmmu::COUNT as u8, sync_manager::COUNT as u8];
         controller.memory[..8].copy_from_slice(&[0x11, 0, 2, 0, counts[0], counts[1], 60, 0xFF]);

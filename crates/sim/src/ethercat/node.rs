@@ -20,6 +20,7 @@ use std::time::Duration;
 
 const FREE_RUN_PERIOD: Nanos = 1_000_000;
 const LENIENT_WATCHDOG: Nanos = 2_000_000_000;
+const SAFE_OP_WITH_ERROR: u16 = 0x14;
 const NO_EEPROM_ACCESS: u16 = 0x0050;
 
 #[derive(Debug)]
@@ -69,6 +70,7 @@ impl Node {
             now,
         );
         clock.compares_whole_time = quirks.compares_whole_time;
+        clock.ignores_reference = quirks.clock_ignores_reference;
         let built = || sii::build(description, !quirks.eeprom_without_process_data);
         let mut image = spec.eeprom.clone().unwrap_or_else(built);
         if let Some(alias) = spec.alias {
@@ -133,11 +135,13 @@ impl Node {
         if !self.processor.begins_loop(now) && !self.controller.emulates_device() {
             return;
         }
+        let Some(control) = self.controller.state_request.take() else { return };
         // A change that is under way does not start again.
-        let pending = self.pending_state.map(|(wanted, _)| wanted);
-        if let Some(control) =
-            self.controller.state_request.take().filter(|&it| Some(it) != pending)
-        {
+        let is_under_way = self.pending_state.is_some_and(|(wanted, _)| wanted == control);
+        let is_ignored = self.spec.quirks.ignores_acknowledge
+            && self.controller.word(AL_STATUS) == SAFE_OP_WITH_ERROR
+            && control & 0x0F != INIT;
+        if !is_under_way && !is_ignored {
             self.take_state_request(control, now);
         }
     }

@@ -4,6 +4,7 @@ use crate::quirk::Quirks;
 use std::ops::Range;
 
 const SDO_SERVICES: [u8; 2] = [0x20, 0x30];
+const INFORMATION_ERROR: [u8; 3] = [0, 0x80, 7];
 const COMMAND: usize = 2;
 const ADDRESS: Range<usize> = 3..6;
 const DATA: Range<usize> = 6..10;
@@ -25,6 +26,9 @@ pub(super) struct OddReplies {
 impl OddReplies {
     /// Alters a sound reply, and returns the length for its mailbox header.
     pub(super) fn alter(&mut self, reply: &mut Vec<u8>, capacity: usize, quirks: &Quirks) -> usize {
+        if quirks.information_errors_without_code && reply.starts_with(&INFORMATION_ERROR) {
+            reply.truncate(DATA.start);
+        }
         if reply.len() < DATA.end || !SDO_SERVICES.contains(&reply[1]) {
             return reply.len();
         }
