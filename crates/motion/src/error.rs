@@ -84,6 +84,12 @@ pub enum AxisError {
     /// The drive failed in another way.
     #[error(transparent)]
     Drive(Failure),
+    /// One of the drive's torque limits is 0, so the axis was not enabled.
+    #[error(
+        "the drive's torque limit {0} is 0, so the motor would have no torque; write a limit \
+         there, or set `limits.torque_percent = 100` in its profile"
+    )]
+    NoTorque(Address),
     /// The drive refused an access to an object.
     #[error("the drive refused object {0}: {1}")]
     Refused(Address, AbortCode),

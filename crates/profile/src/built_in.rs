@@ -1,7 +1,9 @@
 //! The profiles that come with servobus.
 
 use crate::words::{choose, letters};
-use crate::{AccelerationUnit, Profile, ScaleSource, Sections, SpeedUnit, TorqueSlopeUnit};
+use crate::{
+    AccelerationUnit, ObjectBits, Profile, ScaleSource, Sections, SpeedUnit, TorqueSlopeUnit,
+};
 use servobus_drives::{ASDA_A3, HIWIN_E, Model, SDP, TRUMMAN_EV, VPV};
 use servobus_od::Identity;
 use std::fmt;
@@ -81,7 +83,8 @@ fn sdp() -> Profile {
         .inverted_limit_inputs(SDP.inverts_limit_inputs())
 }
 
-/// What Delta's ASDA drives share: the A3's manual, 12.4.3.3, and the object names in their ESIs.
+/// What Delta's ASDA drives share: the A3's manual, 12.4.3.3, and LinuxCNC's driver for the
+/// A2-E, A3-E and B3-E. The brake's delays are P1.042 and P1.043.
 fn asda() -> Profile {
     Profile::new()
         .velocity_unit(SpeedUnit::Rpm(0.1))
@@ -90,15 +93,22 @@ fn asda() -> Profile {
         .torque_slope_unit(TorqueSlopeUnit::Milliseconds)
         .longest_ramp(65_500)
         .gearing(ScaleSource::PositionFactor)
-        .limit_switch_bits(vec![15, 14])
+        .brake_release_delay_object(0x212A)
+        .brake_engage_delay_object(0x212B)
 }
 
-/// The gear ratio P1-44 applies to 1,280,000 pulses a turn.
+/// The gear ratio P1-44 applies to 1,280,000 pulses a turn. The limit switches are only in 0x60FD.
 fn asda_a2() -> Profile {
-    asda().increments_per_turn(1_280_000.0)
+    asda().increments_per_turn(1_280_000.0).limit_switch_bits(Vec::new())
 }
 
-/// The gear ratio P1.044 applies to 16,777,216 pulses a turn, on the B3 too.
+/// The gear ratio P1.044 applies to 16,777,216 pulses a turn, on the B3 too. On EtherCAT,
+/// P3.018.X changes the unit of velocity, and P3.019.Z takes bit 14 for "SYNC is good".
 fn asda_a3() -> Profile {
-    asda().increments_per_turn(16_777_216.0).cycles(ASDA_A3.ethercat_cycles().collect())
+    asda()
+        .counts_per_second_if(ObjectBits::new(0x2312, 0x000F))
+        .limit_switch_bits(vec![15, 14])
+        .no_limit_switch_bits_if(ObjectBits::new(0x2313, 0x0F00))
+        .increments_per_turn(16_777_216.0)
+        .cycles(ASDA_A3.ethercat_cycles().collect())
 }

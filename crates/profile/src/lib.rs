@@ -20,6 +20,7 @@ mod built_in;
 mod error;
 #[cfg(feature = "files")]
 mod file;
+mod object_bits;
 mod profile;
 mod resolve;
 mod sections;
@@ -30,6 +31,7 @@ mod value;
 mod words;
 
 pub use error::Error;
+pub use object_bits::ObjectBits;
 pub use profile::Profile;
 #[doc(hidden)]
 pub use resolve::{DeviceProfile, Found, Place, Profiles};

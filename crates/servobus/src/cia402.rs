@@ -7,8 +7,6 @@ use servobus_od::{AbortCode, Address, Field, standard};
 use std::time::Duration;
 
 const MAX_AXES: u8 = 8;
-/// The objects from which a drive's scale is learned.
-const SCALE_OBJECTS: std::ops::RangeInclusive<u16> = 0x608F..=0x6093;
 
 pub(crate) struct Cia402Axis {
     pub(crate) device: usize,
@@ -29,14 +27,16 @@ pub(crate) fn field_of(fields: &[(Address, Field)], address: Address) -> Option<
     fields.iter().find(|(mapped, _)| *mapped == address).map(|&(_, field)| field)
 }
 
-struct DeviceSdo<'a> {
+pub(crate) struct DeviceSdo<'a> {
     bus: &'a mut Bus,
     device: usize,
-    offset: u16,
-    scale: &'a mut Vec<(Address, u64)>,
 }
 
-impl DeviceSdo<'_> {
+impl<'a> DeviceSdo<'a> {
+    pub(crate) fn new(bus: &'a mut Bus, device: usize) -> Self {
+        Self { bus, device }
+    }
+
     fn run<T>(
         &mut self,
         transfer: impl FnOnce(&mut Bus, u16) -> Result<T, Error>,
@@ -50,7 +50,7 @@ impl DeviceSdo<'_> {
     }
 }
 
-pub(crate) fn sdo_error(error: Error) -> SdoError {
+fn sdo_error(error: Error) -> SdoError {
     match error.kind() {
         ErrorKind::Aborted(code) => SdoError::Aborted(code),
         _ => SdoError::Failed(error.into()),
@@ -59,11 +59,7 @@ pub(crate) fn sdo_error(error: Error) -> SdoError {
 
 impl Sdo for DeviceSdo<'_> {
     fn read(&mut self, address: Address) -> Result<Vec<u8>, SdoError> {
-        let data = self.run(|bus, at| bus.read_bytes(at, address))?;
-        if SCALE_OBJECTS.contains(&address.index.wrapping_sub(self.offset)) {
-            self.scale.push((address, servobus_od::little_endian(&data)));
-        }
-        Ok(data)
+        self.run(|bus, at| bus.read_bytes(at, address))
     }
 
     fn write(&mut self, address: Address, data: &[u8]) -> Result<(), SdoError> {
@@ -76,7 +72,11 @@ impl Bus {
     pub fn find_axes(&mut self) -> Result<Vec<At>, Error> {
         let devices = self.devices.clone();
         let counts = self.side_by_side(&devices, |bus, device| {
-            if bus.backend.speaks_cia402() { bus.count_cia402_axes(device.at) } else { Ok(1) }
+            if bus.backend.speaks_cia402() {
+                bus.count_cia402_axes(device.at, MAX_AXES)
+            } else {
+                Ok(1)
+            }
         });
         let mut places = Vec::new();
         for (device, axes) in devices.iter().zip(counts) {
@@ -86,7 +86,8 @@ impl Bus {
         Ok(places)
     }
 
-    fn count_cia402_axes(&mut self, at: u16) -> Result<u8, Error> {
+    /// It asks for no more than `most`.
+    fn count_cia402_axes(&mut self, at: u16, most: u8) -> Result<u8, Error> {
         let device = self.device(at)?;
         let declared = self.declared.iter().filter(|(place, _)| device.is_at(*place));
         let description =
@@ -109,22 +110,30 @@ impl Bus {
             return Ok(described);
         }
         // Modular drives give the profile 5001 in 0x1000, so go by the objects that an axis has.
-        for channel in described..MAX_AXES {
+        let most = most.min(MAX_AXES);
+        for channel in described..most {
             for address in [standard::CONTROLWORD.address(), standard::STATUSWORD.address()] {
                 match self.read_bytes(
                     at,
                     Address::new(address.index + Address::AXIS_SPAN * u16::from(channel), 0),
                 ) {
                     Ok(word) if matches!(word.len(), 2 | 4) => {}
-                    Err(error) if error.kind() == ErrorKind::Aborted(AbortCode(0x0601_0001)) => {}
+                    // A controlword need not be readable.
+                    Err(error)
+                        if address == standard::CONTROLWORD.address()
+                            && matches!(error.kind(), ErrorKind::Aborted(code) if !code.is_absent()) =>
+                        {}
                     Err(error) if !matches!(error.kind(), ErrorKind::Aborted(_)) => {
-                        return Err(error);
+                        // Some drives do not answer for an object that they lack.
+                        let first = standard::STATUSWORD.address();
+                        let is_alive = channel > 0 && self.read_bytes(at, first).is_ok();
+                        return if is_alive { Ok(channel) } else { Err(error) };
                     }
                     _ => return Ok(channel),
                 }
             }
         }
-        Ok(MAX_AXES)
+        Ok(most.max(described))
     }
 
     pub(crate) fn set_up_cia402(
@@ -137,7 +146,7 @@ impl Bus {
     ) -> Result<Cia402Axis, Error> {
         let info = self.devices[device].clone();
         let name = config.name();
-        if channel >= self.count_cia402_axes(info.at)? {
+        if channel >= self.count_cia402_axes(info.at, channel.saturating_add(1))? {
             let what = if channel == 0 {
                 "is no CiA 402 drive".into()
             } else {
@@ -149,7 +158,7 @@ impl Bus {
             ));
         }
         let offset = Address::AXIS_SPAN * u16::from(channel);
-        let mut sdo = DeviceSdo { bus: self, device, offset, scale: &mut plan.expectations };
+        let mut sdo = DeviceSdo::new(self, device);
         let drive = Cia402Drive::set_up(config, period, offset, &info.profile, &mut sdo).map_err(
             |cause| {
                 Error::new(ErrorKind::Axis, format_args!("axis {name:?} on device {info}: {cause}"))
@@ -158,10 +167,25 @@ impl Bus {
 
         plan.channels.push([drive.wanted_outputs().to_vec(), drive.wanted_inputs().to_vec()]);
         plan.resting_outputs.extend(drive.resting_outputs());
+        plan.expectations.extend(drive.expectations());
         plan.writes.extend(
             drive.start_up_writes().iter().map(|write| (write.address(), write.data().to_vec())),
         );
         Ok(Cia402Axis { device, drive, awaits_reply: false })
+    }
+
+    /// What the start found amiss in the drives and went on with, while the bus is running.
+    ///
+    /// Each is a sentence that names its axis. They also go to the log.
+    pub fn start_up_warnings(&self) -> Vec<String> {
+        let drives = self.run.iter().flat_map(|run| &run.drives);
+        let mut warnings = Vec::new();
+        for (axis, Cia402Axis { device, drive, .. }) in self.axes.iter().zip(drives) {
+            let (name, device) = (axis.name(), &self.devices[*device]);
+            let named = |warning| format!("axis {name:?} on device {device}: {warning}");
+            warnings.extend(drive.start_up_warnings().iter().map(named));
+        }
+        warnings
     }
 
     /// Asks each drive of a running bus what it can tell only once its PDOs are mapped.
@@ -171,7 +195,7 @@ impl Bus {
             .map(|(axis, it)| (axis.name().to_owned(), it.device, it.drive.after_mapping()))
             .collect();
         for (name, device, check) in checks {
-            let mut sdo = DeviceSdo { bus: self, device, offset: 0, scale: &mut Vec::new() };
+            let mut sdo = DeviceSdo::new(self, device);
             check.check(&mut sdo).map_err(|cause| {
                 let info = &self.devices[device];
                 Error::new(ErrorKind::Axis, format_args!("axis {name:?} on device {info}: {cause}"))

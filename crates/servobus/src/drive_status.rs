@@ -1,15 +1,13 @@
 //! What state a drive is in, and what keeps it from enabling.
 
 use crate::backend::GLANCE;
-use crate::cia402::sdo_error;
+use crate::cia402::DeviceSdo;
 use crate::{AlarmRecord, At, AxisConfig, Bus, Error, ErrorKind, Mode, PowerState, Settings};
 use servobus_cia402::Statusword;
 use servobus_drives::{Model, Severity};
-use servobus_motion::cia402::{Cia402Drive, Sdo, SdoError};
-use servobus_motion::drive::Drive;
+use servobus_motion::cia402::Inspection;
 use servobus_od::little_endian;
 use servobus_od::{Address, standard};
-use std::time::Duration;
 
 const DIGITAL_INPUTS: Address = Address::new(0x60FD, 0);
 const FAULT_RESET: u16 = 0x80;
@@ -83,26 +81,14 @@ impl DriveStatus {
             state,
             limits,
             model.and_then(Model::wiring_advice).filter(|_| is_wiring),
-            (is_rising && lacks(Statusword::VOLTAGE_ENABLED))
+            // Healthy sample firmware sets this bit late, or never.
+            (is_rising && model.is_some() && lacks(Statusword::VOLTAGE_ENABLED))
                 .then_some("It reports no main power; check the supply and safe torque off."),
             (is_rising && lacks(Statusword::REMOTE))
                 .then_some("It is under local control; close the vendor's tool."),
         ];
         let sentences = sentences.into_iter().flatten().map(String::from);
         self.obstacles.splice(..0, alarm.into_iter().chain(sentences));
-    }
-}
-
-/// Lets a drive's set-up work out the scale, and passes none of its writes on.
-struct Onlooker<'a>(&'a mut Bus, At);
-
-impl Sdo for Onlooker<'_> {
-    fn read(&mut self, address: Address) -> Result<Vec<u8>, SdoError> {
-        self.0.read_bytes(self.1, address).map_err(sdo_error)
-    }
-
-    fn write(&mut self, _: Address, _: &[u8]) -> Result<(), SdoError> {
-        Ok(())
     }
 }
 
@@ -170,8 +156,15 @@ impl Bus {
         let word = Statusword::from_bits_retain(self.read(at, standard::STATUSWORD)?);
         let mode = self.offered(at, standard::MODE_DISPLAY.address())?.map(|code| code as i8);
         let counts = self.offered(at, standard::POSITION.address())?.map(|raw| raw as i32);
-        let is_inverted = model.is_some_and(Model::inverts_limit_inputs);
-        let limit_switches = match model.and_then(|model| model.limit_switch_bits) {
+        let offset = at.shift(Address::new(0x6000, 0)).index.wrapping_sub(0x6000);
+        let device = crate::bus::find(&self.devices, at)?;
+        let info = self.devices[device].clone();
+        let inspection = Inspection::of(offset, &info.profile, &mut DeviceSdo::new(self, device))
+            .map_err(|cause| {
+            Error::new(ErrorKind::Device, format_args!("device {info}: {cause}"))
+        })?;
+        let (per_turn, is_inverted) = (inspection.counts_per_turn, inspection.inverts_limit_inputs);
+        let limit_switches = match inspection.limit_switch_bits {
             Some(bits) => Some(bits.map(|bit| word.bits() >> bit & 1 == 1)),
             None => self.offered(at, DIGITAL_INPUTS)?.map(|inputs| match inputs & 3 {
                 // Equal bits with no limit active mean that both are free, whatever their level.
@@ -179,11 +172,6 @@ impl Bus {
                 bits => [1, 2].map(|bit| (bits & bit != 0) != is_inverted),
             }),
         };
-        let (config, period) = (AxisConfig::new(""), Duration::from_millis(1));
-        let offset = at.shift(Address::new(0x6000, 0)).index.wrapping_sub(0x6000);
-        let profile = self.device(at)?.profile.clone();
-        let drive = Cia402Drive::set_up(&config, period, offset, &profile, &mut Onlooker(self, at));
-        let per_turn = drive.ok().map(|drive| drive.capabilities().counts_per_turn());
 
         let mut obstacles = Vec::new();
         if let Some((parameter, mask, wanted)) = model.and_then(Model::bus_mode)

@@ -54,6 +54,7 @@ mod error;
 mod event;
 mod health;
 mod interruption;
+mod loans;
 mod objects;
 mod open;
 #[cfg(feature = "record")]

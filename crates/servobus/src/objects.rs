@@ -96,6 +96,8 @@ impl Bus {
     }
 
     /// Writes a number now, and again whenever the device is started or recovered.
+    ///
+    /// A device that holds the number already gets no write, which spares its EEPROM.
     pub fn write_at_start<T: Scalar, A: Writable + Copy>(
         &mut self,
         at: impl Into<At>,
@@ -104,12 +106,11 @@ impl Bus {
     ) -> Result<(), Error> {
         self.check_stopped()?;
         let at = at.into();
-        self.write(at, object, value)?;
-        self.start_up_writes.push((
-            find(&self.devices, at)?,
-            at.shift(object.address()),
-            encode(value, object),
-        ));
+        let (address, data) = (at.shift(object.address()), encode(value, object));
+        if !self.read_bytes(at, address).is_ok_and(|held| held == data) {
+            self.write_bytes(at, address, &data)?;
+        }
+        self.start_up_writes.push((find(&self.devices, at)?, address, data));
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 use crate::backend::DevicePlan;
 use crate::bus::{Run, RunningAxis, find};
 use crate::cia402::Cia402Axis;
+use crate::loans::AllLoans;
 use crate::{AxisConfig, Bus, BusEvent, Error, ErrorKind, Realtime, Settings, description};
 use servobus_fieldbus::Setup;
 use servobus_motion::drive::Drive;
@@ -10,6 +11,8 @@ use std::time::Duration;
 
 /// A drive that has not given its position after this many cycles never will.
 const FIRST_FEEDBACK_CYCLES: u32 = 1000;
+/// What a drive takes only in the cycle is written within this time, or left to the axis.
+const LATE_WRITES_TIMEOUT: Duration = Duration::from_secs(10);
 /// An axis has timeouts of its own. This one only bounds a drop.
 const STOP_TIMEOUT: Duration = Duration::from_secs(120);
 
@@ -54,18 +57,9 @@ impl Bus {
                 *config = config.clone().modes(modes);
             }
         }
-        self.plan_signals(&mut plans)?;
-        for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
-            plan.iter_mut().for_each(|plan| plan.setup.profile = (*device.profile).clone());
-        }
-
-        let usual = if self.is_simulated { Realtime::none() } else { Realtime::default() };
-        let realtime = settings.realtime.as_ref().unwrap_or(&usual).apply();
-        self.shortfalls = realtime.map_err(|shortfall| Error::new(ErrorKind::Timing, shortfall))?;
-        self.shortfalls.iter().for_each(|shortfall| log::warn!("{shortfall}"));
-
         let of_master = servobus_fieldbus::Settings { period, ..settings.of_master };
-        if let Err(error) = self.backend.start(plans, of_master) {
+        if let Err(error) = self.start_backend(plans, settings, of_master) {
+            self.give_back(AllLoans::of(&drives));
             // CAN learns how long a cycle it needs only when its PDOs are packed.
             let Some(shortest) = error.shortest_period.filter(|_| settings.period.is_none()) else {
                 return Err(error);
@@ -78,11 +72,33 @@ impl Bus {
             Some(Run { period, cycles: 0, axes, drives, may_request: true, is_silent: false });
         self.crossing.iter().for_each(|crossing| crossing.open());
         self.axes.set_running(true);
-        let outcome = self.bind().and_then(|()| self.check_after_mapping());
-        if outcome.is_err() {
-            self.stop_cycle()?;
+        let outcome = self
+            .bind()
+            .and_then(|()| self.check_after_mapping())
+            .and_then(|()| self.finish_late_writes());
+        match outcome {
+            Ok(()) => self.start_up_warnings().iter().for_each(|it| log::warn!("{it}")),
+            Err(_) => self.stop_cycle()?,
         }
         outcome
+    }
+
+    fn start_backend(
+        &mut self,
+        mut plans: Vec<Option<DevicePlan>>,
+        settings: &Settings,
+        of_master: servobus_fieldbus::Settings,
+    ) -> Result<(), Error> {
+        self.plan_signals(&mut plans)?;
+        for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
+            plan.iter_mut().for_each(|plan| plan.setup.profile = (*device.profile).clone());
+        }
+
+        let usual = if self.is_simulated { Realtime::none() } else { Realtime::default() };
+        let realtime = settings.realtime.as_ref().unwrap_or(&usual).apply();
+        self.shortfalls = realtime.map_err(|shortfall| Error::new(ErrorKind::Timing, shortfall))?;
+        self.shortfalls.iter().for_each(|shortfall| log::warn!("{shortfall}"));
+        self.backend.start(plans, of_master)
     }
 
     fn plan_devices(&self) -> Result<Vec<Option<DevicePlan>>, Error> {
@@ -124,12 +140,15 @@ impl Bus {
                 share,
             )
         });
-        let (mut axes, mut drives) = (Vec::new(), Vec::new());
+        let (mut axes, mut drives, mut failure) = (Vec::new(), Vec::new(), None);
         for (index, (((device, _), config), (cia402, share))) in
             declared.into_iter().zip(set_ups).enumerate()
         {
             let plan = plans[device].get_or_insert_default();
             plan.setup.channels.extend(share.channels);
+            // The drive would otherwise get the program's value and ours in turn, at every start.
+            let is_ours = |address| share.writes.iter().any(|(ours, _)| *ours == address);
+            plan.setup.writes.retain(|&(address, _)| !is_ours(address));
             plan.setup.writes.extend(share.writes);
             plan.setup.resting_outputs.extend(share.resting_outputs);
             plan.setup.expectations.extend(share.expectations);
@@ -139,9 +158,14 @@ impl Bus {
             plan.axes.push((index, config));
             let recoveries = self.backend.health(device).recoveries;
             axes.push(RunningAxis { device, is_reachable: true, recoveries });
-            drives.extend(cia402.transpose()?);
+            match cia402.transpose() {
+                Ok(drive) => drives.extend(drive),
+                Err(error) => failure = failure.or(Some(error)),
+            }
         }
-        Ok((axes, drives))
+        let Some(error) = failure else { return Ok((axes, drives)) };
+        self.give_back(AllLoans::of(&drives));
+        Err(error)
     }
 
     /// Ties axes and signals to the process image, and cycles until each axis knows its position.
@@ -177,7 +201,19 @@ impl Bus {
         ))
     }
 
+    /// A target that an earlier program left must be gone before an axis can be enabled.
+    fn finish_late_writes(&mut self) -> Result<(), Error> {
+        let deadline = self.now() + LATE_WRITES_TIMEOUT;
+        let is_writing = |run: &Run| run.drives.iter().any(|axis| axis.drive.has_downloads());
+        while self.now() < deadline && self.run.as_ref().is_some_and(is_writing) {
+            self.cycle()?;
+        }
+        Ok(())
+    }
+
     /// Stops the axes under control, disables them, and ends the cycle. It can be started again.
+    ///
+    /// The drives get back the settings that the axes changed.
     pub fn shut_down(&mut self) -> Result<(), Error> {
         self.stopping(Self::stop_all)
     }
@@ -195,12 +231,14 @@ impl Bus {
     }
 
     fn stop_cycle(&mut self) -> Result<(), Error> {
+        let loans = self.give_back_in_process_data();
         self.finish_transfers();
         self.last_run = self.statistics();
         self.run = None;
         self.axes.set_running(false);
         self.axes.iter_mut().for_each(|axis| axis.handle_event(BusEvent::Unreachable));
         let outcome = self.backend.shut_down();
+        self.give_back(loans);
         self.publish_events();
         self.publish_health();
         outcome

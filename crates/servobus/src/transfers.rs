@@ -5,6 +5,7 @@ use crate::remote::Errand;
 use crate::side_by_side::Script;
 use crate::{Bus, Cause, Error};
 use servobus_motion::cia402::SdoRequest;
+use servobus_od::{Address, little_endian};
 use std::sync::Arc;
 
 #[derive(Debug)]
@@ -19,6 +20,8 @@ pub(crate) struct Transfers {
     /// Each transfer under way, with its device.
     active: Vec<(usize, Client)>,
     is_busy: Vec<bool>,
+    /// For each device, the number that the program is writing to it, of which its axes must learn.
+    downloads: Vec<Option<(Address, u64)>>,
     /// For the axes, one for each device.
     buffers: Vec<Vec<u8>>,
     callers_request: Option<(usize, Request)>,
@@ -33,6 +36,7 @@ impl Transfers {
         Self {
             active: Vec::with_capacity(devices),
             is_busy: vec![false; devices],
+            downloads: vec![None; devices],
             script: None,
             buffers,
             callers_request: None,
@@ -42,6 +46,11 @@ impl Transfers {
 
     fn is_free(&self, device: usize) -> bool {
         !self.is_busy[device]
+    }
+
+    fn note_download(&mut self, device: usize, request: &Request) {
+        let is_number = request.is_write && !request.is_complete_access && request.data.len() <= 4;
+        self.downloads[device] = is_number.then(|| (request.address, little_endian(&request.data)));
     }
 
     fn begin(&mut self, device: usize, client: Client) {
@@ -94,6 +103,7 @@ impl Bus {
         if waiting.is_some_and(|device| transfers.is_free(device))
             && let Some((device, request)) = transfers.callers_request.take()
         {
+            transfers.note_download(device, &request);
             self.backend.submit(device, request);
             transfers.begin(device, Client::Caller);
         }
@@ -104,6 +114,7 @@ impl Bus {
                 while let Some((errand, request)) =
                     crossing.next_errand(|device| transfers.is_free(device))
                 {
+                    transfers.note_download(errand.device, &request);
                     self.backend.submit(errand.device, request);
                     transfers.begin(errand.device, Client::Remote(errand));
                 }
@@ -141,6 +152,11 @@ impl Bus {
             let device = self.transfers.active[slot].0;
             let Some(reply) = self.backend.collect(device) else { continue };
             self.transfers.is_busy[device] = false;
+            let download = self.transfers.downloads[device].take().filter(|_| reply.1.is_ok());
+            if let Some(((address, raw), run)) = download.zip(self.run.as_mut()) {
+                let axes = run.drives.iter_mut().filter(|axis| axis.device == device);
+                axes.for_each(|axis| axis.drive.note_download(address, raw));
+            }
             match self.transfers.active.swap_remove(slot) {
                 (_, Client::Caller) => self.transfers.callers_reply = Some(reply),
                 (_, Client::Remote(errand)) => {

@@ -13,7 +13,7 @@ use std::sync::{Arc, LazyLock};
 pub enum DeviceError {
     /// The name is neither a built-in device nor a file.
     #[error(
-        "no simulated device is called {0:?}; use sdp, a3e, a3m or the path of an ESI or EDS file"
+        "no simulated device is called {0:?}; use sdp, a2e, a3e, a3m, b3e or the path of an ESI or EDS file"
     )]
     Unknown(String),
     /// The file has no device of the name after its `#`.
@@ -79,13 +79,15 @@ impl Device {
         Self::new(A3M.clone())
     }
 
-    /// `sdp`, `a3e`, `a3m`, or the first device of the description file at that path.
+    /// `sdp`, `a2e`, `a3e`, `a3m`, `b3e`, or the first device of the description file at that path.
     ///
     /// `FILE#MODEL` is the latest revision of the device with that name in the file.
     pub fn named(name: &str) -> Result<Self, DeviceError> {
         match name.to_ascii_lowercase().as_str() {
             "sdp" => Ok(Self::sdp()),
             "a3e" => Ok(Self::a3e()),
+            "a2e" => Ok(Self::a2e()),
+            "b3e" => Ok(Self::b3e()),
             "a3m" => Ok(Self::a3m()),
             _ if !Path::new(name).exists() => {
                 let unknown = || DeviceError::Unknown(name.into());

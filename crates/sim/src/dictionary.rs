@@ -1,6 +1,7 @@
 //! A device's live object dictionary.
 
-use crate::little_endian;
+use crate::odd_objects::Replies;
+use crate::{EntrySnapshot, little_endian};
 use servobus_esi::{self as esi, Access, DataType, ObjectKind};
 
 /// No string or domain is stored beyond this, whatever the description says.
@@ -18,6 +19,8 @@ pub(crate) struct Entry {
     number: u64,
     /// In use when the entry is text or wider than `number`.
     bytes: Option<Vec<u8>>,
+    downloads: u32,
+    unchanged_downloads: u32,
 }
 
 impl Entry {
@@ -25,7 +28,9 @@ impl Entry {
         let default = about.default.take().unwrap_or_default();
         about.choices = Vec::new();
         let is_long = about.bits > 64 || about.data_type == DataType::Text;
-        let mut entry = Self { index, kind, about, number: 0, bytes: is_long.then(Vec::new) };
+        let bytes = is_long.then(Vec::new);
+        let mut entry =
+            Self { index, kind, about, number: 0, bytes, downloads: 0, unchanged_downloads: 0 };
         entry.set_bytes(&default);
         entry
     }
@@ -49,6 +54,38 @@ impl Entry {
         }
     }
 
+    /// Stores what an SDO has brought, and counts that.
+    pub(crate) fn download(&mut self, data: &[u8]) {
+        let before = self.to_bytes();
+        self.set_bytes(data);
+        let is_unchanged = self.to_bytes() == before;
+        self.downloads = self.downloads.saturating_add(1);
+        self.unchanged_downloads = self.unchanged_downloads.saturating_add(is_unchanged.into());
+    }
+
+    /// Refuses downloads above `highest`, and holds no more itself.
+    pub(crate) fn limit(&mut self, highest: i64) {
+        self.about.max = Some(highest.into());
+        self.number = (self.number as i64).min(highest) as u64;
+    }
+
+    pub(crate) fn resize(&mut self, bits: u32) {
+        let value_bits = bits - u32::from(self.about.data_type == DataType::Signed);
+        self.about.bits = bits;
+        self.number = (self.number as i64).min((1 << value_bits) - 1) as u64;
+    }
+
+    pub(crate) fn snapshot(&self) -> EntrySnapshot {
+        EntrySnapshot {
+            index: self.index,
+            sub_index: self.about.sub_index,
+            is_writable: self.about.access != Access::ReadOnly,
+            data: self.to_bytes(),
+            downloads: self.downloads,
+            unchanged_downloads: self.unchanged_downloads,
+        }
+    }
+
     /// `raw` cut to the entry's width, with its sign.
     pub(crate) fn extend(&self, raw: u64) -> i64 {
         let unused = 64 - self.about.bits.clamp(1, 64);
@@ -65,6 +102,7 @@ pub(crate) struct Dictionary {
     entries: Vec<Entry>,
     /// Objects of which an SDO reads this value, and not the one in the process data.
     pub(crate) uploaded_instead: Vec<(u16, i32)>,
+    pub(crate) replies: Replies,
 }
 
 impl Dictionary {
@@ -113,6 +151,12 @@ impl Dictionary {
         let start = self.entries.partition_point(|entry| entry.index < index);
         let end = self.entries.partition_point(|entry| entry.index <= index);
         &self.entries[start..end]
+    }
+
+    /// The entries of an object, if one is named, without the count of an array or a record.
+    pub(crate) fn values_mut(&mut self, index: Option<u16>) -> impl Iterator<Item = &mut Entry> {
+        let is_value = |it: &Entry| it.about.sub_index > 0 || it.kind == ObjectKind::Variable;
+        self.entries.iter_mut().filter(move |it| Some(it.index) == index && is_value(it))
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod can;
+mod delta;
 mod device;
 mod dictionary;
 mod drive;
@@ -14,6 +15,7 @@ mod ethercat;
 mod fault;
 mod host;
 pub mod mechatrolink;
+mod odd_objects;
 mod quirk;
 mod sdo;
 pub mod serial;
@@ -26,7 +28,7 @@ pub use device::{Device, DeviceError};
 pub use fault::{Fault, Noise};
 pub use quirk::{ClockKind, Quirk};
 pub use simulation::{Simulation, SimulationBuilder};
-pub use snapshot::{AxisSnapshot, DeviceSnapshot};
+pub use snapshot::{AxisSnapshot, DeviceSnapshot, EntrySnapshot};
 
 /// Simulated time, in nanoseconds.
 type Nanos = u64;

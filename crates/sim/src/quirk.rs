@@ -1,3 +1,4 @@
+use crate::odd_objects::OddObjects;
 use crate::{Nanos, nanos};
 use std::time::Duration;
 
@@ -81,6 +82,32 @@ pub enum Quirk {
     /// Lists in 0x6502 only the cyclic synchronous modes whose targets were mapped when its
     /// process data last started, and CSV before that, as Beckhoff's CiA 402 sample does.
     ModesFollowMapping,
+    /// Refuses an absent object from 0x2000 on with this abort code.
+    AbortsAbsentObjectsWith(u32),
+    /// Does not answer a request for an absent object from 0x2000 on.
+    SilentOnAbsentObjects,
+    /// Pads every short object from 0x2000 on to four bytes when it is read, but not when written.
+    PadsUploads,
+    /// The object at this index is read-only, and no RxPDO can carry it.
+    ReadOnlyObject(u16),
+    /// The object at this index can be written but not read.
+    WriteOnlyObject(u16),
+    /// The object at this index has so many bytes, from 1 to 4. It must not be in a default PDO.
+    ObjectSize(u16, u8),
+    /// The object at this index takes no value above this one.
+    HighestValue(u16, u32),
+    /// Counts its interpolation period (0x60C2) in milliseconds only.
+    PeriodInMilliseconds,
+    /// Aborts a download of its controlword, mode or target velocity before OP (SOEM 331).
+    CommandsOnlyInOp,
+    /// Aborts a download to an object that an RxPDO carries (SOEM 567).
+    RefusesMappedWrites,
+    /// Has its torque limits, speed limits and quick stop ramp at 0, and has torque all the same,
+    /// as sample firmware does.
+    UnusedLimits,
+    /// Counts in rpm and rpm/s, and says so in 0x60A8 to 0x60AA, as maxon's drives do. This does
+    /// not change a Delta.
+    UnitsInRpm,
     /// Confirms a new mode of operation this many cycles late.
     ModeDelay(u32),
     /// Keeps "homing attained" from the last run for this many cycles.
@@ -336,6 +363,11 @@ pub(crate) struct Quirks {
     pub(crate) refuses_writes_to: Option<u16>,
     pub(crate) needs_interpolation_period: bool,
     pub(crate) modes_follow_mapping: bool,
+    pub(crate) objects: OddObjects,
+    pub(crate) takes_commands_only_in_op: bool,
+    pub(crate) refuses_mapped_writes: bool,
+    pub(crate) has_unused_limits: bool,
+    pub(crate) has_units_in_rpm: bool,
     pub(crate) mode_delay: u32,
     pub(crate) stale_homing: u32,
     pub(crate) reached_under_way: bool,
@@ -426,6 +458,20 @@ impl Quirks {
             Quirk::RefusesWritesTo(index) => self.refuses_writes_to = Some(index),
             Quirk::NeedsInterpolationPeriod => self.needs_interpolation_period = true,
             Quirk::ModesFollowMapping => self.modes_follow_mapping = true,
+            Quirk::AbortsAbsentObjectsWith(code) => self.objects.replies.for_absent = Some(code),
+            Quirk::SilentOnAbsentObjects => {
+                self.objects.replies.for_absent = Some(crate::sdo::NO_REPLY);
+            }
+            Quirk::PadsUploads => self.objects.replies.pads_uploads = true,
+            Quirk::ReadOnlyObject(index) => self.objects.read_only = Some(index),
+            Quirk::WriteOnlyObject(index) => self.objects.write_only = Some(index),
+            Quirk::ObjectSize(index, bytes) => self.objects.size = Some((index, bytes)),
+            Quirk::HighestValue(index, value) => self.objects.highest = Some((index, value)),
+            Quirk::PeriodInMilliseconds => self.objects.has_fixed_period_exponent = true,
+            Quirk::CommandsOnlyInOp => self.takes_commands_only_in_op = true,
+            Quirk::RefusesMappedWrites => self.refuses_mapped_writes = true,
+            Quirk::UnusedLimits => self.has_unused_limits = true,
+            Quirk::UnitsInRpm => self.has_units_in_rpm = true,
             Quirk::ModeDelay(cycles) => self.mode_delay = cycles,
             Quirk::StaleHoming(cycles) => self.stale_homing = cycles,
             Quirk::ReachedUnderWay => self.reached_under_way = true,

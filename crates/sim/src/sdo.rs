@@ -13,6 +13,7 @@ pub(crate) const UNSUPPORTED_ACCESS: Abort = 0x0601_0000;
 const WRITE_ONLY: Abort = 0x0601_0001;
 pub(crate) const READ_ONLY: Abort = 0x0601_0002;
 const COUNT_NOT_ZERO: Abort = 0x0601_0003;
+pub(crate) const MAPPED: Abort = 0x0601_0006;
 pub(crate) const NO_OBJECT: Abort = 0x0602_0000;
 const NOT_MAPPABLE: Abort = 0x0604_0041;
 pub(crate) const CONFLICT: Abort = 0x0604_0043;
@@ -25,10 +26,14 @@ const TOO_HIGH: Abort = 0x0609_0031;
 const TOO_LOW: Abort = 0x0609_0032;
 pub(crate) const CANNOT_STORE: Abort = 0x0800_0020;
 pub(crate) const WRONG_STATE: Abort = 0x0800_0022;
+/// No abort at all: the server stays silent.
+pub(crate) const NO_REPLY: Abort = 0;
 
 pub(crate) fn locate(dictionary: &Dictionary, index: u16, sub_index: u8) -> Result<Slot, Abort> {
     let absent = || if dictionary.object(index).is_empty() { NO_OBJECT } else { NO_SUB_INDEX };
-    dictionary.find(index, sub_index).ok_or_else(absent)
+    // A device that mishandles absent objects still gets those of its bus right.
+    let odd = dictionary.replies.for_absent.filter(|_| index >= 0x2000);
+    dictionary.find(index, sub_index).ok_or_else(|| odd.unwrap_or_else(absent))
 }
 
 pub(crate) fn upload(dictionary: &Dictionary, index: u16, sub_index: u8) -> Result<Vec<u8>, Abort> {
@@ -36,7 +41,14 @@ pub(crate) fn upload(dictionary: &Dictionary, index: u16, sub_index: u8) -> Resu
         return Ok(value.to_le_bytes().to_vec());
     }
     let entry = dictionary.entry(locate(dictionary, index, sub_index)?);
-    if entry.about.access == Access::WriteOnly { Err(WRITE_ONLY) } else { Ok(entry.to_bytes()) }
+    if entry.about.access == Access::WriteOnly {
+        return Err(WRITE_ONLY);
+    }
+    let mut data = entry.to_bytes();
+    if dictionary.replies.pads_uploads && index >= 0x2000 && data.len() < 4 {
+        data.resize(4, 0);
+    }
+    Ok(data)
 }
 
 /// Checks access, length and range, and returns where the data belongs.

@@ -224,6 +224,11 @@ impl Simulation {
         self.with_dictionary(device, |dictionary| dictionary.read(index, sub_index))
     }
 
+    /// Every entry of a device's dictionary, in the order of their addresses.
+    pub fn dictionary(&self, device: usize) -> Vec<crate::EntrySnapshot> {
+        self.with_dictionary(device, |all| all.entries().iter().map(|it| it.snapshot()).collect())
+    }
+
     /// Sets a device's object if it exists, such as an input of a terminal.
     pub fn set_object(&self, device: usize, index: u16, sub_index: u8, value: i64) {
         self.with_dictionary(device, |dictionary| dictionary.write(index, sub_index, value));

@@ -57,3 +57,21 @@ pub struct AxisSnapshot {
     /// How many rising edges of the fault reset bit it has seen.
     pub reset_edges: u64,
 }
+
+/// The truth about one entry of a simulated device's dictionary.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct EntrySnapshot {
+    /// Its object's index.
+    pub index: u16,
+    /// Its sub-index.
+    pub sub_index: u8,
+    /// Whether a master may write it.
+    pub is_writable: bool,
+    /// Its value, with the lowest byte first.
+    pub data: Vec<u8>,
+    /// How often an SDO has written it since power-on. On many drives each such write wears EEPROM.
+    pub downloads: u32,
+    /// How many of those writes left it as it was.
+    pub unchanged_downloads: u32,
+}

@@ -3,8 +3,10 @@
 use crate::DigitalOutputs;
 use crate::drive::{Drive, Order};
 
-const POWER: usize = 2;
-const TASK: usize = 3;
+/// It goes before the request to enable, which a drive with a torque limit of 0 refuses.
+const TORQUE_LIMIT: usize = 2;
+const POWER: usize = 3;
+const TASK: usize = 4;
 const OUTPUTS: usize = 5;
 
 /// The latest order of each kind, until the end of the cycle.
@@ -24,7 +26,7 @@ impl Outbox {
             Order::Restart => 1,
             Order::Power(_) => POWER,
             Order::Start(_) => TASK,
-            Order::LimitTorque(_) => 4,
+            Order::LimitTorque(_) => TORQUE_LIMIT,
             Order::SetOutputs { .. } => OUTPUTS,
             Order::Arm(probe, _) => 6 + probe as usize,
         };
@@ -82,7 +84,7 @@ impl Outbox {
     /// Whether the drive's feedback does not reflect its power state or its task yet.
     #[inline]
     pub(super) fn is_ahead(&self) -> bool {
-        self.has_any && self.orders[..=TASK].iter().any(Option::is_some)
+        self.has_any && (0..=TASK).any(|slot| slot != TORQUE_LIMIT && self.orders[slot].is_some())
     }
 }
 
@@ -100,7 +102,7 @@ mod tests {
         outbox.put(Order::Power(Request::Disable));
         outbox.put(Order::Restart);
         assert!(outbox.is_ahead());
-        let expected = [Order::Restart, Order::Power(Request::Disable), Order::LimitTorque(20.0)];
+        let expected = [Order::Restart, Order::LimitTorque(20.0), Order::Power(Request::Disable)];
         assert!(outbox.take().eq(expected));
         assert_eq!((outbox.take().count(), outbox.is_ahead()), (0, false));
     }

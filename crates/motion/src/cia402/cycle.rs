@@ -6,7 +6,6 @@ use super::{Cia402Drive, Diagnosis};
 use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoint};
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
-use servobus_drives::Model;
 use servobus_od::Address;
 use std::time::Duration;
 
@@ -132,18 +131,14 @@ impl Cia402Drive {
             return [bits & 1 != 0, bits & 2 != 0];
         }
         let status = self.logic.statusword().bits();
-        let bits = self.model.and_then(|model| model.limit_switch_bits);
+        let bits = self.limit_switches.statusword_bits;
         bits.map_or([false; 2], |bits| bits.map(|bit| status >> (bit & 15) & 1 == 1))
     }
 
     /// What its outputs must carry in place of zero before the first cycle. Mode 0 or a torque
     /// limit of 0 would replace what the drive holds.
     pub fn resting_outputs(&self) -> impl Iterator<Item = (Address, i64)> {
-        use Register::*;
-        let kept = [Mode, MaxTorque, PositiveTorqueLimit, NegativeTorqueLimit];
-        let limits = [MaxProfileVelocity, MaxMotorSpeed];
-        let ramps = [ProfileAcceleration, ProfileDeceleration, QuickStopDeceleration];
-        let registers = kept.into_iter().chain(limits).chain(ramps);
+        let registers = Register::ALL.iter().copied().filter(|it| it.is_setting());
         registers.map(|it| (self.registers.address(it), self.registers.get(it)))
     }
 
@@ -192,7 +187,7 @@ impl Cia402Drive {
             }
         }
         if self.capabilities.has(Feature::FeedForward) {
-            targets.velocity_offset = nearest(self.units.velocity(set_point.velocity_offset));
+            targets.velocity_offset = self.units.velocity_offset(set_point.velocity_offset);
             targets.torque_offset = thousandths(set_point.torque_offset_percent);
         }
         (self.task, self.follows_torque) = (None, set_point.mode == Mode::CyclicTorque);
@@ -212,7 +207,7 @@ impl Drive for Cia402Drive {
         let mode = logic.mode();
         let has_inputs = self.registers.is_mapped(Register::Inputs)
             || self.capabilities.has(Feature::DigitalInputs);
-        let usual = if self.model.is_some_and(Model::inverts_limit_inputs) { 3 } else { 0 };
+        let usual = if self.limit_switches.is_inverted { 3 } else { 0 };
         let levels = self.registers.get(Register::Inputs) ^ self.free_limit_levels.unwrap_or(usual);
         let inputs = DigitalInputs::from_bits_retain(levels as u32);
         Feedback {
@@ -247,6 +242,7 @@ impl Drive for Cia402Drive {
             limit_switches: self.limit_switches(),
             inputs: has_inputs.then_some(inputs),
             probes: self.probed,
+            torque_limit_percent: super::torque_limits::least(&self.registers),
             ..Feedback::default()
         }
     }

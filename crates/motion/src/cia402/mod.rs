@@ -8,19 +8,35 @@
 //! 3. At every start of the device it makes the [`Cia402Drive::start_up_writes`].
 //! 4. Each cycle it calls [`Cia402Drive::handle_inputs`] first and [`Cia402Drive::write_outputs`]
 //!    last. Beside the cycle it serves [`Cia402Drive::poll_request`].
+//! 5. When the cycle has ended, or the start has failed, it gives back the [`Cia402Drive::loans`].
 
+mod caps;
 mod cycle;
+mod entries;
+mod inspection;
+mod loans;
+mod objects;
 mod offered_modes;
 mod orders;
+mod ramps;
+mod refusal;
 mod registers;
 mod scale;
 mod sdo;
 mod set_up;
+mod si_unit;
+mod start_up_writes;
+mod torque_limits;
 mod transfers;
+mod unit_sources;
 mod units;
+mod wiring;
 
+pub use inspection::Inspection;
+pub use loans::Loans;
 pub use offered_modes::AfterMapping;
 pub use sdo::{Sdo, SdoError, SdoRequest, SdoWrite, SetUpError};
+pub use wiring::BrakeDelays;
 
 use crate::AxisError;
 use crate::drive::Capabilities;
@@ -53,7 +69,11 @@ pub struct Cia402Drive {
     braking_time: Duration,
     wanted_outputs: Vec<Wanted>,
     wanted_inputs: Vec<Wanted>,
-    start_up_writes: Vec<SdoWrite>,
+    start_up_writes: start_up_writes::StartUpWrites,
+    notes: objects::Notes,
+    torque_limits: torque_limits::TorqueLimits,
+    brake: BrakeDelays,
+    limit_switches: wiring::LimitSwitches,
     now: Duration,
     is_fresh: bool,
     in_flight: Option<(Register, SdoRequest)>,

@@ -4,14 +4,21 @@
 //! whose targets are in the assigned PDO. So the lack of one is final only after mapping.
 
 use super::SetUpError;
-use super::set_up::Reader;
+use super::objects::Objects;
+use super::refusal::advise;
+use super::registers::{Register, Registers};
+use crate::config::first_of;
 use crate::{AxisConfig, ConfigError, Mode};
 use servobus_cia402::SupportedModes;
+use servobus_profile::{DeviceProfile, Profile};
 
 const SUPPORTED_MODES: u16 = 0x6502;
-/// Each cyclic synchronous mode, with the index of its target.
-const SYNCHRONOUS: [(Mode, u16); 3] =
-    [(Mode::CyclicPosition, 0x607A), (Mode::CyclicVelocity, 0x60FF), (Mode::CyclicTorque, 0x6071)];
+/// Each cyclic synchronous mode, with its target.
+const SYNCHRONOUS: [(Mode, Register); 3] = [
+    (Mode::CyclicPosition, Register::TargetPosition),
+    (Mode::CyclicVelocity, Register::TargetVelocity),
+    (Mode::CyclicTorque, Register::TargetTorque),
+];
 
 /// The modes that an axis uses, and what its drive said of them before mapping.
 #[derive(Debug, Clone, Copy)]
@@ -22,9 +29,31 @@ pub(super) struct ModeChoice {
 }
 
 /// Descriptions often leave the list at zero, and so may a drive.
-fn read_list(reader: &mut Reader<'_>) -> Result<Option<SupportedModes>, SetUpError> {
-    let bits = reader.read(SUPPORTED_MODES, 0)?.map(|(bits, _)| SupportedModes(bits as u32));
-    Ok(bits.filter(|&list| members(list).next().is_some()))
+fn read_list(objects: &mut Objects<'_>) -> Result<Option<SupportedModes>, SetUpError> {
+    let list = objects.read(SUPPORTED_MODES, 0, 4)?.map(SupportedModes);
+    Ok(list.filter(|&list| members(list).next().is_some()))
+}
+
+/// An object without which a mode that the drive plans would move otherwise than asked.
+pub(super) fn lacking(mode: Mode, registers: &Registers) -> Option<Register> {
+    let needed: &[Register] = match mode {
+        Mode::ProfilePosition => &[Register::TargetPosition, Register::ProfileVelocity],
+        Mode::ProfileVelocity => &[Register::TargetVelocity],
+        Mode::ProfileTorque => &[Register::TargetTorque],
+        Mode::Homing => &[Register::HomingMethod],
+        _ => &[],
+    };
+    needed.iter().copied().find(|&register| !registers.has(register))
+}
+
+fn not_listed(wanted: SupportedModes, listed: SupportedModes, mode: Mode) -> SetUpError {
+    let all = members(SupportedModes(listed.0 | wanted.0)).collect();
+    SetUpError::Unsuitable(format!(
+        "{}: its list of modes is {:#X}; if it has that mode all the same, {}",
+        ConfigError::UnsupportedMode(mode),
+        listed.0,
+        advise(Profile::new().supported_modes(all))
+    ))
 }
 
 fn members(modes: SupportedModes) -> impl Iterator<Item = Mode> {
@@ -36,20 +65,49 @@ fn is_synchronous(mode: Mode) -> bool {
 }
 
 impl ModeChoice {
-    pub(super) fn make(config: &AxisConfig, reader: &mut Reader<'_>) -> Result<Self, SetUpError> {
-        let listed = read_list(reader)?;
+    pub(super) fn make(
+        config: &AxisConfig,
+        profile: &DeviceProfile,
+        objects: &mut Objects<'_>,
+        registers: &Registers,
+    ) -> Result<Self, SetUpError> {
+        let set = |modes: &Vec<Mode>| modes.iter().copied().collect::<SupportedModes>();
+        let given = profile.given.modes.supported.as_ref().map(set);
+        let live = if given.is_none() { read_list(objects)? } else { None };
+        let listed = given.or(live).or(profile.built_in.modes.supported.as_ref().map(set));
         let is_declared = !config.modes.is_empty();
         let mut possible = listed.unwrap_or(SupportedModes(u32::MAX));
-        if members(possible).any(is_synchronous) {
-            for (mode, target) in SYNCHRONOUS {
-                let is_wanted =
-                    config.modes.contains(&mode) || (!is_declared && mode == Mode::CyclicPosition);
-                if is_wanted && !possible.contains(mode) && reader.read(target, 0)?.is_some() {
-                    possible = members(possible).chain([mode]).collect();
-                }
-            }
+        if live.is_some_and(|live| members(live).any(is_synchronous)) {
+            let is_wanted = |mode| {
+                config.modes.contains(&mode) || (!is_declared && mode == Mode::CyclicPosition)
+            };
+            let hoped = SYNCHRONOUS.into_iter().filter(|it| is_wanted(it.0) && registers.has(it.1));
+            possible = members(possible).chain(hoped.map(|(mode, _)| mode)).collect();
         }
-        Ok(Self { used: config.select_modes(possible)?, listed, is_declared })
+        let used = config.select_modes(possible).map_err(|error| match (error, listed) {
+            (ConfigError::UnsupportedMode(mode), Some(listed)) => {
+                not_listed(set(&config.modes), listed, mode)
+            }
+            _ => error.into(),
+        })?;
+        // A mode that nobody asked for must not stop the start.
+        let complete = members(used).filter(|&mode| lacking(mode, registers).is_none()).collect();
+        let used = if is_declared || complete == SupportedModes(0) { used } else { complete };
+        Ok(Self { used, listed, is_declared })
+    }
+
+    pub(super) fn uses(self, modes: &[Mode]) -> bool {
+        first_of(self.used, modes).is_some()
+    }
+
+    /// Whether the drive may be in PV, which is also how it brakes from a torque mode.
+    pub(super) fn uses_profile_velocity(self) -> bool {
+        self.uses(&[Mode::ProfileVelocity, Mode::ProfileTorque, Mode::CyclicTorque])
+            && self.offered().contains(Mode::ProfileVelocity)
+    }
+
+    pub(super) fn uses_profile_ramps(self) -> bool {
+        self.uses_profile_velocity() || self.uses(&[Mode::ProfilePosition])
     }
 
     pub(super) fn used(self) -> SupportedModes {
@@ -73,13 +131,13 @@ impl ModeChoice {
     }
 
     /// Judges a provisional choice by the list that the drive gives after mapping.
-    pub(super) fn confirm(self, reader: &mut Reader<'_>) -> Result<(), SetUpError> {
+    pub(super) fn confirm(self, objects: &mut Objects<'_>) -> Result<(), SetUpError> {
         if !self.is_provisional() {
             return Ok(());
         }
-        let listed = read_list(reader)?.unwrap_or(self.used);
+        let listed = read_list(objects)?.unwrap_or(self.used);
         match members(self.used).find(|&mode| !listed.contains(mode)) {
-            Some(mode) => Err(ConfigError::UnsupportedMode(mode).into()),
+            Some(mode) => Err(not_listed(self.used, listed, mode)),
             None => Ok(()),
         }
     }
@@ -95,7 +153,7 @@ pub struct AfterMapping {
 impl AfterMapping {
     /// Refuses a drive that still does not list a mode of the axis.
     pub fn check(self, sdo: &mut dyn super::Sdo) -> Result<(), SetUpError> {
-        self.modes.confirm(&mut Reader::new(sdo, self.offset))
+        self.modes.confirm(&mut Objects::new(sdo, self.offset))
     }
 
     /// The modes to declare instead if the start fails, for an axis that declares none.

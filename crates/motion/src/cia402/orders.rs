@@ -1,8 +1,8 @@
 //! From an axis's orders to parameters and operations.
 
 use super::registers::Register;
-use super::units::{positive, thousandths};
-use super::{Cia402Drive, Diagnosis, TIMEOUT};
+use super::units::thousandths;
+use super::{Cia402Drive, Diagnosis, TIMEOUT, torque_limits};
 use crate::drive::{Order, Request, Task};
 use crate::{AxisError, Mode};
 use servobus_cia402::{Operation, SetPoint};
@@ -38,7 +38,12 @@ impl Cia402Drive {
                 if matches!(request, Request::Enable | Request::ResetFault) {
                     self.clear_errors();
                 }
-                self.logic.request(request);
+                match self.torque_limits.zero(&self.registers) {
+                    Some(limit) if request == Request::Enable && !self.logic.is_enabled() => {
+                        self.error = Some(AxisError::NoTorque(limit));
+                    }
+                    _ => self.logic.request(request),
+                }
                 if !self.logic.is_enabled() {
                     (self.task, self.follows_torque) = (None, false);
                 }
@@ -50,15 +55,7 @@ impl Cia402Drive {
                     self.task = Some(task);
                 }
             }
-            Order::LimitTorque(percent) => {
-                let limit = thousandths(percent).max(1).into();
-                if self.registers.has(Register::PositiveTorqueLimit) {
-                    self.registers.set(Register::PositiveTorqueLimit, limit);
-                    self.registers.set(Register::NegativeTorqueLimit, limit);
-                } else {
-                    self.registers.set(Register::MaxTorque, limit);
-                }
-            }
+            Order::LimitTorque(percent) => torque_limits::set(&mut self.registers, percent),
             Order::SetOutputs { mask, levels } => {
                 // Outputs that the axis never set stay as the drive had them.
                 let others = |register| self.registers.get(register) & !i64::from(mask.bits());
@@ -120,7 +117,7 @@ impl Cia402Drive {
                 let here = self.logic.position().unwrap_or(0);
                 let counts = (target - (here - i64::from(here as i32))).try_into();
                 let counts = counts.map_err(|_| AxisError::OutOfRange("position in 32 bits"))?;
-                let speed = positive(velocity).ok_or(too_fast)?;
+                let speed = self.units.profile_velocity(velocity).ok_or(too_fast)?;
                 self.set_ramps(acceleration)?;
                 self.registers.set(Register::ProfileVelocity, speed.into());
                 let overshoot = self.max_velocity.powi(2) / (2.0 * acceleration);
@@ -143,7 +140,7 @@ impl Cia402Drive {
                 (Operation::Torque(thousandths(torque_percent)), timeout)
             }
             Task::Home { method, search_velocity, creep_velocity, acceleration, timeout } => {
-                let speed = |velocity| positive(self.units.velocity(velocity)).ok_or(too_fast);
+                let speed = |velocity| self.units.homing_speed(velocity).ok_or(too_fast);
                 let values = [
                     (Register::HomingMethod, method.code().into()),
                     (Register::HomingSwitchSpeed, speed(search_velocity)?.into()),

@@ -1,6 +1,9 @@
 //! The drive's objects as the master holds them, whether they travel by PDO or by SDO.
 
+use super::objects::{Objects, Reading};
+use super::{SdoWrite, SetUpError};
 use servobus_od::{Address, Field};
+use std::ops::RangeInclusive;
 
 macro_rules! registers {
     ($($name:ident $index:literal $sub_index:literal $type:ty,)*) => {
@@ -27,6 +30,12 @@ registers! {
     HomingZeroSpeed 0x6099 2 u32,
     HomingAcceleration 0x609A 0 u32,
     HomeOffset 0x607C 0 i32,
+    QuickStopOption 0x605A 0 i16,
+    MaxAcceleration 0x60C5 0 u32,
+    MaxDeceleration 0x60C6 0 u32,
+    Polarity 0x607E 0 u8,
+    PeriodValue 0x60C2 1 u8,
+    PeriodExponent 0x60C2 2 i8,
     MaxTorque 0x6072 0 u16,
     MaxProfileVelocity 0x607F 0 u32,
     MaxMotorSpeed 0x6080 0 u32,
@@ -40,6 +49,7 @@ registers! {
     TargetTorque 0x6071 0 i16,
     Mode 0x6060 0 i8,
     InterpolationData 0x60C1 1 i32,
+    PositionOffset 0x60B0 0 i32,
     VelocityOffset 0x60B1 0 i32,
     TorqueOffset 0x60B2 0 i16,
     Controlword 0x6040 0 u16,
@@ -61,6 +71,19 @@ registers! {
 impl Register {
     pub(super) fn is_output(self) -> bool {
         self as usize <= Self::Controlword as usize
+    }
+
+    /// Whether it is part of how the drive is set up, so that we put it back. The other outputs are
+    /// the controlword, the targets and the levels of the digital outputs.
+    pub(super) fn is_setting(self) -> bool {
+        use Register::*;
+        self as usize <= NegativeTorqueLimit as usize
+            || matches!(self, OutputMask | ProbeFunction | Mode)
+    }
+
+    /// Whether the drive logic decides its value in every cycle.
+    pub(super) fn is_command(self) -> bool {
+        matches!(self, Self::ProbeFunction | Self::Mode)
     }
 
     pub(super) fn index(self) -> u16 {
@@ -111,16 +134,53 @@ pub(super) struct Registers {
     known: u64,
     /// Outputs that wait for a download.
     pending: u64,
+    /// Those of them that the drive may hold already. They are read first, to spare its EEPROM.
+    doubtful: u64,
+    /// Outputs that we have written, or asked to.
+    touched: u64,
+    /// Outputs that the drive takes by no SDO.
+    unwritable: u64,
+    /// What set-up read.
+    found: [Option<i64>; COUNT],
+    /// The least and the greatest value that the drive is known to take.
+    ranges: [(i64, i64); COUNT],
     outputs: Vec<(Register, Field)>,
     inputs: Vec<(Register, Field, Format)>,
 }
 
 impl Registers {
-    pub(super) fn new(offset: u16) -> Self {
-        let sizes = std::array::from_fn(|register| Register::TABLE[register].2);
-        let (outputs, inputs) = (Vec::new(), Vec::new());
-        let values = [0; COUNT];
-        Self { offset, values, sizes, present: 0, mapped: 0, known: 0, pending: 0, outputs, inputs }
+    /// Reads every register of the axis at `offset`.
+    pub(super) fn read_from(objects: &mut Objects<'_>, offset: u16) -> Result<Self, SetUpError> {
+        let mut registers = Self {
+            offset,
+            values: [0; COUNT],
+            sizes: std::array::from_fn(|register| Register::TABLE[register].2),
+            present: 0,
+            mapped: 0,
+            known: 0,
+            pending: 0,
+            doubtful: 0,
+            touched: 0,
+            unwritable: 0,
+            found: [None; COUNT],
+            ranges: [(i64::MIN, i64::MAX); COUNT],
+            outputs: Vec::new(),
+            inputs: Vec::new(),
+        };
+        let mut readings = Vec::new();
+        for &(index, sub_index, ..) in Register::TABLE {
+            readings.push(objects.probe(index, sub_index)?);
+        }
+        // Some drives pad every upload to four bytes. The statusword shows whether this one does.
+        let is_exact = matches!(readings[Register::Statusword as usize], Reading::Number(_, 2));
+        for (&register, reading) in Register::ALL.iter().zip(readings) {
+            match reading {
+                Reading::Number(raw, size) => registers.learn(register, raw, size, is_exact),
+                Reading::Unreadable(_) => registers.present |= register.bit(),
+                Reading::Absent => {}
+            }
+        }
+        Ok(registers)
     }
 
     pub(super) fn address(&self, register: Register) -> Address {
@@ -132,14 +192,71 @@ impl Registers {
         self.sizes[register as usize]
     }
 
-    /// Records an upload during set-up.
-    pub(super) fn learn(&mut self, register: Register, raw: u64, size: u8) {
+    fn learn(&mut self, register: Register, raw: u64, size: u8, is_exact: bool) {
+        use Register::*;
+        let slot = register as usize;
+        let value = register.decode(raw, 8 * u16::from(size));
+        (self.values[slot], self.found[slot]) = (value, Some(value));
         self.present |= register.bit();
-        // Some drives pad every expedited upload to four bytes, so only these are believed.
-        if matches!(register, Register::PositiveTorqueLimit | Register::NegativeTorqueLimit) {
-            self.sizes[register as usize] = size.clamp(2, 4);
+        let is_fixed = matches!(register, Position | TargetPosition | InterpolationData);
+        if is_fixed || !(size < 3 || (size == 4 && is_exact)) {
+            return;
         }
-        self.store(register, register.decode(raw, 8 * u16::from(size)));
+        if size < self.sizes[slot] {
+            let Format { mask, sign } = register.format(8 * u16::from(size));
+            self.ranges[slot] = (-sign, mask - sign);
+        }
+        self.sizes[slot] = size;
+    }
+
+    /// The value that the drive had before we wrote any, if it could be read.
+    #[inline]
+    pub(super) fn found(&self, register: Register) -> Option<i64> {
+        self.found[register as usize]
+    }
+
+    /// Takes a value that the program has written itself for the drive's own.
+    pub(super) fn adopt(&mut self, register: Register, value: i64) {
+        self.found[register as usize] = Some(value);
+        self.touched &= !register.bit();
+        self.assume(register, value);
+    }
+
+    pub(super) fn touch(&mut self, register: Register) {
+        self.touched |= register.bit();
+    }
+
+    #[inline]
+    pub(super) fn is_touched(&self, register: Register) -> bool {
+        self.touched & register.bit() != 0
+    }
+
+    pub(super) fn fits(&self, register: Register, value: i64) -> bool {
+        let (least, greatest) = self.ranges[register as usize];
+        (least..=greatest).contains(&value)
+    }
+
+    /// From now on, a value outside `range` is sent as the nearest within it.
+    pub(super) fn confine(&mut self, register: Register, range: RangeInclusive<i64>) {
+        let (least, greatest) = &mut self.ranges[register as usize];
+        (*least, *greatest) = (*range.start().max(least), *range.end().min(greatest));
+    }
+
+    /// Doubles its size after the drive has found a download too short. Returns whether it could.
+    pub(super) fn widen(&mut self, register: Register) -> bool {
+        let size = &mut self.sizes[register as usize];
+        let can_grow = *size < 4;
+        *size = (*size * 2).min(4);
+        can_grow
+    }
+
+    /// From now on only a PDO takes its value to the drive.
+    pub(super) fn stop_writing(&mut self, register: Register) {
+        self.unwritable |= register.bit();
+    }
+
+    pub(super) fn write_of(&self, register: Register, value: i64) -> SdoWrite {
+        SdoWrite::new(self.address(register), value, self.size(register))
     }
 
     pub(super) fn bind(&mut self, mut find: impl FnMut(Register, Address) -> Option<Field>) {
@@ -147,6 +264,7 @@ impl Registers {
         let (outputs, inputs): (Vec<_>, Vec<_>) = found.partition(|(it, _)| it.is_output());
         self.mapped = outputs.iter().chain(&inputs).fold(0, |bits, (it, _)| bits | it.bit());
         self.present |= self.mapped;
+        self.pending &= !self.mapped;
         self.outputs = outputs;
         self.inputs =
             inputs.into_iter().map(|(it, field)| (it, field, it.format(field.bits()))).collect();
@@ -185,12 +303,35 @@ impl Registers {
     /// Sets an output, and has it downloaded if no PDO carries it and the drive lacks the value.
     #[inline]
     pub(super) fn set(&mut self, register: Register, value: i64) {
-        let is_new = self.get(register) != value || self.known & register.bit() == 0;
-        if is_new {
-            self.store(register, value);
-            self.known |= register.bit();
-            self.pending |= register.bit() & self.present & !self.mapped;
+        if self.get(register) != value || self.known & register.bit() == 0 {
+            self.change(register, value);
         }
+    }
+
+    fn change(&mut self, register: Register, value: i64) {
+        let (least, greatest) = self.ranges[register as usize];
+        let (value, bit) = (value.min(greatest).max(least), register.bit());
+        let (is_known, is_same) = (self.known & bit != 0, self.get(register) == value);
+        if is_known && is_same {
+            return;
+        }
+        let may_be_held = is_same || self.found(register) == Some(value);
+        self.doubtful &= !bit;
+        if !is_known && may_be_held && self.can_compare(register) {
+            self.doubtful |= bit;
+        }
+        self.store(register, value);
+        self.known |= bit;
+        self.touched |= bit;
+        self.pending |= bit & self.by_download();
+    }
+
+    fn can_compare(&self, register: Register) -> bool {
+        register.is_setting() && !register.is_command() && self.found(register).is_some()
+    }
+
+    fn by_download(&self) -> u64 {
+        self.present & !self.mapped & !self.unwritable
     }
 
     /// Records a value that the start-up writes give the drive.
@@ -209,7 +350,10 @@ impl Registers {
         use Register::*;
         let kept = [MaxTorque, PositiveTorqueLimit, NegativeTorqueLimit, OutputLevels, OutputMask];
         self.known &= kept.iter().fold(0, |bits, register| bits | register.bit());
-        self.pending = self.known & self.present & !self.mapped;
+        self.known &= self.touched;
+        self.pending = self.known & self.by_download();
+        let comparable = kept.into_iter().filter(|&register| self.can_compare(register));
+        self.doubtful = self.pending & comparable.fold(0, |bits, register| bits | register.bit());
     }
 
     #[inline]
@@ -219,6 +363,21 @@ impl Registers {
 
     pub(super) fn is_pending(&self, register: Register) -> bool {
         self.pending & register.bit() != 0
+    }
+
+    /// The next pending output, if it is to be read first. It stays pending until [`Self::compare`].
+    pub(super) fn take_doubtful(&mut self) -> Option<Register> {
+        let register = *Register::ALL.get(self.pending.trailing_zeros() as usize)?;
+        let is_doubtful = self.doubtful & register.bit() != 0;
+        self.doubtful &= !register.bit();
+        is_doubtful.then_some(register)
+    }
+
+    /// Drops a pending download of what the drive has just been found to hold.
+    pub(super) fn compare(&mut self, register: Register, held: i64) {
+        if self.get(register) == held {
+            self.pending &= !register.bit();
+        }
     }
 
     pub(super) fn take_pending(&mut self) -> Option<Register> {

@@ -1,6 +1,6 @@
 //! What passes between a drive and the bus's SDO client.
 
-use crate::ConfigError;
+use crate::{ConfigError, Mode};
 use servobus_od::{AbortCode, Address};
 use std::error::Error;
 
@@ -69,8 +69,14 @@ pub enum SetUpError {
     #[error("object {0}: {1}")]
     Sdo(Address, SdoError),
     /// The drive's objects do not settle its scale.
-    #[error("cannot tell the drive's counts per turn, because {0}; give the counts per turn")]
-    UnknownScale(&'static str),
+    #[error("cannot tell the drive's counts per turn, because {0}, or give the counts per turn")]
+    UnknownScale(String),
+    /// The drive lacks an object that a mode needs.
+    #[error("{0} needs object {1}, which the drive lacks; use another mode")]
+    Lacks(Mode, Address),
+    /// The drive's units or limits do not suit the axis. The text says what to change.
+    #[error("{0}")]
+    Unsuitable(String),
     /// The cycle cannot be written to 0x60C2.
     #[error("object 0x60C2 cannot express the cycle; use at most 255 times a power of ten")]
     Period,

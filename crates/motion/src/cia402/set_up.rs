@@ -1,73 +1,23 @@
-//! Learning about a drive, and agreeing on its process data.
+//! Learning about a drive, checking it against the axis, and preparing it.
 
+use super::caps::Caps;
+use super::objects::{Notes, Objects};
 use super::offered_modes::{AfterMapping, ModeChoice};
+use super::ramps::Ramps;
 use super::registers::{Register, Registers};
+use super::start_up_writes::{StartUpWrites, Writer};
+use super::torque_limits::{self, TorqueLimits};
+use super::unit_sources::{self, Needs};
 use super::units::DriveUnits;
-use super::{Cia402Drive, Diagnosis, Sdo, SdoError, SdoWrite, SetUpError, TIMEOUT, scale};
+use super::wiring::{BrakeDelays, LimitSwitches};
+use super::{Cia402Drive, Diagnosis, Sdo, SdoWrite, SetUpError, TIMEOUT, scale};
 use crate::config::{first_of, resting_mode};
 use crate::drive::Capabilities;
 use crate::{AxisConfig, ConfigError, Feature, Mode, Probe};
 use servobus_cia402::TouchProbe;
-use servobus_od::{AbortCode, Address, Field, Need, PdoEntry, Wanted};
+use servobus_od::Address;
 use servobus_profile::DeviceProfile;
 use std::time::Duration;
-
-const INTERPOLATION_PERIOD: u16 = 0x60C2;
-const READ_ONLY: AbortCode = AbortCode(0x0601_0002);
-
-/// Access to the objects of one axis, where an absent one is no error.
-pub(super) struct Reader<'a> {
-    sdo: &'a mut dyn Sdo,
-    offset: u16,
-}
-
-impl<'a> Reader<'a> {
-    pub(super) fn new(sdo: &'a mut dyn Sdo, offset: u16) -> Self {
-        Self { sdo, offset }
-    }
-
-    fn address(&self, index: u16, sub_index: u8) -> Address {
-        Address::new(index.wrapping_add(self.offset), sub_index)
-    }
-
-    /// The value and its size in bytes. Drives refuse absent objects with all kinds of codes.
-    pub(super) fn read(&mut self, index: u16, sub: u8) -> Result<Option<(u64, u8)>, SetUpError> {
-        let address = self.address(index, sub);
-        match self.sdo.read(address) {
-            Ok(data) if (1..=4).contains(&data.len()) => {
-                Ok(Some((servobus_od::little_endian(&data), data.len() as u8)))
-            }
-            Err(SdoError::Aborted(code)) if is_transient(code) => {
-                Err(SetUpError::Sdo(address, SdoError::Aborted(code)))
-            }
-            Ok(_) | Err(SdoError::Aborted(_)) => Ok(None),
-            Err(error) => Err(SetUpError::Sdo(address, error)),
-        }
-    }
-
-    /// Makes `write` once, and returns it unless the object is read-only.
-    fn try_write(&mut self, write: SdoWrite) -> Result<Option<SdoWrite>, SetUpError> {
-        match self.sdo.write(write.address(), write.data()) {
-            Ok(()) => Ok(Some(write)),
-            Err(SdoError::Aborted(READ_ONLY)) => Ok(None),
-            Err(error) => Err(SetUpError::Sdo(write.address(), error)),
-        }
-    }
-}
-
-/// Taking such a refusal for an absent gear ratio would give a wrong scale.
-fn is_transient(code: AbortCode) -> bool {
-    code.0 >> 24 == 0x05 || matches!(code.0, 0x0606_0000 | 0x0800_0021 | 0x0800_0022)
-}
-
-/// The value and the power of ten for 0x60C2, in milliseconds where that is possible.
-fn interpolation_period(period: Duration) -> Option<(u8, i8)> {
-    [-3, -4, -5, -6, -2, -1, -7].into_iter().find_map(|exponent: i8| {
-        let unit = 10u128.pow((9 + exponent) as u32);
-        let value = u8::try_from(period.as_nanos() / unit).ok();
-        Some((value.filter(|_| period.as_nanos().is_multiple_of(unit))?, exponent))
-    })
-}
 
 /// The objects without which a drive lacks `feature`. Either torque limit will do.
 fn has_feature(registers: &Registers, feature: Feature) -> bool {
@@ -75,9 +25,7 @@ fn has_feature(registers: &Registers, feature: Feature) -> bool {
     let has = |needed: &[Register]| needed.iter().all(|&register| registers.has(register));
     match feature {
         Feature::FeedForward => has(&[VelocityOffset, TorqueOffset]),
-        Feature::TorqueLimit => {
-            has(&[PositiveTorqueLimit, NegativeTorqueLimit]) || has(&[MaxTorque])
-        }
+        Feature::TorqueLimit => torque_limits::has_both_directions(registers) || has(&[MaxTorque]),
         Feature::TouchProbe(Probe::First) => has(&[ProbeFunction, ProbeStatus, FirstRising]),
         Feature::TouchProbe(Probe::Second) => has(&[ProbeFunction, ProbeStatus, SecondRising]),
         Feature::DigitalInputs => has(&[Inputs]),
@@ -85,10 +33,33 @@ fn has_feature(registers: &Registers, feature: Feature) -> bool {
     }
 }
 
+/// The mode in which the drive waits. A torque mode would leave the motor free.
+fn first_mode(modes: ModeChoice) -> Mode {
+    resting_mode(modes.used())
+        .or(first_of(modes.used(), &[Mode::ProfilePosition, Mode::ProfileVelocity, Mode::Homing]))
+        .or(first_of(modes.offered(), &[Mode::ProfileVelocity]))
+        .or(first_of(modes.used(), Mode::ALL))
+        .unwrap_or(Mode::CyclicPosition)
+}
+
+fn needed_units(config: &AxisConfig, modes: ModeChoice) -> Needs {
+    Needs {
+        velocity: modes.uses(&[Mode::CyclicVelocity, Mode::ProfileVelocity])
+            || config.features.contains(&Feature::FeedForward),
+        profile_speed: modes.uses(&[Mode::ProfilePosition]),
+        homing_speed: modes.uses(&[Mode::Homing]),
+        ramps: modes.uses_profile_ramps()
+            || modes.uses(&[Mode::Homing])
+            || config.stop_deceleration.is_some(),
+    }
+}
+
 impl Cia402Drive {
     /// Learns about the axis whose objects are `offset` indices on: 0x800 for each further axis.
     ///
     /// It tries the [start-up writes](Self::start_up_writes), so the drive must not be enabled.
+    /// After an error the drive is as it was. Otherwise the caller gives back its
+    /// [loans](Self::loans) in the end.
     pub fn set_up(
         config: &AxisConfig,
         period: Duration,
@@ -97,52 +68,69 @@ impl Cia402Drive {
         sdo: &mut dyn Sdo,
     ) -> Result<Self, SetUpError> {
         config.check()?;
-        let model = profile.model;
-        let reader = &mut Reader::new(sdo, offset);
-        let choice = ModeChoice::make(config, reader)?;
-        let (modes, offered_modes) = (choice.used(), choice.offered());
+        let mut objects = Objects::new(sdo, offset);
+        let mut drive = Self::learn(config, offset, profile, &mut objects)?;
+        drive.check_speeds(config, profile, &mut objects)?;
+        let outcome = drive.prepare(config, period, profile, &mut objects);
+        drive.notes = objects.into_notes();
+        if let Err(error) = outcome {
+            // The first failure is the one to report.
+            drive.loans().give_back(sdo);
+            return Err(error);
+        }
+        drive.choose_entries();
+        drive.assume_start_up_state();
+        Ok(drive)
+    }
+
+    /// Only reads.
+    fn learn(
+        config: &AxisConfig,
+        offset: u16,
+        profile: &DeviceProfile,
+        objects: &mut Objects<'_>,
+    ) -> Result<Self, SetUpError> {
+        let registers = Registers::read_from(objects, offset)?;
+        let modes = ModeChoice::make(config, profile, objects, &registers)?;
+        let position_unit = unit_sources::position_unit(objects)?;
         let counts_per_turn = match config.counts_per_turn {
             Some(counts) => counts,
-            None => scale::counts_per_turn(reader, model)?,
+            None => scale::counts_per_turn(objects, profile, position_unit)?,
         };
+        let units =
+            unit_sources::choose(objects, profile, position_unit, needed_units(config, modes))?;
 
-        let mut registers = Registers::new(offset);
-        for &register in Register::ALL {
-            let address = registers.address(register);
-            if let Some((raw, size)) = reader.read(register.index(), address.sub_index)? {
-                registers.learn(register, raw, size);
-            }
-        }
-        let mut capabilities = Capabilities::new(counts_per_turn, modes);
+        let mut capabilities = Capabilities::new(counts_per_turn, modes.used());
         for &feature in &config.features {
             if !has_feature(&registers, feature) {
                 return Err(ConfigError::UnsupportedFeature(feature).into());
             }
             capabilities = capabilities.with(feature);
         }
-
-        // A torque mode would leave the motor free until the first command.
-        let first_mode = resting_mode(modes)
-            .or(first_of(modes, &[Mode::ProfilePosition, Mode::ProfileVelocity, Mode::Homing]))
-            .or(first_of(offered_modes, &[Mode::ProfileVelocity]))
-            .or(first_of(modes, Mode::ALL))
-            .unwrap_or(Mode::CyclicPosition);
+        let limit_switches = LimitSwitches::learn(objects, profile)?;
+        let has_limit_inputs =
+            limit_switches.is_described || capabilities.has(Feature::DigitalInputs);
+        let first_mode = first_mode(modes);
         let counts_per_unit = counts_per_turn / config.units.per_turn;
-        let mut drive = Self {
+        Ok(Self {
             logic: servobus_cia402::Drive::new(first_mode, TIMEOUT),
-            model,
+            model: profile.model,
             capabilities,
-            offered_modes,
-            after_mapping: AfterMapping { modes: choice, offset },
+            offered_modes: modes.offered(),
+            after_mapping: AfterMapping { modes, offset },
             first_mode,
-            units: DriveUnits::new(model, counts_per_turn),
+            units: DriveUnits::new(units, counts_per_turn),
             stop_deceleration: config.limits().stop_deceleration * counts_per_unit,
             max_velocity: config.limits().velocity * counts_per_unit,
             braking_time: Duration::ZERO,
             registers,
             wanted_outputs: Vec::new(),
             wanted_inputs: Vec::new(),
-            start_up_writes: Vec::new(),
+            start_up_writes: StartUpWrites::default(),
+            notes: Notes::default(),
+            torque_limits: TorqueLimits::default(),
+            brake: BrakeDelays::learn(objects, profile)?,
+            limit_switches,
             now: Duration::ZERO,
             is_fresh: false,
             in_flight: None,
@@ -154,80 +142,99 @@ impl Cia402Drive {
             follows_torque: false,
             probes: [Probe::First, Probe::Second].map(|probe| TouchProbe::new(probe, TIMEOUT)),
             probed: [None; 2],
-            reads_limit_inputs: match model {
-                Some(model) => model.limit_switch_bits.is_none(),
-                None => capabilities.has(Feature::DigitalInputs),
-            },
-            free_limit_levels: None,
-        };
-        drive.choose_start_up_writes(config, period, reader)?;
-        drive.choose_entries();
-        drive.assume_start_up_state();
-        Ok(drive)
+            reads_limit_inputs: has_limit_inputs && limit_switches.statusword_bits.is_none(),
+            free_limit_levels: profile.given.limits.inverted.map(|is_on| if is_on { 3 } else { 0 }),
+        })
     }
 
-    fn uses(&self, modes: &[Mode]) -> bool {
-        first_of(self.capabilities.modes, modes).is_some()
+    pub(super) fn uses(&self, modes: &[Mode]) -> bool {
+        self.after_mapping.modes.uses(modes)
     }
 
-    fn is_cyclic(&self) -> bool {
+    pub(super) fn is_cyclic(&self) -> bool {
         Mode::ALL.iter().any(|&mode| mode.is_cyclic() && self.uses(&[mode]))
     }
 
-    /// Whether it may be in PV, which is also how it brakes from a torque mode.
-    fn uses_profile_velocity(&self) -> bool {
-        self.uses(&[Mode::ProfileVelocity, Mode::ProfileTorque, Mode::CyclicTorque])
-            && self.offered_modes.contains(Mode::ProfileVelocity)
+    fn counts_per_unit(&self, config: &AxisConfig) -> f64 {
+        self.capabilities.counts_per_turn / config.units.per_turn
     }
 
-    fn choose_start_up_writes(
+    /// Whether the axis's maximum velocity fits the drive's objects, and its caps.
+    fn check_speeds(
+        &self,
+        config: &AxisConfig,
+        profile: &DeviceProfile,
+        objects: &mut Objects<'_>,
+    ) -> Result<(), SetUpError> {
+        let fits = |register, value: i64| self.registers.fits(register, value.abs());
+        let target = self.units.checked_velocity(self.max_velocity);
+        let fits_target = target.is_some_and(|it| fits(Register::TargetVelocity, it.into()));
+        let speed = self.units.profile_velocity(self.max_velocity).unwrap_or(u32::MAX);
+        if (!fits_target && self.uses(&[Mode::CyclicVelocity, Mode::ProfileVelocity]))
+            || (!fits(Register::ProfileVelocity, speed.into())
+                && self.uses(&[Mode::ProfilePosition]))
+        {
+            return Err(ConfigError::OutOfRange("maximum velocity").into());
+        }
+        if profile.limits.check_caps == Some(false) {
+            return Ok(());
+        }
+        let caps = Caps {
+            config,
+            units: &self.units,
+            counts_per_unit: self.counts_per_unit(config),
+            is_profiled: self.uses(&[Mode::ProfilePosition, Mode::ProfileVelocity]),
+        };
+        caps.check(objects, &self.registers)
+    }
+
+    /// Makes the start-up writes.
+    fn prepare(
         &mut self,
         config: &AxisConfig,
         period: Duration,
-        reader: &mut Reader<'_>,
+        profile: &DeviceProfile,
+        objects: &mut Objects<'_>,
     ) -> Result<(), SetUpError> {
-        let is_too_fast = self.units.checked_velocity(self.max_velocity).is_none();
-        if is_too_fast && self.uses(&[Mode::CyclicVelocity, Mode::ProfileVelocity]) {
-            return Err(ConfigError::OutOfRange("maximum velocity").into());
+        let (modes, is_cyclic, limits) =
+            (self.after_mapping.modes, self.is_cyclic(), config.limits());
+        let ramps = Ramps {
+            units: &self.units,
+            acceleration: limits.acceleration * self.counts_per_unit(config),
+            deceleration: self.stop_deceleration,
+            is_given: config.stop_deceleration.is_some(),
+            has_soft_limits: limits.lowest.is_finite() || limits.highest.is_finite(),
+            keeps_own_stop: profile.limits.own_stop == Some(true),
+        };
+        let writer = &mut Writer {
+            objects,
+            registers: &mut self.registers,
+            list: &mut self.start_up_writes,
+        };
+        if modes.uses_profile_ramps() {
+            ramps.set_profile_ramps(writer)?;
         }
-        let deceleration = self.units.acceleration(self.stop_deceleration).map(i64::from);
-        let deceleration = deceleration.ok_or(ConfigError::OutOfRange("stop deceleration"));
-        let mut values = Vec::new();
-        if config.stop_deceleration.is_some() {
-            values.push((Register::QuickStopDeceleration, deceleration?));
-        }
-        if self.uses_profile_velocity() || self.uses(&[Mode::ProfilePosition]) {
-            values.push((Register::ProfileDeceleration, deceleration?));
-        }
-        // A target left by an earlier program must not move the motor.
-        if self.uses_profile_velocity() {
-            values.push((Register::TargetVelocity, 0));
-        }
-        if self.uses(&[Mode::ProfileTorque]) {
-            values.push((Register::TargetTorque, 0));
-        }
-        // A drive may refuse a mode that it does not list yet. It then gets the mode in the cycle.
-        if !self.after_mapping.modes.is_provisional() {
-            values.push((Register::Mode, self.first_mode.code().into()));
-        }
-        for (register, value) in values {
-            if self.registers.has(register) {
-                self.registers.store(register, value);
-                self.start_up_writes.extend(reader.try_write(self.write_of(register))?);
-            }
-        }
+        ramps.set_quick_stop(writer)?;
+        self.torque_limits = TorqueLimits::check(writer, profile)?;
 
-        if self.is_cyclic() && reader.read(INTERPOLATION_PERIOD, 1)?.is_some() {
-            let (value, exponent) = interpolation_period(period).ok_or(SetUpError::Period)?;
-            for (sub_index, value) in [(1, value.into()), (2, exponent.into())] {
-                if reader.read(INTERPOLATION_PERIOD, sub_index)?.is_some() {
-                    let address = reader.address(INTERPOLATION_PERIOD, sub_index);
-                    self.start_up_writes
-                        .extend(reader.try_write(SdoWrite::new(address, value, 1))?);
-                }
+        if modes.uses_profile_velocity() {
+            writer.clear_target(Register::TargetVelocity)?;
+        }
+        if modes.uses(&[Mode::ProfileTorque]) {
+            writer.clear_target(Register::TargetTorque)?;
+        }
+        // A torque offset stays: it moves no controlled axis, and may carry a hanging load.
+        for offset in [Register::PositionOffset, Register::VelocityOffset] {
+            if is_cyclic && writer.registers.get(offset) != 0 {
+                writer.clear_target(offset)?;
             }
         }
-        Ok(())
+        // A drive may refuse a mode that it does not list yet.
+        match modes.is_provisional() {
+            true => writer.defer(Register::Mode, self.first_mode.code().into()),
+            false => writer.set_mode(self.first_mode)?,
+        }
+        if is_cyclic { writer.set_period(period) } else { Ok(()) }
     }
 
     /// Records what the drive holds after its start-up writes, and clears every target.
@@ -237,128 +244,40 @@ impl Cia402Drive {
         {
             self.registers.assume(register, 0);
         }
-        for write in &self.start_up_writes {
-            let is_it =
-                |&&register: &&Register| self.registers.address(register) == write.address();
-            if let Some(&register) = Register::ALL.iter().find(is_it) {
-                let raw = servobus_od::little_endian(write.data());
-                self.registers.assume(register, register.decode(raw, 32));
-            }
-        }
-        self.registers.assume(Mode, self.first_mode.code().into());
-        self.registers.store(ModeDisplay, self.first_mode.code().into());
-        if self.after_mapping.modes.is_provisional() {
-            self.registers.forget(Mode);
-        }
+        let mode = self.first_mode.code().into();
+        self.registers.assume(Mode, mode);
+        let is_unconfirmed = self.start_up_writes.is_late(Mode) && self.registers.has(ModeDisplay);
+        self.registers.store(ModeDisplay, if is_unconfirmed { 0 } else { mode });
+        self.start_up_writes.apply(&mut self.registers);
     }
 
-    fn choose_entries(&mut self) {
-        use crate::Mode::*;
-        use Register::*;
-        let has = |feature| self.capabilities.has(feature);
-        let [first, second] = [Probe::First, Probe::Second].map(|it| has(Feature::TouchProbe(it)));
-        let has_both_limits = self.registers.has(PositiveTorqueLimit);
-        // Positions in every cycle tell the velocity too.
-        let follows_only_positions = self.uses(&[CyclicPosition, InterpolatedPosition])
-            && !self.uses(&[
-                CyclicVelocity,
-                self::Mode::ProfileVelocity,
-                CyclicTorque,
-                ProfileTorque,
-            ]);
-        // Each with whether it is required, and whether it is wanted otherwise.
-        let entries = [
-            (Controlword, true, true),
-            (TargetPosition, self.uses(&[CyclicPosition]), self.uses(&[ProfilePosition])),
-            (InterpolationData, self.uses(&[InterpolatedPosition]), false),
-            (
-                TargetVelocity,
-                self.uses(&[CyclicVelocity]),
-                self.uses(&[self::Mode::ProfileVelocity]),
-            ),
-            (TargetTorque, self.uses(&[CyclicTorque]), self.uses(&[ProfileTorque])),
-            (VelocityOffset, has(Feature::FeedForward), false),
-            (TorqueOffset, has(Feature::FeedForward), false),
-            (Register::Mode, false, true),
-            (ProbeFunction, false, first || second),
-            (OutputLevels, false, has(Feature::DigitalOutputs)),
-            (PositiveTorqueLimit, false, has(Feature::TorqueLimit)),
-            (NegativeTorqueLimit, false, has(Feature::TorqueLimit)),
-            (MaxTorque, false, has(Feature::TorqueLimit) && !has_both_limits),
-            (Register::ProfileVelocity, false, self.uses(&[ProfilePosition])),
-            (Statusword, true, true),
-            (Position, true, true),
-            (ModeDisplay, false, true),
-            (Inputs, false, self.reads_limit_inputs || has(Feature::DigitalInputs)),
-            (Velocity, false, !follows_only_positions),
-            (Torque, false, true),
-            (ProbeStatus, false, first || second),
-            (FollowingError, false, true),
-            (FirstRising, false, first),
-            (SecondRising, false, second),
-        ];
-        for pass_is_required in [true, false] {
-            for (register, is_required, is_wanted) in entries {
-                let is_wanted = is_required || (is_wanted && self.registers.has(register));
-                if is_wanted && is_required == pass_is_required {
-                    let bits = 8 * u16::from(self.registers.size(register));
-                    let entry = PdoEntry::new(self.registers.address(register), bits);
-                    let need = match is_required {
-                        // A drive that plans every move itself can do with an older position.
-                        true if register == Position && !self.is_cyclic() => Need::MappedOrPolled,
-                        true => Need::Required,
-                        false => Need::Optional,
-                    };
-                    match register.is_output() {
-                        true => self.wanted_outputs.push(Wanted { entry, need }),
-                        false => self.wanted_inputs.push(Wanted { entry, need }),
-                    }
-                }
-            }
-        }
-    }
-
-    /// What the bus must write, in this order, each time that it starts the device.
+    /// What the drive must hold, in this order, each time that the bus starts it.
     pub fn start_up_writes(&self) -> &[SdoWrite] {
-        &self.start_up_writes
+        self.start_up_writes.early()
+    }
+
+    /// Whether downloads are waiting. After a start, the axis should not be enabled before they end.
+    pub fn has_downloads(&self) -> bool {
+        self.is_writing()
+    }
+
+    /// The values on which the axis's scale and units rest.
+    pub fn expectations(&self) -> &[(Address, u64)] {
+        &self.notes.expectations
+    }
+
+    /// What set-up found amiss and went on with, as sentences.
+    pub fn start_up_warnings(&self) -> &[String] {
+        &self.notes.warnings
+    }
+
+    /// The delays of the drive's holding brake.
+    pub fn brake_delays(&self) -> BrakeDelays {
+        self.brake
     }
 
     /// What the bus must still check once it has started the device.
     pub fn after_mapping(&self) -> AfterMapping {
         self.after_mapping
-    }
-
-    /// What it would like in its RxPDOs, the most important first.
-    pub fn wanted_outputs(&self) -> &[Wanted] {
-        &self.wanted_outputs
-    }
-
-    /// What it would like in its TxPDOs, the most important first.
-    pub fn wanted_inputs(&self) -> &[Wanted] {
-        &self.wanted_inputs
-    }
-
-    /// Learns where objects are in the input and the output image.
-    ///
-    /// Answer for every mapped object, wanted or not: a fixed PDO may carry a limit, which is then
-    /// sent with the value that the drive had and not as zero.
-    pub fn bind(
-        &mut self,
-        mut inputs: impl FnMut(Address) -> Option<Field>,
-        mut outputs: impl FnMut(Address) -> Option<Field>,
-    ) -> Result<(), SetUpError> {
-        self.registers.bind(|register, address| match register.is_output() {
-            true => outputs(address),
-            false => inputs(address),
-        });
-        let mut missing = Vec::new();
-        for &register in Register::ALL.iter().filter(|&&it| !self.registers.is_mapped(it)) {
-            let address = self.registers.address(register);
-            let mut wanted = self.wanted_outputs.iter().chain(&self.wanted_inputs);
-            if wanted.any(|wanted| wanted.is_required() && wanted.entry.address == address) {
-                missing.push(address);
-            }
-        }
-        if missing.is_empty() { Ok(()) } else { Err(SetUpError::NotMapped(missing)) }
     }
 }

@@ -1,5 +1,6 @@
 //! What goes by SDO beside the cycle, one request at a time.
 
+use super::refusal::Refusal;
 use super::registers::Register;
 use super::{Cia402Drive, Diagnosis, SdoRequest, SdoWrite};
 use crate::drive::Task;
@@ -21,6 +22,11 @@ impl Cia402Drive {
     pub fn poll_request(&mut self) -> Option<SdoRequest> {
         if self.in_flight.is_some() {
             return None;
+        }
+        if let Some(register) = self.registers.take_doubtful() {
+            let request = SdoRequest::Read(self.registers.address(register));
+            self.in_flight = Some((register, request));
+            return Some(request);
         }
         self.in_flight = match self.registers.take_pending() {
             Some(register) => Some((register, SdoRequest::Write(self.write_of(register)))),
@@ -48,6 +54,8 @@ impl Cia402Drive {
                 let bits = 8 * data.len().min(4) as u16;
                 self.handle_value(register, register.decode(little_endian(data), bits));
             }
+            // The download that it was to spare follows.
+            (SdoRequest::Read(_), Err(_)) if register.is_output() => {}
             (SdoRequest::Read(_), Err(_)) if register == Register::ErrorCode => {
                 if matches!(self.diagnosis, Diagnosis::Reading(_)) {
                     self.diagnosis = Diagnosis::Known(None);
@@ -65,6 +73,9 @@ impl Cia402Drive {
     }
 
     fn handle_value(&mut self, register: Register, value: i64) {
+        if register.is_output() {
+            return self.registers.compare(register, value);
+        }
         self.registers.store(register, value);
         match register {
             // The alarm may be set a moment after the fault bit.
@@ -84,8 +95,11 @@ impl Cia402Drive {
 
     fn handle_refusal(&mut self, register: Register, write: SdoWrite, code: Option<AbortCode>) {
         use Register::*;
+        if code.is_some_and(|code| self.find_way_round(register, Refusal::of(code))) {
+            return;
+        }
         // The profile renumbered "current position" from 35 to 37, and drives know either.
-        if register == HomingMethod && code.is_some() && write.data() == [35] {
+        if register == HomingMethod && code.is_some() && little_endian(write.data()) == 35 {
             return self.registers.set(register, 37);
         }
         let address = write.address();
@@ -106,6 +120,33 @@ impl Cia402Drive {
     }
 
     /// What to read next, and the turn that the polled registers have then reached.
+    /// Whether the axis can go on after a refused download.
+    fn find_way_round(&mut self, register: Register, refusal: Refusal) -> bool {
+        use Register::*;
+        let (value, registers) = (self.registers.get(register), &mut self.registers);
+        match (refusal, register) {
+            (Refusal::TooShort, _) => {
+                if !registers.widen(register) {
+                    return false;
+                }
+                registers.forget(register);
+                registers.set(register, value);
+            }
+            // The drive keeps a ramp of its own.
+            (Refusal::Unwritable, ProfileAcceleration | HomingAcceleration | TorqueSlope) => {
+                registers.stop_writing(register);
+            }
+            (Refusal::Unwritable, PositiveTorqueLimit | NegativeTorqueLimit)
+                if registers.has(MaxTorque) =>
+            {
+                registers.remove(register);
+                registers.set(MaxTorque, value);
+            }
+            _ => return false,
+        }
+        true
+    }
+
     #[inline]
     fn next_read(&self) -> Option<(Register, usize)> {
         let registers = &self.registers;
@@ -145,12 +186,7 @@ impl Cia402Drive {
     }
 
     pub(super) fn write_of(&self, register: Register) -> SdoWrite {
-        let registers = &self.registers;
-        SdoWrite::new(
-            registers.address(register),
-            registers.get(register),
-            registers.size(register),
-        )
+        self.registers.write_of(register, self.registers.get(register))
     }
 
     pub(super) fn alarm_parameter(&self) -> Option<Address> {

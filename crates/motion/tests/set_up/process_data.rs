@@ -38,7 +38,8 @@ fn a_drive_without_csp_defaults_to_ip_and_refuses_csp_by_name() {
     assert_eq!(writes(&drive), [(0x6060, 0, vec![7])]);
     assert_eq!(drive.wanted_outputs()[1].entry.address, Address::new(0x60C1, 1));
     let error = device.set_up(&config().modes([Mode::CyclicPosition]), None).unwrap_err();
-    assert_eq!(error.to_string(), "the drive does not offer cyclic synchronous position (CSP)");
+    let refusal = "the drive does not offer cyclic synchronous position (CSP): its list of modes";
+    assert!(error.to_string().starts_with(refusal), "{error}");
     let error = device.set_up(&config().feature(Feature::TouchProbe(Probe::Second)), None);
     assert_eq!(error.unwrap_err().to_string(), "the drive does not offer touch probe 2");
 }

@@ -46,5 +46,6 @@ fn explicit_counts_per_turn_win() {
 fn a_gear_ratio_that_cannot_be_read_just_now_is_not_taken_for_absent() {
     let mut device = Device::with_ratios(&[(0x608F, 4096, 1)]);
     device.0.insert(Address::new(0x6091, 1), Err(AbortCode(0x0800_0022)));
-    assert!(matches!(device.set_up(&AxisConfig::new("x"), None), Err(SetUpError::Sdo(..))));
+    let outcome = device.set_up(&AxisConfig::new("x"), None);
+    assert!(matches!(outcome, Err(SetUpError::UnknownScale(why)) if why.contains("0x08000022")));
 }

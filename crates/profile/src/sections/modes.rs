@@ -6,7 +6,7 @@ use servobus_cia402::Mode;
 
 section! {
     ModesSection in modes {
-        /// The modes that the drive has, in place of what it says in 0x6502.
+        /// The modes that the drive has. The default is what it says in 0x6502.
         supported => supported_modes: Vec<Mode>,
         /// The state in which the drive takes a new mode.
         change => mode_change: ModeChange,

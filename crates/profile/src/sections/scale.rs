@@ -4,11 +4,12 @@ use crate::value::choice;
 
 section! {
     ScaleSection in scale {
-        /// The position units in one turn of the motor. The drive is then not asked.
+        /// The position units in one turn of the motor. By default the drive is asked.
         counts_per_turn => counts_per_turn: f64,
-        /// Which of the drive's objects give its scale.
+        /// Which of the drive's objects give its scale. The default is the factor group, as far
+        /// as vendors agree on it.
         gearing => gearing: ScaleSource,
-        /// What the drive counts in one turn before its gearing, in place of 0x608F.
+        /// What the drive counts in one turn before its gearing. The default is 0x608F.
         increments_per_turn => increments_per_turn: f64,
     }
 }

@@ -1,20 +1,31 @@
 //! The units of a drive's objects.
 
+use crate::ObjectBits;
 use crate::value::{Value, choice, quantity};
 use crate::words::letters;
 
 section! {
     UnitsSection in units {
-        /// The unit of target and actual velocity (0x60FF, 0x606C), and of the homing speeds.
+        /// The unit of target and actual velocity (0x60FF, 0x606C), and of the homing speeds. The
+        /// default is what the drive declares in 0x60A9, or else counts/s.
         velocity => velocity_unit: SpeedUnit,
         /// The unit of profile velocity (0x6081), if it differs from that of the other velocities.
+        /// By default it does not.
         profile_velocity => profile_velocity_unit: SpeedUnit,
-        /// The unit of the ramps (0x6083 to 0x6085, 0x609A).
+        /// The unit of the ramps (0x6083 to 0x6085, 0x609A, 0x60C5, 0x60C6). The default is what the
+        /// drive declares in 0x60AA, or else the unit of velocity per second.
         acceleration => acceleration_unit: AccelerationUnit,
-        /// The unit of the torque slope (0x6087).
+        /// The unit of the torque slope (0x6087). The default is 0.1 %/s.
         torque_slope => torque_slope_unit: TorqueSlopeUnit,
-        /// The largest number that the drive takes for a ramp that is given as a time.
+        /// The largest number that the drive takes for a ramp that is given as a time. By default
+        /// there is no limit.
         longest_ramp => longest_ramp: u32,
+        /// While the drive has one of these bits set, 0x60FF and 0x606C are in counts/s whatever
+        /// its built-in profile says. By default there are none.
+        counts_per_second_if => counts_per_second_if: ObjectBits,
+        /// Whether the drive's velocities count against its positions. By default they do not, and
+        /// a velocity mode is refused on a drive whose polarity (0x607E) says that they do.
+        inverted_velocity => inverted_velocity: bool,
     }
 }
 

@@ -60,6 +60,7 @@ impl Server {
         let progress = std::mem::take(&mut self.progress);
         match self.step(progress, request, store, &mut replies) {
             Ok(progress) => self.progress = progress,
+            Err(sdo::NO_REPLY) => replies.clear(),
             Err(code) => replies = vec![self.about(0x80, code)],
         }
         replies

@@ -1,7 +1,7 @@
 //! One axis of a drive, from its objects to its shaft and back.
 
 use super::homing::Homing;
-use super::listed_modes::ListedModes;
+use super::listed_modes::{self, ListedModes};
 use super::modes::{Context, ModeChange};
 use super::motor::{Demand, FeedForward, Motor, PEAK_TORQUE};
 use super::objects::{self, Objects, Slots};
@@ -9,9 +9,10 @@ use super::power::Power;
 use super::profile_position::ProfilePosition;
 use super::ramp::Ramp;
 use super::touch_probe::TouchProbes;
-use super::vendor::Vendor;
+use super::units::Units;
+use super::vendor::{Series, Vendor};
 use super::warning::Warning;
-use super::{Alarm, Machine, Tick};
+use super::{Alarm, Machine, Tick, factory};
 use crate::dictionary::Dictionary;
 use crate::quirk::Quirks;
 use crate::sdo::{self, Abort};
@@ -49,6 +50,8 @@ pub(crate) struct Axis {
     pub(super) lagging_for: f64,
     pub(super) record: AxisSnapshot,
     listed_modes: Option<ListedModes>,
+    series: Series,
+    is_operational: bool,
     pub(super) offset: u16,
     slots: Arc<Slots>,
     last_controlword: u16,
@@ -57,15 +60,15 @@ pub(crate) struct Axis {
 
 impl Axis {
     pub(super) fn new(spec: &Device, dictionary: &mut Dictionary, offset: u16) -> Self {
-        let vendor = Vendor::of(spec.description.vendor_id, spec.description.product_code);
+        let (vendor, series) = (Vendor::of(&spec.description), Series::of(&spec.description));
         let slots = Arc::new(Slots::new(dictionary, offset));
         let mut objects = Objects { slots: &slots, dictionary };
         let described = objects.entry(objects::ENCODER, 1).filter(|&increments| increments > 1);
         let encoder = spec.machine.encoder.or(described.map(|increments| increments as u32));
-        let encoder = encoder.unwrap_or(vendor.usual_encoder());
+        let encoder = encoder.unwrap_or(factory::usual_encoder(vendor, series, &objects));
         objects.set_entry(objects::ENCODER, 1, encoder.into());
         objects.set_entry(objects::ENCODER, 2, 1);
-        fill_in_blanks(&mut objects, vendor, encoder);
+        factory::fill_in_blanks(spec, &mut objects, encoder);
 
         let modes = objects::SUPPORTED_MODES + offset;
         if dictionary.read(modes, 0) == Some(0) {
@@ -97,6 +100,8 @@ impl Axis {
             lagging_for: 0.0,
             record: AxisSnapshot { lowest: position, highest: position, ..AxisSnapshot::default() },
             listed_modes,
+            series,
+            is_operational: false,
             offset,
             slots,
             last_controlword: 0,
@@ -132,7 +137,14 @@ impl Axis {
         value: i64,
     ) -> Result<(), Abort> {
         let modes = dictionary.read(objects::SUPPORTED_MODES + self.offset, 0).unwrap_or(ALL_MODES);
+        if self.quirks.refuses_mapped_writes && listed_modes::is_mapped(dictionary, index) {
+            return Err(sdo::MAPPED);
+        }
+        let is_too_early = self.quirks.takes_commands_only_in_op && !self.is_operational;
         let is_refused = match index.wrapping_sub(self.offset) {
+            objects::CONTROLWORD | objects::MODE | objects::TARGET_VELOCITY if is_too_early => {
+                return Err(sdo::WRONG_STATE);
+            }
             objects::MODE => value != 0 && !super::modes::is_supported(value as i8, modes),
             objects::HOMING_METHOD => self.vendor == Vendor::Delta && value == 37,
             objects::GEAR_RATIO | objects::POSITION_FACTOR if self.power.has_torque() => {
@@ -148,6 +160,7 @@ impl Axis {
         if tick.elapsed == 0 {
             return None;
         }
+        self.is_operational = tick.is_operational;
         if let Some(listed) = &mut self.listed_modes {
             listed.update(dictionary, tick.is_operational);
         }
@@ -156,7 +169,7 @@ impl Axis {
         let controlword =
             if tick.is_operational { objects.get(objects::CONTROLWORD) as u16 } else { 0 };
         let mut context = Context {
-            units: self.vendor.units(&objects, self.encoder),
+            units: Units::of(self.vendor, self.series, &objects, self.encoder),
             objects,
             tick,
             time: tick.elapsed as f64 / 1e9,
@@ -173,6 +186,7 @@ impl Axis {
         self.obey_controlword(&context);
         self.select_mode(&context);
         let demand = self.demand(&context);
+        let demand = self.keep_within_travel(demand, before.0, &context);
         self.adopt_home();
         if self.is_braked(&context) {
             self.motor.velocity = 0.0;
@@ -188,12 +202,15 @@ impl Axis {
             &mut context,
         );
         self.publish(demand, &mut context);
+        if self.vendor == Vendor::Delta {
+            super::parameters::adjust_delta_statusword(self.series, &mut context);
+        }
         self.emergency(dictionary).or_else(|| self.report_warning(dictionary))
     }
 
     fn drive_motor(&mut self, demand: Demand, context: &Context) {
         let limit = |index| {
-            let limit = context.objects.entry(index, 0);
+            let limit = context.objects.entry(index, 0).filter(|_| !self.quirks.has_unused_limits);
             // Some drives give their negative limit with its sign.
             limit.map_or(PEAK_TORQUE, |limit| (limit as f64 / 1e3).abs().min(PEAK_TORQUE))
         };
@@ -203,9 +220,10 @@ impl Axis {
         let is_cyclic = self.mode >= 8 && self.power.is_operating();
         let offset = |index| if is_cyclic { context.objects.get(index) } else { 0 };
         let added = FeedForward {
-            velocity: context.units.velocity(offset(objects::VELOCITY_OFFSET)),
+            velocity: context.units.speed(offset(objects::VELOCITY_OFFSET)),
             torque: offset(objects::TORQUE_OFFSET) as f64 / 1e3,
         };
+        self.motor.speed_limit = context.max_motor_speed();
         self.motor.run(demand, added, limits, context.time);
 
         // What is not being controlled follows the shaft, so that the next mode starts from there.
@@ -267,33 +285,5 @@ impl Axis {
             mode: self.mode,
             ..self.record.clone()
         }
-    }
-}
-
-/// Files leave out the defaults that depend on the motor. A real drive has values there.
-fn fill_in_blanks(objects: &mut Objects, vendor: Vendor, encoder: u32) {
-    for index in
-        [objects::MAX_TORQUE, objects::POSITIVE_TORQUE_LIMIT, objects::NEGATIVE_TORQUE_LIMIT]
-    {
-        if objects.get(index) == 0 {
-            objects.set(index, (PEAK_TORQUE * 1e3) as i64);
-        }
-    }
-    for index in [objects::GEAR_RATIO, objects::FEED, objects::POSITION_FACTOR] {
-        for sub_index in [1, 2] {
-            if objects.entry(index, sub_index) == Some(0) {
-                objects.set_entry(index, sub_index, 1);
-            }
-        }
-    }
-    // The encoder is our assumption, so a window in its counts has to be set to suit it.
-    if vendor == Vendor::Other && objects.get(objects::FOLLOWING_WINDOW) != 0 {
-        objects.set(
-            objects::FOLLOWING_WINDOW,
-            objects.get(objects::FOLLOWING_WINDOW).max(encoder.into()),
-        );
-    }
-    if vendor == Vendor::Other && objects.entry(objects::FEED, 1) == Some(1) {
-        objects.set_entry(objects::FEED, 1, encoder.into());
     }
 }

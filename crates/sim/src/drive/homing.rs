@@ -107,7 +107,7 @@ impl Axis {
         let speed = |sub_index| {
             context
                 .units
-                .velocity(context.objects.entry(objects::HOMING_SPEEDS, sub_index).unwrap_or(0))
+                .speed(context.objects.entry(objects::HOMING_SPEEDS, sub_index).unwrap_or(0))
         };
         let rates = Rates::both(
             context.units.acceleration(context.objects.get(objects::HOMING_ACCELERATION)),

@@ -8,6 +8,19 @@ const CSP: i64 = 1 << 7;
 const CSV: i64 = 1 << 8;
 const CST: i64 = 1 << 9;
 
+/// The indices in the RxPDOs that are in use.
+fn mapped_outputs(dictionary: &Dictionary) -> Vec<u16> {
+    let pdos: Vec<u16> = match dictionary.find(OUTPUT_ASSIGNMENT, 0) {
+        Some(_) => dictionary.list(OUTPUT_ASSIGNMENT).map(|pdo| pdo as u16).collect(),
+        None => (0x1600..0x1640).collect(),
+    };
+    pdos.into_iter().flat_map(|pdo| dictionary.list(pdo)).map(|it| (it >> 16) as u16).collect()
+}
+
+pub(super) fn is_mapped(dictionary: &Dictionary, index: u16) -> bool {
+    mapped_outputs(dictionary).contains(&index)
+}
+
 /// Lists a cyclic synchronous mode only while its target is mapped.
 #[derive(Debug)]
 pub(super) struct ListedModes {
@@ -30,13 +43,9 @@ impl ListedModes {
         if std::mem::replace(&mut self.was_operational, is_operational) || !is_operational {
             return;
         }
-        let pdos: Vec<u16> = match dictionary.find(OUTPUT_ASSIGNMENT, 0) {
-            Some(_) => dictionary.list(OUTPUT_ASSIGNMENT).map(|pdo| pdo as u16).collect(),
-            None => (0x1600..0x1640).collect(),
-        };
         let mut listed = self.possible & !(CSP | CSV | CST);
-        for entry in pdos.into_iter().flat_map(|pdo| dictionary.list(pdo)) {
-            listed |= match ((entry >> 16) as u16).wrapping_sub(self.offset) {
+        for index in mapped_outputs(dictionary) {
+            listed |= match index.wrapping_sub(self.offset) {
                 objects::TARGET_POSITION => CSP,
                 objects::TARGET_VELOCITY => CSV,
                 objects::TARGET_TORQUE => CST,

@@ -1,6 +1,8 @@
 //! A CiA 402 drive with its motor, behind any bus.
 
 mod axis;
+mod caps;
+mod factory;
 mod feedback;
 mod homing;
 mod listed_modes;
@@ -14,6 +16,7 @@ mod profile_position;
 mod quirks;
 mod ramp;
 mod touch_probe;
+mod units;
 mod vendor;
 mod warning;
 
@@ -51,13 +54,15 @@ pub(crate) fn axis_offsets(dictionary: &Dictionary) -> Vec<u16> {
 
 /// The axes of a device at power-on.
 pub(crate) fn axes(spec: &Device, dictionary: &mut Dictionary) -> Vec<Axis> {
-    let identity = &spec.description;
-    parameters::add(Vendor::of(identity.vendor_id, identity.product_code), dictionary);
-    if Vendor::of(identity.vendor_id, identity.product_code) == Vendor::Delta {
+    let vendor = Vendor::of(&spec.description);
+    parameters::add(spec, dictionary);
+    if vendor == Vendor::Delta {
         dictionary.ensure((objects::DELTA_ALARM, 0), (DataType::Unsigned, 16), Access::ReadWrite);
     }
-    let offsets = axis_offsets(dictionary).into_iter();
-    let axes = offsets.map(|offset| Axis::new(spec, dictionary, offset)).collect();
+    let offsets = axis_offsets(dictionary);
+    offsets.iter().for_each(|&offset| factory::add_objects(spec, vendor, dictionary, offset));
+    let axes = offsets.iter().map(|&offset| Axis::new(spec, dictionary, offset)).collect();
+    spec.quirks.objects.apply(dictionary);
     for &(index, sub_index, value) in &spec.presets {
         dictionary.write(index, sub_index, value);
     }

@@ -2,8 +2,9 @@
 
 use super::motor::Demand;
 use super::objects::{self, Objects};
-use super::ramp::{Ramp, Rates};
-use super::vendor::{Units, Vendor};
+use super::ramp::Ramp;
+use super::units::Units;
+use super::vendor::Vendor;
 use super::{Alarm, Axis, Tick};
 use crate::Nanos;
 
@@ -41,14 +42,6 @@ pub(super) struct Context<'a> {
 impl Context<'_> {
     pub(super) fn is_halted(&self) -> bool {
         self.controlword & HALT != 0
-    }
-
-    pub(super) fn profile_rates(&self) -> Rates {
-        let rate = |index| self.units.acceleration(self.objects.get(index));
-        Rates {
-            acceleration: rate(objects::PROFILE_ACCELERATION),
-            deceleration: rate(objects::PROFILE_DECELERATION),
-        }
     }
 
     fn period_matches_cycle(&self) -> bool {
@@ -187,7 +180,7 @@ impl Axis {
         if context.is_halted() {
             self.halt(context);
         } else {
-            let target = velocity(objects::TARGET_VELOCITY);
+            let target = context.capped_velocity(velocity(objects::TARGET_VELOCITY));
             let is_there = self.ramp.run_at(target, context.profile_rates(), context.time);
             let is_close = (self.motor.velocity - target).abs()
                 <= velocity(objects::VELOCITY_WINDOW).max(1e-3);

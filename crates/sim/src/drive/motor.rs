@@ -38,6 +38,8 @@ pub(super) struct Motor {
     pub(super) position: f64,
     pub(super) velocity: f64,
     pub(super) torque: f64,
+    /// The drive's, in turns/s.
+    pub(super) speed_limit: Option<f64>,
     pub(super) is_jammed: bool,
     pub(super) is_at_torque_limit: bool,
 }
@@ -50,11 +52,12 @@ impl Motor {
         limits: RangeInclusive<f64>,
         time: f64,
     ) {
+        let top_speed = self.speed_limit.map_or(TOP_SPEED, |limit| limit.min(TOP_SPEED));
         let steps = (time / LONGEST_STEP) as u32 + 1;
         let step = time / f64::from(steps);
         for steps_left in (1..=steps).rev() {
             let to_reach = |wanted: f64| {
-                let error = wanted.clamp(-TOP_SPEED, TOP_SPEED) - self.velocity;
+                let error = wanted.clamp(-top_speed, top_speed) - self.velocity;
                 let gain = VELOCITY_GAIN / (1.0 + VELOCITY_GAIN * step);
                 (gain * error + FRICTION * self.velocity) / RATED_ACCELERATION
             };
@@ -67,7 +70,7 @@ impl Motor {
                 }
                 Demand::Velocity(velocity) => to_reach(velocity + added.velocity) + added.torque,
                 Demand::Torque(torque) => {
-                    (torque + added.torque).clamp(to_reach(-TOP_SPEED), to_reach(TOP_SPEED))
+                    (torque + added.torque).clamp(to_reach(-top_speed), to_reach(top_speed))
                 }
             };
             self.torque = wanted.clamp(*limits.start(), *limits.end());

@@ -235,7 +235,8 @@ impl Axis {
             _ => None,
         };
         let value = index.map(|index| context.objects.get(index)).filter(|&value| value > 0);
-        Rates::both(value.map_or(BUILT_IN_DECELERATION, |value| context.units.acceleration(value)))
+        let rate = value.map(|it| context.capped_deceleration(context.units.acceleration(it)));
+        Rates::both(rate.unwrap_or(BUILT_IN_DECELERATION))
     }
 
     /// The demand while the drive is stopping or off.

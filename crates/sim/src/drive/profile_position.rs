@@ -116,7 +116,7 @@ impl Axis {
             }
             _ => mode.current.map_or(self.ramp.position, |current| current.target),
         };
-        let speed = context.units.turns(get(objects::PROFILE_VELOCITY));
+        let speed = context.profile_speed();
         let set_point =
             Some(SetPoint { target: origin + distance, speed, rates: context.profile_rates() });
         if context.controlword & IMMEDIATELY != 0 || mode.current.is_none() {

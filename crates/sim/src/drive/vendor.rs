@@ -1,18 +1,37 @@
-//! Each vendor's units and alarms, from its manual.
+//! Each vendor's cycles and alarms, from its manual.
 
-use super::objects::{self, Objects};
 use crate::Nanos;
+use servobus_esi as esi;
 
-/// Delta gives a ramp as the time from rest to this speed, in turns/s.
-const DELTA_RAMP_SPEED: f64 = 50.0;
-/// One of Delta's velocity units, 0.1 rpm, in turns/s.
-const DELTA_VELOCITY: f64 = 1.0 / 600.0;
+const ASDA_A2_E: u32 = 0x1030_5070;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Vendor {
     Shihlin,
     Delta,
     Other,
+}
+
+/// The generations of Delta's drives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Series {
+    A2,
+    /// The A3 and the B3.
+    X3,
+}
+
+impl Series {
+    pub(super) fn of(device: &esi::Device) -> Self {
+        if device.product_code == ASDA_A2_E { Self::A2 } else { Self::X3 }
+    }
+
+    /// What it counts in a turn with any encoder: the A3's manual (P1.044), and LinuxCNC's driver.
+    pub(super) fn pulses(self) -> u32 {
+        match self {
+            Self::A2 => 1_280_000,
+            Self::X3 => 1 << 24,
+        }
+    }
 }
 
 /// Why a drive has a fault.
@@ -37,20 +56,11 @@ pub(crate) enum Alarm {
 }
 
 impl Vendor {
-    pub(super) fn of(vendor_id: u32, product_code: u32) -> Self {
-        match (vendor_id, product_code) {
+    pub(super) fn of(device: &esi::Device) -> Self {
+        match (device.vendor_id, device.product_code) {
             (0x5BC, _) => Self::Shihlin,
-            (0x1DD, 0x6000 | 0x6010 | 0x6080) => Self::Delta,
+            (0x1DD, 0x6000 | 0x6010 | 0x6080 | ASDA_A2_E) => Self::Delta,
             _ => Self::Other,
-        }
-    }
-
-    /// Increments per turn. Only Delta's manual gives them; the others are assumptions.
-    pub(super) fn usual_encoder(self) -> u32 {
-        match self {
-            Self::Shihlin => 1 << 22,
-            Self::Delta => 1 << 24,
-            Self::Other => 1 << 20,
         }
     }
 
@@ -60,19 +70,6 @@ impl Vendor {
             Self::Delta => cycle.is_multiple_of(1_000_000) && cycle <= 10_000_000,
             Self::Shihlin | Self::Other => cycle >= 50_000,
         }
-    }
-
-    pub(super) fn units(self, objects: &Objects, encoder: u32) -> Units {
-        let gear_ratio = objects.ratio(objects::GEAR_RATIO);
-        let per_turn = match self {
-            // The drive counts 2^24 a turn with any encoder.
-            Self::Delta => f64::from(1 << 24) / objects.ratio(objects::POSITION_FACTOR),
-            Self::Other if objects.entry(objects::FEED, 1).is_some() => {
-                objects.ratio(objects::FEED) / gear_ratio
-            }
-            Self::Shihlin | Self::Other => f64::from(encoder) / gear_ratio,
-        };
-        Units { vendor: self, per_turn }
     }
 
     /// The number on the drive's display, and the value of 0x603F.
@@ -97,40 +94,6 @@ impl Vendor {
             Self::Shihlin => (shihlin, 0xFF00 | shihlin),
             Self::Delta => (delta, standard),
             Self::Other => (standard, standard),
-        }
-    }
-}
-
-/// Converts a drive's numbers to turns and seconds.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Units {
-    pub(super) vendor: Vendor,
-    pub(super) per_turn: f64,
-}
-
-impl Units {
-    pub(super) fn turns(self, units: i64) -> f64 {
-        units as f64 / self.per_turn
-    }
-
-    pub(super) fn velocity(self, value: i64) -> f64 {
-        if self.vendor == Vendor::Delta { value as f64 * DELTA_VELOCITY } else { self.turns(value) }
-    }
-
-    pub(super) fn acceleration(self, value: i64) -> f64 {
-        let value = value.max(1);
-        match self.vendor {
-            Vendor::Delta => DELTA_RAMP_SPEED / (value as f64 / 1e3),
-            _ => self.turns(value),
-        }
-    }
-
-    /// In rated torques per second.
-    pub(super) fn torque_slope(self, value: i64) -> f64 {
-        match self.vendor {
-            _ if value == 0 => f64::INFINITY,
-            Vendor::Delta => 1e3 / value as f64,
-            _ => value as f64 / 1e3,
         }
     }
 }

@@ -62,7 +62,7 @@ impl Application<'_> {
             self.assign_further_inputs();
         }
         self.axes.iter().try_for_each(|axis| axis.check_write(self.dictionary, index, value))?;
-        self.dictionary.entry_mut(slot).set_bytes(data);
+        self.dictionary.entry_mut(slot).download(data);
         Ok(())
     }
 
@@ -199,6 +199,9 @@ impl SdoServer {
                     (4, _) => return Ok(Vec::new()),
                     _ => Err(sdo::UNKNOWN_COMMAND),
                 };
+                if reply == Err(sdo::NO_REPLY) {
+                    return Ok(Vec::new());
+                }
                 let abort = |code: Abort| message(SDO_REQUEST, 0x80, address, &code.to_le_bytes());
                 Ok(vec![reply.unwrap_or_else(abort)])
             }

@@ -67,7 +67,7 @@ impl Store for Access<'_> {
         match index {
             0x1010 => self.save(),
             0x1011 => self.node.spec.presets.clear(),
-            _ => self.node.dictionary.entry_mut(slot).set_bytes(data),
+            _ => self.node.dictionary.entry_mut(slot).download(data),
         }
         if index < 0x2000 {
             self.node.read_configuration(self.now);

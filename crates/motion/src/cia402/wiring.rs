@@ -1,0 +1,66 @@
+//! How a drive reports its limit switches, and how long its brake takes.
+
+use super::SetUpError;
+use super::objects::Objects;
+use servobus_profile::DeviceProfile;
+use std::time::Duration;
+
+/// Where a drive shows its limit switches.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct LimitSwitches {
+    /// The statusword bits of the negative and the positive switch.
+    pub(super) statusword_bits: Option<[u8; 2]>,
+    /// Whether its profile speaks of the switches, so that 0x60FD can be believed.
+    pub(super) is_described: bool,
+    /// Whether their bits in 0x60FD are usually set while they are free.
+    pub(super) is_inverted: bool,
+}
+
+impl LimitSwitches {
+    pub(super) fn learn(
+        objects: &mut Objects<'_>,
+        profile: &DeviceProfile,
+    ) -> Result<Self, SetUpError> {
+        let limits = &profile.limits;
+        let bits = limits.statusword_bits.as_deref().and_then(|bits| bits.try_into().ok());
+        let are_reassigned = bits.is_some()
+            && profile.given.limits.statusword_bits.is_none()
+            && objects.is_set(limits.no_statusword_bits_if)?;
+        Ok(Self {
+            statusword_bits: bits.filter(|_| !are_reassigned),
+            is_described: limits.statusword_bits.is_some() || limits.inverted.is_some(),
+            is_inverted: limits.inverted.unwrap_or(false),
+        })
+    }
+}
+
+/// How long a holding brake that the drive runs takes to open and to close.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct BrakeDelays {
+    /// After the drive is enabled.
+    pub release: Duration,
+    /// After the drive is disabled.
+    pub engage: Duration,
+}
+
+impl BrakeDelays {
+    pub(super) fn learn(
+        objects: &mut Objects<'_>,
+        profile: &DeviceProfile,
+    ) -> Result<Self, SetUpError> {
+        let (given, all) = (&profile.given.brake, &profile.brake);
+        let mut delay = |given: Option<Duration>, index, usual: Option<Duration>| {
+            let value = match (given, index) {
+                (None, Some(index)) => objects.read(index, 0, 2)?,
+                _ => None,
+            };
+            // With a negative P1.043 an ASDA-A3 closes its brake before the torque goes.
+            let live = value.map(|it| Duration::from_millis((it as i16).max(0) as u64));
+            Ok::<_, SetUpError>(given.or(live).or(usual).unwrap_or_default())
+        };
+        Ok(Self {
+            release: delay(given.release_delay, all.release_delay_object, all.release_delay)?,
+            engage: delay(given.engage_delay, all.engage_delay_object, all.engage_delay)?,
+        })
+    }
+}
