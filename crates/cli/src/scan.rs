@@ -19,6 +19,7 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
     let surveys = bus.survey()?;
     let titles = "  at\tname\tvendor\tproduct\trevision\tstate\talias\tclock\tlink errors";
     let (mut lines, mut devices) = (vec![heading(titles)], Vec::new());
+    let mut failures = Vec::new();
     for ((device, survey), branch) in bus.devices().iter().zip(surveys).zip(tree(bus.devices())) {
         let Device { at, alias, identity, has_clock, .. } = device;
         let is_known = (identity.vendor_id, identity.product_code) != (0, 0);
@@ -36,6 +37,9 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
             or_dash(*alias),
             if *has_clock { "DC" } else { "-" },
         ));
+        if let Some(failure) = &survey.failure {
+            failures.push(paint(BAD, printable(&format!("Device {device} {failure}"))));
+        }
         devices.push(json!({
             "at": at,
             "name": device.name,
@@ -45,12 +49,14 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
             "model": device.model.map(|model| model.name),
             "profile": device.built_in_profile(),
             "state": survey.state,
+            "failure": survey.failure,
             "alias": alias,
             "has_clock": has_clock,
             "cable_errors": survey.cable_errors,
             "upstream": device.upstream.map(|(at, port)| json!({"at": at, "port": port})),
         }));
     }
+    lines.extend(failures);
     output.print(&json!({ "devices": devices }), &lines)
 }
 

@@ -53,11 +53,10 @@ pub(crate) fn run(arguments: &Arguments, output: Output) -> Outcome {
     if let Some(file) = &arguments.description {
         declare(&mut bus, arguments.at, file)?;
     }
-    let mut places = bus.find_axes()?;
-    if let Some(at) = arguments.at {
-        let device = bus.device(at)?.at;
-        places.retain(|&place| bus.device(place).is_ok_and(|other| other.at == device));
-    }
+    let mut places = match arguments.at {
+        Some(at) => bus.find_axes_at(at)?,
+        None => bus.find_axes()?,
+    };
     if places.is_empty() {
         return Err("no drive is there; `servobus scan` shows what is".into());
     }

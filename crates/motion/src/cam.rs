@@ -1,9 +1,5 @@
 use crate::ConfigError;
 
-/// Identifies a [`Cam`] that was [added](crate::Axes::add_cam).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct CamId(pub(crate) usize);
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Point {
     master: f64,

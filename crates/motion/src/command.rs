@@ -110,7 +110,9 @@ pub(crate) enum Law {
     Cam(CamId),
 }
 
-/// Something for an axis to do, with its options. Options that do not apply are ignored.
+/// Something for an axis to do, with its options.
+///
+/// Each option says which commands it applies to. The others ignore it.
 ///
 /// ```
 /// use servobus_motion::{Command, Mode};
@@ -197,12 +199,20 @@ impl Command {
         Self::new(Kind::Couple(master, Law::Cam(cam)))
     }
 
-    /// A move's top speed. The default is the axis's maximum.
+    /// The top speed of a move or of homing, and the speed at which a torque fades to nothing. The
+    /// default is the axis's maximum.
+    ///
+    /// A motor that its load drives faster is not braked below the axis's maximum. A run has its own
+    /// velocity, and a follower its master's.
     pub fn velocity(self, velocity: f64) -> Self {
         Self { velocity: Some(velocity), ..self }
     }
 
-    /// The acceleration and deceleration. The default is the axis's maximum.
+    /// The acceleration and deceleration of a move, a run, homing or a halt. The default is the
+    /// axis's maximum.
+    ///
+    /// A halt brakes as usual if this would take it past a soft limit, off a line, or out of a
+    /// torque. A stop and a disable always use the stop deceleration.
     pub fn acceleration(self, acceleration: f64) -> Self {
         Self { acceleration: Some(acceleration), ..self }
     }
@@ -212,7 +222,8 @@ impl Command {
         Self { torque_slope: percent_per_second, ..self }
     }
 
-    /// The mode to do it in. By default the host plans it if the axis's modes allow.
+    /// The mode of a move, a run, a torque or a coupling. By default the host plans it if the
+    /// axis's modes allow.
     pub fn mode(self, mode: Mode) -> Self {
         Self { mode: Some(mode), ..self }
     }

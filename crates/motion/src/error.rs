@@ -160,15 +160,16 @@ pub enum ConfigError {
 ///
 /// It displays as a sentence that names the axis, and so does its `Debug` form.
 #[derive(Clone, PartialEq, thiserror::Error)]
-#[error("axis {name:?}: {cause}")]
+#[error("{axis}: {cause}")]
 pub struct CommandError {
+    axis: AxisId,
     name: Arc<str>,
     cause: AxisError,
 }
 
 impl CommandError {
-    pub(crate) fn new(name: Arc<str>, cause: AxisError) -> Self {
-        Self { name, cause }
+    pub(crate) fn new((axis, name): (AxisId, Arc<str>), cause: AxisError) -> Self {
+        Self { axis, name, cause }
     }
 
     /// The name of the handle's axis.

@@ -17,17 +17,21 @@ mod config;
 #[doc(hidden)]
 pub mod drive;
 mod error;
+mod id;
 mod profile;
 mod remote;
 
-pub use axes::{Axes, AxisId, Line};
+pub use axes::{Axes, Line};
 pub use axis::Axis;
 #[doc(hidden)]
 pub use axis::BusEvent;
-pub use cam::{Cam, CamId};
+pub use cam::Cam;
 pub use command::{Command, CommandId, Homing, Status};
 pub use config::{AxisConfig, Feature, Units};
 pub use error::{AxisError, CommandError, ConfigError};
+#[doc(hidden)]
+pub use id::Owner;
+pub use id::{AxisId, CamId};
 pub use remote::{AxisHandle, Completion};
 pub use servobus_cia402::{
     DigitalInputs, DigitalOutputs, Direction, HomingMethod, Mode, Probe, Reference, Trigger,

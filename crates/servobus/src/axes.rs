@@ -1,6 +1,7 @@
 //! The bus's axes.
 
 use crate::{At, Bus, Error, ErrorKind};
+use std::fmt::Display;
 use std::ops::{Index, IndexMut};
 
 pub(crate) use servobus_motion::BusEvent;
@@ -12,15 +13,37 @@ pub use servobus_motion::{
 
 impl Bus {
     /// Declares an axis on the drive at `at`. Its drive is checked when the bus starts.
+    ///
+    /// It refuses a place that has no device, or has an axis already.
     pub fn add_axis(&mut self, at: impl Into<At>, config: AxisConfig) -> Result<AxisId, Error> {
         self.check_stopped()?;
-        config
-            .check()
-            .map_err(|cause| Error::usage(format_args!("axis {:?}: {cause}", config.name())))?;
-        let at = at.into();
+        let (at, name) = (at.into(), config.name());
+        let refuse =
+            |kind, cause: &dyn Display| Error::new(kind, format!("axis {name:?}: {cause}"));
+        config.check().map_err(|cause| refuse(ErrorKind::Usage, &cause))?;
+        let device = self.device(at).map_err(|error| refuse(error.kind(), &error))?;
+        let is_here = |place: &At| device.is_at(*place) && place.channel == at.channel;
+        if let Some((other, _)) = self.axes.iter().zip(&self.axis_places).find(|it| is_here(it.1)) {
+            return Err(refuse(
+                ErrorKind::Usage,
+                &format_args!("{} is at {at} already", other.id()),
+            ));
+        }
         self.declared.push((at, None));
         self.axis_places.push(at);
         Ok(self.axes.add(config))
+    }
+
+    /// Forgets every axis, input, output, description and start-up write, so that a bus that
+    /// refused to start can be declared anew. Their ids and handles are void from then on.
+    pub fn clear_declarations(&mut self) -> Result<(), Error> {
+        self.check_stopped()?;
+        self.axes = Axes::new();
+        self.axis_places.clear();
+        self.declared.clear();
+        self.signals.clear();
+        self.start_up_writes.clear();
+        Ok(())
     }
 
     /// All axes.
@@ -89,31 +112,33 @@ impl Bus {
 
     /// Names the axis, and the partner whose error is the real cause.
     fn explain(&self, id: AxisId, failure: AxisError) -> Error {
-        let axis = |id: AxisId| self.axes.iter().nth(id.index());
-        let name = |id| axis(id).map_or("", Axis::name);
+        if self.axes.get(id).is_none() {
+            return Error::usage(format_args!("{id} belongs to another bus"));
+        }
         let culprit = match failure {
-            AxisError::Partner(partner) => axis(partner).and_then(Axis::error).zip(Some(partner)),
+            AxisError::Partner(partner) => self[partner].error().zip(Some(partner)),
             _ => None,
         };
         let message = match culprit {
-            Some((cause, partner)) => {
-                format!("axis {:?} stopped with axis {:?}: {cause}", name(id), name(partner))
-            }
-            None => format!("axis {:?}: {failure}", name(id)),
+            Some((cause, partner)) => format!("{id} stopped with {partner}: {cause}"),
+            None => format!("{id}: {failure}"),
         };
         Error::new(ErrorKind::Axis, message)
     }
 }
 
+/// Indexing panics for the id of another bus's axis.
 impl Index<AxisId> for Bus {
     type Output = Axis;
 
+    #[track_caller]
     fn index(&self, id: AxisId) -> &Axis {
         &self.axes[id]
     }
 }
 
 impl IndexMut<AxisId> for Bus {
+    #[track_caller]
     fn index_mut(&mut self, id: AxisId) -> &mut Axis {
         &mut self.axes[id]
     }

@@ -12,6 +12,7 @@ use servobus_profile::Profiles;
 use servobus_rt::Instant;
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// A fieldbus with its devices and axes.
@@ -33,6 +34,8 @@ pub struct Bus {
     pub(crate) crossing: Option<Crossing>,
     pub(crate) shortfalls: Vec<Shortfall>,
     pub(crate) interruption: Option<Interruption>,
+    /// A [`Runner`](crate::Runner)'s request to stop, while the user's cyclic code runs.
+    pub(crate) stop_request: Option<Arc<AtomicBool>>,
     pub(crate) run: Option<Run>,
     pub(crate) last_run: Statistics,
 }
@@ -82,6 +85,7 @@ impl Bus {
             crossing: None,
             shortfalls: Vec::new(),
             interruption: None,
+            stop_request: None,
             run: None,
             last_run: Statistics::default(),
         })

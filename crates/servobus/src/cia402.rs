@@ -70,8 +70,16 @@ impl Sdo for DeviceSdo<'_> {
 impl Bus {
     /// The place of every axis that the devices offer.
     pub fn find_axes(&mut self) -> Result<Vec<At>, Error> {
-        let devices = self.devices.clone();
-        let counts = self.side_by_side(&devices, |bus, device| {
+        self.find_axes_of(&self.devices.clone())
+    }
+
+    /// The place of every axis of one device. The other devices are not asked.
+    pub fn find_axes_at(&mut self, at: impl Into<At>) -> Result<Vec<At>, Error> {
+        self.find_axes_of(&[self.device(at)?.clone()])
+    }
+
+    fn find_axes_of(&mut self, devices: &[crate::Device]) -> Result<Vec<At>, Error> {
+        let counts = self.side_by_side(devices, |bus, device| {
             if bus.backend.speaks_cia402() {
                 bus.count_cia402_axes(device.at, MAX_AXES)
             } else {

@@ -4,6 +4,7 @@ use crate::cia402::Cia402Axis;
 use crate::{Bus, BusEvent, Error, Event};
 use servobus_fieldbus::Exchanged;
 use servobus_rt::Instant;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 /// Other threads get a new snapshot of the health this often.
@@ -34,6 +35,9 @@ impl Bus {
         if self.is_interrupted() {
             self.obey_signal()?;
         }
+        if self.stop_request.take_if(|request| request.load(Relaxed)).is_some() {
+            return self.last_cycle();
+        }
         self.axes.advance();
         self.send_down();
         let exchanged = self.backend.cycle().unwrap_or_default();
@@ -47,6 +51,16 @@ impl Bus {
             self.publish_health();
         }
         Ok(Cycle { time, skipped: exchanged.skipped, is_complete: exchanged.is_complete })
+    }
+
+    /// Shuts down from within the user's cyclic code. That ends its commands, and so its waits.
+    #[cold]
+    fn last_cycle(&mut self) -> Result<Cycle, Error> {
+        let time = self.run.as_ref().map_or(Duration::ZERO, |run| {
+            Duration::from_nanos((run.cycles + 1).saturating_mul(run.period.as_nanos() as u64))
+        });
+        self.shut_down()?;
+        Ok(Cycle { time, skipped: 0, is_complete: false })
     }
 
     /// When the last EtherCAT cycle was due on the bus's clock. On other buses it is the present.

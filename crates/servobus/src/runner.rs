@@ -37,7 +37,9 @@ impl Bus {
             let _ = started.send(());
             while !stop.load(Relaxed) && self.is_running() {
                 let cycle = self.cycle()?;
+                self.stop_request = Some(stop.clone());
                 control(&mut self, cycle);
+                self.stop_request = None;
             }
             self.shut_down().map(|()| self)
         };
@@ -60,6 +62,8 @@ impl Runner {
     }
 
     /// Stops and disables the axes, ends the cycle and returns the bus.
+    ///
+    /// If the cyclic code is waiting for a command, that command is aborted.
     pub fn stop(mut self) -> Result<Bus, Error> {
         self.join()
     }

@@ -5,16 +5,23 @@ use crate::bus::find;
 use crate::cia402::field_of;
 use crate::{At, Bus, Error, ErrorKind};
 use servobus_fieldbus::Direction;
+use servobus_motion::Owner;
 use servobus_od::{Field, Need, Object, PdoEntry, Readable, Scalar, Wanted, Writable};
 use std::marker::PhantomData;
 
 /// A value that a device sends in every cycle. It belongs to the bus that made it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Input<T>(usize, PhantomData<T>);
+pub struct Input<T>(SignalId, PhantomData<T>);
 
 /// A value that a device gets in every cycle. It belongs to the bus that made it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Output<T>(usize, PhantomData<T>);
+pub struct Output<T>(SignalId, PhantomData<T>);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct SignalId {
+    owner: Owner,
+    index: usize,
+}
 
 #[derive(Debug)]
 pub(crate) struct Signal {
@@ -51,8 +58,9 @@ impl Bus {
         at: At,
         entry: PdoEntry,
         direction: Direction,
-    ) -> Result<usize, Error> {
+    ) -> Result<SignalId, Error> {
         self.check_stopped()?;
+        self.device(at)?;
         self.declared.push((at, None));
         self.signals.push(Signal {
             at,
@@ -60,21 +68,28 @@ impl Bus {
             direction,
             bound: None,
         });
-        Ok(self.signals.len() - 1)
+        Ok(SignalId { owner: self.axes.owner(), index: self.signals.len() - 1 })
     }
 
-    /// The input's value, if the last cycle brought one.
+    #[track_caller]
+    fn signal(&self, id: SignalId) -> &Signal {
+        assert!(id.owner == self.axes.owner(), "the input or output belongs to another bus");
+        &self.signals[id.index]
+    }
+
+    /// The input's value, if the last cycle brought one. It panics for another bus's input.
+    #[track_caller]
     pub fn get<T: Scalar>(&self, input: Input<T>) -> Option<T> {
-        let (device, field) = self.signals.get(input.0)?.bound?;
+        let (device, field) = self.signal(input.0).bound?;
         let image = self.backend.inputs().of(device)?;
         Some(T::from_raw(field.read(image), field.bits()))
     }
 
-    /// Sets the output from the next cycle on, if the bus is running.
+    /// Sets the output from the next cycle on, if the bus is running. It panics for another bus's
+    /// output.
+    #[track_caller]
     pub fn set<T: Scalar>(&mut self, output: Output<T>, value: T) {
-        if let Some(&Signal { bound: Some((_, field)), direction: Direction::Outputs, .. }) =
-            self.signals.get(output.0)
-        {
+        if let Some((_, field)) = self.signal(output.0).bound {
             field.write(self.backend.outputs(), value.to_raw());
         }
     }

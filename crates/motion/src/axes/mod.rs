@@ -1,38 +1,27 @@
 //! All axes of a machine, and what involves more than one.
 
+mod followers;
 mod line;
 
 pub use line::Line;
 
 use crate::remote::Remote;
-use crate::{Axis, AxisConfig, AxisError, AxisHandle, Cam, CamId, CommandId, Status};
+use crate::{
+    Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, CommandId, Owner, Status,
+};
 use std::ops::{Index, IndexMut};
-use std::{fmt, slice};
+use std::slice;
 
-/// Identifies an axis among the [`Axes`] that it was added to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct AxisId(usize);
-
-impl AxisId {
-    /// Its place in the order of adding, from 0.
-    pub fn index(self) -> usize {
-        self.0
-    }
-}
-
-impl fmt::Display for AxisId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "axis {}", self.0)
-    }
-}
-
-/// The axes of a machine. Indexing panics for the id of another collection's axis, if it has more.
+/// The axes of one bus. Indexing panics for the id of another bus's axis; see [`Self::get`].
 #[derive(Debug)]
 pub struct Axes {
+    owner: Owner,
     axes: Vec<Axis>,
     groups: Vec<Vec<AxisId>>,
     cams: Vec<Cam>,
     lines_begun: u64,
+    /// Whether an axis followed another in the last cycle.
+    has_followers: bool,
     is_stopped: bool,
     remote: Option<Box<Remote>>,
 }
@@ -42,10 +31,12 @@ impl Axes {
     #[doc(hidden)]
     pub fn new() -> Self {
         Self {
+            owner: Owner::unique(),
             axes: Vec::new(),
             groups: Vec::new(),
             cams: Vec::new(),
             lines_begun: 0,
+            has_followers: false,
             is_stopped: false,
             remote: None,
         }
@@ -54,7 +45,12 @@ impl Axes {
     /// Adds an axis. It allocates.
     #[doc(hidden)]
     pub fn add(&mut self, config: AxisConfig) -> AxisId {
-        let id = AxisId(self.axes.len());
+        let (index, name) = (self.len(), config.name());
+        let label = match self.find(name) {
+            None => format!("{name:?}"),
+            Some(_) => format!("{name:?} (number {index})"),
+        };
+        let id = AxisId::new(self.owner, index, label);
         self.axes.push(Axis::new(id, config));
         id
     }
@@ -62,13 +58,15 @@ impl Axes {
     /// Keeps a cam for [`Command::cam_to`](crate::Command::cam_to). It allocates.
     pub fn add_cam(&mut self, cam: Cam) -> CamId {
         self.cams.push(cam);
-        CamId(self.cams.len() - 1)
+        CamId { owner: self.owner, index: self.cams.len() - 1 }
     }
 
     /// Makes an error on any of `members` stop the others, and keep them from moving until it is
     /// reset. Groups that share an axis become one. It allocates.
+    ///
+    /// It panics for another bus's axis, which it could not stop.
     pub fn add_fault_group(&mut self, members: impl IntoIterator<Item = AxisId>) {
-        let mut group: Vec<_> = members.into_iter().filter(|id| id.0 < self.len()).collect();
+        let mut group: Vec<_> = members.into_iter().map(|id| self[id].id()).collect();
         while let Some(other) =
             self.groups.iter().position(|it| it.iter().any(|id| group.contains(id)))
         {
@@ -81,9 +79,10 @@ impl Axes {
     /// their tasks. Once the axes are dropped, its commands end with [`AxisError::NotRunning`].
     #[doc(hidden)]
     pub fn handle(&mut self, id: AxisId) -> AxisHandle {
+        let index = self.index_of(id);
         self.remote
             .get_or_insert_with(|| Box::new(Remote::new(!self.is_stopped)))
-            .handle(&self.axes[id.0])
+            .handle(&self.axes[index])
     }
 
     /// How many axes there are.
@@ -96,7 +95,26 @@ impl Axes {
         self.axes.is_empty()
     }
 
-    /// The axis with this name.
+    /// The axis with this id, unless it is another bus's.
+    #[inline]
+    pub fn get(&self, id: AxisId) -> Option<&Axis> {
+        self.axes.get(id.index()).filter(|_| id.owner() == self.owner)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn owner(&self) -> Owner {
+        self.owner
+    }
+
+    #[inline]
+    #[track_caller]
+    fn index_of(&self, id: AxisId) -> usize {
+        assert!(id.owner() == self.owner, "{id} belongs to another bus");
+        id.index()
+    }
+
+    /// The first axis with this name.
     pub fn find(&self, name: &str) -> Option<AxisId> {
         self.iter().find(|axis| axis.name() == name).map(Axis::id)
     }
@@ -113,7 +131,7 @@ impl Axes {
 
     /// How far a command of any axis has come.
     pub fn status(&self, command: CommandId) -> Status {
-        self.axes.get(command.axis.0).map_or(Status::Forgotten, |axis| axis.status(command))
+        self.get(command.axis).map_or(Status::Forgotten, |axis| axis.status(command))
     }
 
     /// Says whether it cycles. While it does not, whatever a handle awaits or sends ends
@@ -139,6 +157,7 @@ impl Axes {
         self.spread_errors();
         if self.lines_begun > 0 {
             self.watch_lines();
+            self.spread_line_stops();
         }
         let mut followers = 0;
         for axis in &mut self.axes {
@@ -148,60 +167,22 @@ impl Axes {
                 Some(_) => followers += 1,
             }
         }
-        while followers > 0 {
-            followers -= self.step_followers();
+        if followers > 0 || self.has_followers {
+            self.step_followers(followers);
         }
         self.hold_back_masters();
-    }
-
-    /// One side of a gantry must not drive off alone after a reset.
-    fn hold_back_masters(&mut self) {
-        for group in &self.groups {
-            group.iter().for_each(|id| self.axes[id.0].partners_mut().set_lost_follower(None));
-            for &id in group {
-                let follower = &mut self.axes[id.0];
-                if follower.master().is_some() {
-                    follower.partners_mut().release_master();
-                }
-                if let Some(master) =
-                    follower.partners().lost_master().filter(|it| group.contains(it))
-                {
-                    self.axes[master.0].partners_mut().set_lost_follower(Some(id));
-                }
-            }
-        }
-    }
-
-    /// Steps those whose masters have, and returns how many. It is at least one.
-    fn step_followers(&mut self) -> usize {
-        let mut stepped = 0;
-        for index in 0..self.axes.len() {
-            let Some(master) = self.axes[index].master() else { continue };
-            let master = self.axes.get(master.0).filter(|master| master.has_stepped());
-            if let Some(master) =
-                master.map(Axis::demand).filter(|_| !self.axes[index].has_stepped())
-            {
-                self.axes[index].step(Some((master, &self.cams)));
-                stepped += 1;
-            }
-        }
-        // The rest wait for each other, or for an axis that does not exist.
-        if stepped == 0
-            && let Some(axis) = self.iter_mut().find(|axis| !axis.has_stepped())
-        {
-            axis.step(None);
-        }
-        stepped.max(1)
     }
 
     fn spread_errors(&mut self) {
         for group in &self.groups {
             let is_culprit = |id: &AxisId| {
-                self.axes[id.0].error().is_some_and(|error| !matches!(error, AxisError::Partner(_)))
+                self.axes[id.index()]
+                    .error()
+                    .is_some_and(|error| !matches!(error, AxisError::Partner(_)))
             };
             let culprit = group.iter().copied().find(is_culprit);
             for id in group {
-                let axis = &mut self.axes[id.0];
+                let axis = &mut self.axes[id.index()];
                 if let Some(culprit) = axis.partners_mut().block(culprit.filter(|it| it != id)) {
                     axis.reject(AxisError::Partner(culprit));
                 }
@@ -214,14 +195,17 @@ impl Index<AxisId> for Axes {
     type Output = Axis;
 
     #[inline]
+    #[track_caller]
     fn index(&self, id: AxisId) -> &Axis {
-        &self.axes[id.0]
+        &self.axes[self.index_of(id)]
     }
 }
 
 impl IndexMut<AxisId> for Axes {
     #[inline]
+    #[track_caller]
     fn index_mut(&mut self, id: AxisId) -> &mut Axis {
-        &mut self.axes[id.0]
+        let index = self.index_of(id);
+        &mut self.axes[index]
     }
 }

@@ -1,15 +1,12 @@
 //! From a command to an activity.
 
 use super::Axis;
-use super::generator::{Activity, Coupling, Target, TorqueRamp};
+use super::generator::{Activity, Coupling, SpeedLimit, Target, TorqueRamp};
 use super::stop::Stop;
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
 use crate::profile::{Bounds, Goal};
-use crate::{AxisError, Command, Homing, Mode};
-
-/// In turns/s. The ASDA-A3 refuses to home much faster.
-const SEARCH_VELOCITY: f64 = 2.0;
+use crate::{AxisError, Command, Mode};
 
 impl Axis {
     /// Begins the active command if it can.
@@ -64,9 +61,12 @@ impl Axis {
             Kind::Disable if self.outbox.has_power_request() => return Ok(false),
             Kind::Disable => self.stop_by(Stop::Disable),
             Kind::Stop => self.stop_by(Stop::Controlled),
-            Kind::Halt => self.stop_by(Stop::Smooth),
+            Kind::Halt => self.stop_by(self.halt_as_asked(command.acceleration)),
             Kind::SetPosition(_) if !is_still => return Err(AxisError::Busy),
-            Kind::SetPosition(position) => self.shift_to(position),
+            Kind::SetPosition(position) => {
+                self.partners.check_may_relabel()?;
+                self.shift_to(position);
+            }
             _ => return self.begin_motion(command),
         }
         Ok(true)
@@ -83,9 +83,29 @@ impl Axis {
         self.generator.relabel(position + (demand - here));
     }
 
+    /// A halt is never refused, so a deceleration that cannot be used gives way to the usual one.
+    fn halt_as_asked(&self, deceleration: Option<f64>) -> Stop {
+        /// Seconds, for the jerk limit's and the drive's delays.
+        const MARGIN: f64 = 0.1;
+        let (demand, most) = (self.demand(), self.limits().bounds());
+        let stays_within_limits = |deceleration: &f64| {
+            let speed = demand.velocity.abs() + demand.acceleration.powi(2) / most.jerk;
+            let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + MARGIN;
+            let end = demand.position + (speed * time).copysign(demand.velocity);
+            *deceleration == most.acceleration || self.check_target(end).is_ok()
+        };
+        let asked = deceleration.filter(|&it| it > 0.0).map(|it| it.min(most.acceleration));
+        asked.filter(stays_within_limits).map_or(Stop::Smooth, Stop::SmoothAt)
+    }
+
     fn begin_motion(&mut self, command: Command) -> Result<bool, AxisError> {
         self.check_ready(&command)?;
         let mode = command.mode.unwrap_or(Mode::CyclicPosition);
+        self.partners.forget_line_stop();
+        if matches!(command.kind, Kind::Home(homing) if self.pauses(homing)) {
+            self.stop_by(Stop::Smooth);
+            return Ok(false);
+        }
         let can_take_over = self.generator.mode() == Some(mode)
             && match self.generator.activity() {
                 Activity::Task { .. } => mode != Mode::Homing,
@@ -120,8 +140,12 @@ impl Axis {
             Kind::RunAt(velocity) => {
                 return self.begin_goal(mode, Goal::Velocity(velocity), bounds);
             }
-            Kind::Torque(percent) => self.begin_torque(mode, percent, command.torque_slope),
-            Kind::Home(homing) => self.begin_homing(homing, bounds.acceleration),
+            Kind::Torque(percent) => {
+                self.begin_torque(mode, percent, command.torque_slope);
+                let limit = |speed| SpeedLimit::new(speed, percent, command.torque_slope);
+                self.generator.set_speed_limit(command.velocity.map(limit));
+            }
+            Kind::Home(homing) => self.begin_homing(homing, bounds),
             Kind::Couple(master, law) => {
                 let coupling = Coupling::new(master, law, most, self.reference.modulo());
                 self.generator.enter(Activity::Coupled(coupling));
@@ -178,11 +202,9 @@ impl Axis {
             );
         }
         let most = self.limits().torque_percent;
-        let present = match self.generator.activity() {
-            Activity::Torque(ramp) => ramp.present(),
-            // What holds the load now is where the ramp starts.
-            _ => self.torque_percent().unwrap_or(0.0).clamp(-most, most),
-        };
+        // What holds the load now is where the ramp starts.
+        let measured = self.torque_percent().unwrap_or(0.0).clamp(-most, most);
+        let present = self.generator.torque_percent().unwrap_or(measured);
         self.generator.enter(Activity::Torque(TorqueRamp::new(
             present,
             percent,
@@ -190,24 +212,7 @@ impl Axis {
         )));
     }
 
-    fn begin_homing(&mut self, homing: Homing, acceleration: f64) {
-        let usual =
-            (self.limits().velocity / 10.0).min(SEARCH_VELOCITY * self.config.units.per_turn);
-        let (search, creep) = homing.velocities.unwrap_or((usual, usual / 5.0));
-        let is_reversed = self.reference.sign() < 0.0;
-        let task = Task::Home {
-            method: if is_reversed { homing.method.mirrored() } else { homing.method },
-            search_velocity: self.reference.rate_in_counts(search),
-            creep_velocity: self.reference.rate_in_counts(creep),
-            acceleration: self.reference.rate_in_counts(acceleration),
-            timeout: homing.timeout,
-        };
-        self.reference.lose_home();
-        let target = Target::Home { position: homing.position, speed: search.max(creep) };
-        self.start_task(task, target, acceleration);
-    }
-
-    fn start_task(&mut self, task: Task, target: Target, deceleration: f64) {
+    pub(super) fn start_task(&mut self, task: Task, target: Target, deceleration: f64) {
         self.outbox.put(Order::Start(task));
         self.generator.enter(Activity::Task { target, deceleration });
     }

@@ -29,12 +29,17 @@ impl Axis {
                 };
                 let kept = self.queue.active_kind().filter(|&kind| outranks(kind));
                 let deceleration = self.partners.line().map(|line| line.deceleration);
+                let is_on_line = self.partners.line_stop_deceleration().is_some();
                 self.abort_from(kept.is_some().into());
-                let command = Command { acceleration: None, ..command };
                 match (self.queue.find(command.kind), deceleration) {
                     (Some(number), _) => number,
                     (None, Some(deceleration)) if command.kind == Kind::Halt => {
                         self.stop_by(Stop::At(deceleration));
+                        self.queue.push(Command { acceleration: None, ..command })?
+                    }
+                    // At once, so that the line's other axes brake from the same cycle on.
+                    (None, _) if command.kind != Kind::Halt && is_on_line => {
+                        self.stop_by(Stop::Controlled);
                         self.queue.push(command)?
                     }
                     (None, _) => self.queue.push(command)?,
@@ -43,7 +48,10 @@ impl Axis {
             Kind::SetPosition(_) if self.is_busy() || !(is_off || self.is_settled()) => {
                 return Err(AxisError::Busy);
             }
-            Kind::SetPosition(_) => self.queue.push(command)?,
+            Kind::SetPosition(_) => {
+                self.partners.check_may_relabel()?;
+                self.queue.push(command)?
+            }
             _ if is_stopping => return Err(self.error.unwrap_or(AxisError::Busy)),
             _ => {
                 self.check_ready(&command)?;
@@ -109,6 +117,12 @@ impl Axis {
                 && self.contact != Contact::Detached => {}
             Contact::Unreachable => return Err(AxisError::Unreachable),
             Contact::Detached | Contact::ShutDown => return Err(AxisError::NotRunning),
+        }
+        if let Kind::Couple(master, law) = command.kind {
+            let owner = self.id.owner();
+            if master.owner() != owner || matches!(law, Law::Cam(cam) if cam.owner != owner) {
+                return Err(AxisError::Invalid("the master or the cam belongs to another bus"));
+            }
         }
         let candidates = command.modes();
         let Some(&best) = candidates.first() else {
@@ -187,6 +201,7 @@ impl Axis {
             Kind::MoveTo(_) | Kind::Couple(_, Law::Cam(_)) if self.reference.needs_homing() => {
                 return Err(AxisError::NotHomed);
             }
+            Kind::Home(_) => return self.partners.check_may_home(),
             Kind::MoveTo(target) => self.nearest(target) - self.demand().position,
             Kind::MoveBy(heading) | Kind::RunAt(heading) | Kind::Torque(heading) => heading,
             _ => 0.0,

@@ -7,11 +7,15 @@ use crate::{AxisError, DigitalOutputs, Feature, Probe, Trigger};
 
 impl Axis {
     /// Scales the velocity of moves and runs that the host plans, from 0 (pause) to 1, at once.
+    ///
+    /// It scales the speeds of homing too. It does not apply to PP and PV, to torques, to followers
+    /// or to your own targets.
     pub fn set_speed_override(&mut self, factor: f64) -> Result<(), AxisError> {
         if !(0.0..=1.0).contains(&factor) {
             return Err(AxisError::Invalid("the speed override must be from 0 to 1"));
         }
         self.generator.set_speed_override(factor);
+        self.apply_override_to_homing();
         Ok(())
     }
 

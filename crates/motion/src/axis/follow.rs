@@ -90,6 +90,7 @@ impl Axis {
         if !self.queue.is_empty() {
             self.abort_from(0);
         }
+        self.partners.forget_line_stop();
         self.generator.enter(activity);
     }
 }

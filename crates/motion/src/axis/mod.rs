@@ -25,6 +25,7 @@ mod commands;
 mod extras;
 mod feedback;
 mod follow;
+mod homing;
 mod link;
 mod outcome;
 mod step;

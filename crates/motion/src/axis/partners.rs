@@ -1,5 +1,6 @@
 //! What ties an axis to others: its fault group, its master and its line.
 
+use crate::command::Law;
 use crate::{AxisError, AxisId};
 
 /// An axis's part in a straight line.
@@ -9,6 +10,8 @@ pub(crate) struct LinePart {
     pub(crate) members: usize,
     /// Braking at this keeps the axes on the line.
     pub(crate) deceleration: f64,
+    /// So does this, which is as hard as the stop decelerations of all of them allow.
+    pub(crate) stop_deceleration: f64,
     pub(crate) speed_override: f64,
 }
 
@@ -23,6 +26,13 @@ pub(crate) struct Partners {
     line: Option<LinePart>,
     /// The number of the last line that it was part of.
     last_line: u64,
+    /// Its share of that line's stop deceleration, until it rests or leaves for another motion.
+    line_stop_deceleration: Option<f64>,
+    /// Whether it has begun such a stop, of which the line's other axes have yet to learn.
+    has_stopped_line: bool,
+    /// Whether any axis follows it, and whether one does so by a cam.
+    is_followed: bool,
+    is_followed_by_cam: bool,
 }
 
 impl Partners {
@@ -61,6 +71,50 @@ impl Partners {
 
     pub(super) fn join_line(&mut self, part: LinePart) {
         (self.line, self.last_line) = (Some(part), part.number);
+        self.line_stop_deceleration = Some(part.stop_deceleration);
+    }
+
+    /// The deceleration of a stop that keeps the axis on its line, if it is on one.
+    pub(super) fn line_stop_deceleration(&self) -> Option<f64> {
+        self.line_stop_deceleration
+    }
+
+    /// Like that, for a stop that the line's other axes must make too.
+    pub(super) fn stop_line(&mut self) -> Option<f64> {
+        self.has_stopped_line = self.line_stop_deceleration.is_some();
+        self.line_stop_deceleration
+    }
+
+    /// The number of the line that it has stopped since the last call.
+    pub(super) fn take_line_stop(&mut self) -> Option<u64> {
+        std::mem::take(&mut self.has_stopped_line).then_some(self.last_line)
+    }
+
+    /// The axis rests, or has a motion of its own.
+    #[inline]
+    pub(super) fn forget_line_stop(&mut self) {
+        self.line_stop_deceleration = None;
+    }
+
+    pub(crate) fn forget_followers(&mut self) {
+        (self.is_followed, self.is_followed_by_cam) = (false, false);
+    }
+
+    pub(super) fn add_follower(&mut self, law: Law) {
+        self.is_followed = true;
+        self.is_followed_by_cam |= matches!(law, Law::Cam(_));
+    }
+
+    /// Homing is the drive's own motion, and ends in a jump of the position.
+    pub(super) fn check_may_home(&self) -> Result<(), AxisError> {
+        let refusal = AxisError::Invalid("another axis follows this one; halt that before homing");
+        if self.is_followed { Err(refusal) } else { Ok(()) }
+    }
+
+    /// A gear goes by distances, but a cam by the master's position.
+    pub(super) fn check_may_relabel(&self) -> Result<(), AxisError> {
+        let refusal = "another axis follows this one by a cam; halt that before setting a position";
+        if self.is_followed_by_cam { Err(AxisError::Invalid(refusal)) } else { Ok(()) }
     }
 
     pub(super) fn leave_line(&mut self) -> Option<LinePart> {

@@ -92,6 +92,12 @@ impl Queue {
         }
     }
 
+    pub(super) fn begin_again(&mut self) {
+        if let Some(entry) = self.entries.front_mut().filter(|it| it.stage == Stage::Begun) {
+            entry.stage = Stage::Waiting;
+        }
+    }
+
     pub(super) fn end_active(&mut self, status: Status) {
         if let Some(entry) = self.entries.pop_front() {
             self.remember(entry.number, status);

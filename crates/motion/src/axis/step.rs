@@ -1,9 +1,10 @@
 //! Making one cycle's demand: the generator proposes, and the guard passes or stops.
 
 use super::Axis;
-use super::generator::Activity;
+use super::generator::{Activity, SpeedLimit, Target};
 use super::guard::Switches;
 use super::stop::Stop;
+use crate::drive::{Order, Task};
 use crate::profile::State;
 use crate::{AxisError, Cam, Command};
 
@@ -38,9 +39,26 @@ impl Axis {
         if matches!(self.generator.activity(), Activity::Follow(_)) {
             return self.hold_without_target().map(Some);
         }
+        if let Some(limit) = self.generator.speed_limit() {
+            self.limit_speed(limit);
+        }
         let factor = self.partners.line().map_or(self.speed_override(), |line| line.speed_override);
         let Some(next) = self.generator.propose(factor, master)? else { return Ok(None) };
         self.check_step(next).map(|()| Some(next))
+    }
+
+    fn limit_speed(&mut self, mut limit: SpeedLimit) {
+        match *self.generator.activity() {
+            Activity::Task { target: Target::Torque { percent }, .. } => {
+                if limit.switch(self.velocity()) {
+                    let torque_percent = percent * limit.share() * self.reference.sign();
+                    let task = Task::Push { torque_percent, percent_per_second: limit.slope() };
+                    self.outbox.put(Order::Start(task));
+                }
+            }
+            _ => limit.fade(self.velocity()),
+        }
+        self.generator.set_speed_limit(Some(limit));
     }
 
     /// An axis may do without the user's position only if it can stand at once.

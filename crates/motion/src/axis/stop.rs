@@ -2,18 +2,20 @@
 
 use super::Axis;
 use super::generator::DriveHalt;
-use crate::AxisError;
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
+use crate::{AxisError, Mode};
 
 /// How an axis comes to rest, from the gentlest to the last resort.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Stop {
     /// Within the jerk limit, or on the ramp of the drive's task.
     Smooth,
+    /// The same, at this deceleration.
+    SmoothAt(f64),
     /// At this deceleration, unless the axis brakes harder already.
     At(f64),
-    /// At the stop deceleration.
+    /// At the stop deceleration, which on a line is its share of the line's.
     Controlled,
     /// By the drive's quick stop, for when the motor is not where its demand is.
     Quick,
@@ -27,15 +29,26 @@ impl Axis {
     pub(super) fn stop_by(&mut self, stop: Stop) {
         let halt = match stop {
             Stop::Smooth => self.generator.halt(),
+            Stop::SmoothAt(deceleration) => self.generator.halt_at(deceleration),
             Stop::At(deceleration) => self.generator.brake(deceleration),
-            Stop::Controlled => self.generator.brake(self.limits().stop_deceleration),
+            Stop::Controlled => {
+                let on_line = self.partners.stop_line();
+                self.generator.brake(on_line.unwrap_or(self.limits().stop_deceleration))
+            }
             Stop::Quick => return self.switch_off(Some(Request::QuickStop)),
             Stop::Disable => return self.switch_off(Some(Request::Disable)),
             Stop::Released => return self.switch_off(None),
         };
         if let Some(DriveHalt(deceleration)) = halt {
             let deceleration = self.reference.rate_in_counts(deceleration);
-            self.outbox.put(Order::Start(Task::Halt { deceleration }));
+            // A halt starts at once, on the drive's old ramp. A run waits for its own.
+            let is_run = self.generator.mode() == Some(Mode::ProfileVelocity);
+            self.outbox.put(Order::Start(match stop {
+                Stop::SmoothAt(_) if is_run => {
+                    Task::Run { velocity: 0.0, acceleration: deceleration }
+                }
+                _ => Task::Halt { deceleration },
+            }));
         }
     }
 

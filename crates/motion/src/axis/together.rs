@@ -1,9 +1,9 @@
 //! What [`Axes`](crate::Axes) needs of an axis for couplings, fault groups and lines.
 
-use super::generator::{Activity, Plan};
+use super::generator::{Activity, Plan, Target};
 use super::stop::Stop;
 use super::{Axis, LinePart, Partners};
-use crate::command::Kind;
+use crate::command::{Kind, Law};
 use crate::config::Limits;
 use crate::profile::{Bounds, State};
 use crate::{AxisError, AxisId, Command, CommandId, Status};
@@ -30,6 +30,30 @@ impl Axis {
         self.generator.master()
     }
 
+    pub(crate) fn coupling(&self) -> Option<(AxisId, Law)> {
+        let Activity::Coupled(coupling) = self.generator.activity() else { return None };
+        Some((coupling.master(), coupling.law()))
+    }
+
+    /// What a follower by this `law` follows in this cycle.
+    pub(crate) fn lead(&mut self, law: Law) -> Result<State, AxisError> {
+        if let Activity::Task { target: Target::Home { .. }, .. } = self.generator.activity() {
+            return Err(AxisError::Invalid("an axis cannot follow a master that is homing"));
+        } else if self.error == Some(AxisError::Unreachable) {
+            // Its position may jump when its drive is back.
+            return Err(AxisError::Partner(self.id));
+        }
+        self.partners.add_follower(law);
+        let demand = self.demand();
+        Ok(match law {
+            // From the drive's own zero, which a new name for the position leaves where it is.
+            Law::Gear(_) => {
+                State { position: demand.position - self.reference.position(0), ..demand }
+            }
+            Law::Cam(_) => demand,
+        })
+    }
+
     pub(crate) fn partners(&self) -> &Partners {
         &self.partners
     }
@@ -38,7 +62,8 @@ impl Axis {
         &mut self.partners
     }
 
-    /// Starts this axis's part of a line of `length`, which must have been found plannable.
+    /// Starts this axis's part of a line of `length`, which must have been found plannable. The
+    /// decelerations of `part` are those along the line.
     pub(crate) fn begin_line(
         &mut self,
         part: LinePart,
@@ -52,9 +77,28 @@ impl Axis {
         if let Some(plan) = Plan::along_line((target, gain), length, bounds, part.speed_override) {
             self.generator.enter(Activity::Planned(plan));
         }
-        let deceleration = (bounds.acceleration * gain.abs()).max(f64::MIN_POSITIVE);
-        self.partners.join_line(LinePart { deceleration, ..part });
+        let [deceleration, stop_deceleration] = [part.deceleration, part.stop_deceleration]
+            .map(|along_line| (along_line * gain.abs()).max(f64::MIN_POSITIVE));
+        self.partners.join_line(LinePart { deceleration, stop_deceleration, ..part });
         Ok(CommandId { axis: self.id, number })
+    }
+
+    /// The number of the line that it has stopped in this cycle.
+    #[inline]
+    pub(crate) fn take_line_stop(&mut self) -> Option<u64> {
+        let is_braking = matches!(self.generator.activity(), Activity::Braking { .. });
+        if self.partners.line().is_none() && !is_braking {
+            self.partners.forget_line_stop();
+        }
+        self.partners.take_line_stop()
+    }
+
+    /// Brakes with the axis that has stopped its line, if it is still on that line.
+    pub(crate) fn stop_with_line(&mut self) {
+        let is_braking = matches!(self.generator.activity(), Activity::Braking { .. });
+        if let Some(deceleration) = self.partners.line_stop_deceleration().filter(|_| is_braking) {
+            self.stop_by(Stop::At(deceleration));
+        }
     }
 
     /// Ends its part in a line, if it has one. Unless the line is done, it brakes along it.

@@ -6,7 +6,7 @@ use crate::{AxisError, AxisId, CommandError};
 use rtrb::{Consumer, Producer};
 use std::collections::HashMap;
 use std::pin::Pin;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
@@ -20,7 +20,7 @@ enum Slot {
 }
 
 #[derive(Debug)]
-struct Desk {
+struct Ledger {
     requests: Producer<Request>,
     replies: Consumer<(u64, Outcome)>,
     /// One for each [`Completion`] that is alive.
@@ -33,12 +33,12 @@ struct Desk {
 
 #[derive(Debug)]
 pub(super) struct Exchange {
-    desk: Mutex<Desk>,
+    ledger: Mutex<Ledger>,
     is_abandoned: AtomicBool,
     has_waker: AtomicBool,
 }
 
-impl Desk {
+impl Ledger {
     fn end(&mut self, ticket: u64, outcome: Outcome) {
         if let Some(slot @ Slot::Waiting(_)) = self.slots.get_mut(&ticket)
             && let Slot::Waiting(waker) = std::mem::replace(slot, Slot::Ended(outcome))
@@ -51,7 +51,7 @@ impl Desk {
 impl Exchange {
     pub(super) fn new(requests: Producer<Request>, replies: Consumer<(u64, Outcome)>) -> Self {
         let (slots, to_wake) = (HashMap::new(), Vec::new());
-        let desk = Mutex::new(Desk {
+        let ledger = Mutex::new(Ledger {
             requests,
             replies,
             slots,
@@ -60,12 +60,12 @@ impl Exchange {
             unanswered: 0,
             is_open: true,
         });
-        Self { desk, is_abandoned: AtomicBool::new(false), has_waker: AtomicBool::new(true) }
+        Self { ledger, is_abandoned: AtomicBool::new(false), has_waker: AtomicBool::new(true) }
     }
 
     /// Once it is closed, no further request enters the queue.
     pub(super) fn set_open(&self, is_open: bool) {
-        self.desk().is_open = is_open;
+        self.ledger().is_open = is_open;
     }
 
     /// Says that the last reply has been sent.
@@ -78,22 +78,22 @@ impl Exchange {
         self.has_waker.store(false, Ordering::Relaxed);
     }
 
-    /// The desk with every reply so far.
-    fn desk(&self) -> MutexGuard<'_, Desk> {
-        let mut desk = self.desk.lock().unwrap_or_else(PoisonError::into_inner);
-        while let Ok((ticket, outcome)) = desk.replies.pop() {
-            desk.unanswered -= 1;
-            desk.end(ticket, outcome);
+    /// The ledger with every reply so far.
+    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        while let Ok((ticket, outcome)) = ledger.replies.pop() {
+            ledger.unanswered -= 1;
+            ledger.end(ticket, outcome);
         }
-        desk
+        ledger
     }
 
     /// Returns whether there will be more to wake.
     pub(super) fn wake_tasks(&self) -> bool {
         let is_abandoned = self.is_abandoned.load(Ordering::Acquire);
-        let mut desk = self.desk();
-        let wakers = std::mem::take(&mut desk.to_wake);
-        drop(desk);
+        let mut ledger = self.ledger();
+        let wakers = std::mem::take(&mut ledger.to_wake);
+        drop(ledger);
         wakers.into_iter().for_each(Waker::wake);
         !is_abandoned
     }
@@ -102,24 +102,28 @@ impl Exchange {
         self: &Arc<Self>,
         (axis, name): (AxisId, Arc<str>),
         action: Action,
+        last_command: &AtomicU64,
         output: fn(f64) -> T,
     ) -> Completion<T> {
         let is_urgent = matches!(action, Action::Start(command)
             if matches!(command.kind, Kind::Stop | Kind::Halt | Kind::Disable));
-        let mut desk = self.desk();
-        desk.issued += 1;
-        let ticket = desk.issued;
-        let has_room = desk.unanswered < if is_urgent { CAPACITY } else { CAPACITY - RESERVE };
-        let slot = if !desk.is_open {
+        let mut ledger = self.ledger();
+        ledger.issued += 1;
+        let ticket = ledger.issued;
+        let has_room = ledger.unanswered < if is_urgent { CAPACITY } else { CAPACITY - RESERVE };
+        let slot = if !ledger.is_open {
             Slot::Ended(Err(AxisError::NotRunning))
-        } else if has_room && desk.requests.push(Request { ticket, axis, action }).is_ok() {
-            desk.unanswered += 1;
+        } else if has_room && ledger.requests.push(Request { ticket, axis, action }).is_ok() {
+            ledger.unanswered += 1;
+            if matches!(action, Action::Start(_) | Action::Queue(_) | Action::Line(_)) {
+                last_command.store(ticket, Ordering::Relaxed);
+            }
             Slot::Waiting(None)
         } else {
             Slot::Ended(Err(AxisError::QueueFull))
         };
-        desk.slots.insert(ticket, slot);
-        Completion { exchange: self.clone(), ticket, name, output }
+        ledger.slots.insert(ticket, slot);
+        Completion { exchange: self.clone(), ticket, sender: (axis, name), output }
     }
 }
 
@@ -131,7 +135,7 @@ impl Exchange {
 pub struct Completion<T = ()> {
     exchange: Arc<Exchange>,
     ticket: u64,
-    name: Arc<str>,
+    sender: (AxisId, Arc<str>),
     output: fn(f64) -> T,
 }
 
@@ -141,7 +145,7 @@ impl<T> Future for Completion<T> {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         // A waker's own code may drop another future, so it never runs under the lock.
         let mut waker = Some(context.waker().clone());
-        let poll = match self.exchange.desk().slots.get_mut(&self.ticket) {
+        let poll = match self.exchange.ledger().slots.get_mut(&self.ticket) {
             Some(Slot::Waiting(stored)) => {
                 std::mem::swap(stored, &mut waker);
                 Poll::Pending
@@ -152,12 +156,12 @@ impl<T> Future for Completion<T> {
         if poll.is_pending() && !self.exchange.has_waker.load(Ordering::Relaxed) {
             context.waker().wake_by_ref();
         }
-        poll.map_err(|cause| CommandError::new(self.name.clone(), cause))
+        poll.map_err(|cause| CommandError::new(self.sender.clone(), cause))
     }
 }
 
 impl<T> Drop for Completion<T> {
     fn drop(&mut self) {
-        let _after_the_lock = self.exchange.desk().slots.remove(&self.ticket);
+        let _after_the_lock = self.exchange.ledger().slots.remove(&self.ticket);
     }
 }

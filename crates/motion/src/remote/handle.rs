@@ -1,11 +1,18 @@
 use super::{Action, Completion, Exchange};
 use crate::{Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Homing, Line, Probe, Trigger};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicU64,
+    Ordering::{Acquire, Relaxed, Release},
+};
 
 const ENABLED: u64 = 1 << 32;
 const HOMED: u64 = 1 << 33;
 const HAS_INPUTS: u64 = 1 << 34;
+const FRESH: u64 = 1 << 40;
+const REACHABLE: u64 = 1 << 41;
+const BUSY: u64 = 1 << 42;
+const IDLE: u64 = 1 << 43;
 
 /// What the cyclic thread publishes of an axis.
 #[derive(Debug, Default)]
@@ -16,23 +23,47 @@ pub(super) struct Snapshot {
     torque_percent: AtomicU64,
     /// The digital inputs, with the flags above them.
     bits: AtomicU64,
+    /// The tickets of the last command that a handle sent, and of the last request that the flags
+    /// above take account of.
+    last_sent: AtomicU64,
+    last_taken: AtomicU64,
 }
 
 impl Snapshot {
     pub(super) fn new(axis: &Axis) -> Self {
         let snapshot = Self { name: axis.name().into(), ..Self::default() };
-        snapshot.update(axis);
+        snapshot.update(axis, 0);
         snapshot
     }
 
-    pub(super) fn update(&self, axis: &Axis) {
+    pub(super) fn update(&self, axis: &Axis, last_taken: u64) {
         self.position.store(axis.position().to_bits(), Relaxed);
         self.velocity.store(axis.velocity().to_bits(), Relaxed);
         self.torque_percent.store(axis.torque_percent().unwrap_or(f64::NAN).to_bits(), Relaxed);
         let inputs = axis.inputs().map_or(0, |inputs| HAS_INPUTS | u64::from(inputs.bits()));
         let flag = |is_set, bit| if is_set { bit } else { 0 };
-        let flags = flag(axis.is_enabled(), ENABLED) | flag(axis.is_homed(), HOMED);
+        let flags = flag(axis.is_enabled(), ENABLED)
+            | flag(axis.is_homed(), HOMED)
+            | flag(!axis.is_stale(), FRESH)
+            | flag(axis.is_reachable(), REACHABLE)
+            | flag(axis.is_busy(), BUSY)
+            | flag(axis.is_idle(), IDLE);
         self.bits.store(inputs | flags, Relaxed);
+        self.last_taken.store(last_taken, Release);
+    }
+
+    /// The bus has stopped, so nothing is known of the drive any more.
+    pub(super) fn close(&self) {
+        self.bits.fetch_and(!(ENABLED | HOMED | FRESH | REACHABLE | BUSY), Relaxed);
+        self.last_taken.store(self.last_sent.load(Relaxed), Release);
+    }
+
+    fn has(&self, flag: u64) -> bool {
+        self.bits.load(Relaxed) & flag != 0
+    }
+
+    fn has_command_on_its_way(&self) -> bool {
+        self.last_taken.load(Acquire) < self.last_sent.load(Relaxed)
     }
 }
 
@@ -68,7 +99,7 @@ impl AxisHandle {
     }
 
     fn send(&self, action: Action) -> Completion {
-        self.exchange.submit(self.sender(), action, drop)
+        self.exchange.submit(self.sender(), action, &self.snapshot.last_sent, drop)
     }
 
     /// See [`Axis::start`].
@@ -159,7 +190,8 @@ impl AxisHandle {
     /// [Arms](Axis::arm_probe) a touch probe. It ends with the position that is latched, or when
     /// the axis has an error or the probe is armed here again.
     pub fn probe(&self, probe: Probe, trigger: Trigger) -> Completion<f64> {
-        self.exchange.submit(self.sender(), Action::Probe(probe, trigger), |position| position)
+        let action = Action::Probe(probe, trigger);
+        self.exchange.submit(self.sender(), action, &self.snapshot.last_sent, |position| position)
     }
 
     /// See [`Axis::id`].
@@ -195,11 +227,31 @@ impl AxisHandle {
 
     /// See [`Axis::is_enabled`].
     pub fn is_enabled(&self) -> bool {
-        self.snapshot.bits.load(Relaxed) & ENABLED != 0
+        self.snapshot.has(ENABLED)
     }
 
     /// See [`Axis::is_homed`].
     pub fn is_homed(&self) -> bool {
-        self.snapshot.bits.load(Relaxed) & HOMED != 0
+        self.snapshot.has(HOMED)
+    }
+
+    /// Whether the readings are from an earlier cycle. Without contact they keep their last values.
+    pub fn is_stale(&self) -> bool {
+        !self.snapshot.has(FRESH)
+    }
+
+    /// See [`Axis::is_reachable`].
+    pub fn is_reachable(&self) -> bool {
+        self.snapshot.has(REACHABLE)
+    }
+
+    /// See [`Axis::is_busy`]. A command counts from the moment that it is sent.
+    pub fn is_busy(&self) -> bool {
+        self.snapshot.has_command_on_its_way() || self.snapshot.has(BUSY)
+    }
+
+    /// See [`Axis::is_idle`].
+    pub fn is_idle(&self) -> bool {
+        !self.snapshot.has_command_on_its_way() && self.snapshot.has(IDLE)
     }
 }

@@ -57,6 +57,8 @@ pub(crate) struct Remote {
     replies: Producer<(u64, Outcome)>,
     awaited: Vec<(u64, AxisId, Awaited)>,
     snapshots: Vec<(AxisId, Arc<Snapshot>)>,
+    /// The ticket of the last request that was taken.
+    last_taken: u64,
     exchange: Arc<Exchange>,
     waker: Option<Thread>,
 }
@@ -78,7 +80,7 @@ impl Remote {
             exchange.do_without_waker();
         }
         let (awaited, snapshots) = (Vec::with_capacity(CAPACITY), Vec::new());
-        Self { requests, replies, awaited, snapshots, exchange, waker }
+        Self { requests, replies, awaited, snapshots, last_taken: 0, exchange, waker }
     }
 
     pub(crate) fn handle(&mut self, axis: &Axis) -> AxisHandle {
@@ -97,8 +99,10 @@ impl Remote {
         if !is_open {
             let unread = std::iter::from_fn(|| Some(self.requests.pop().ok()?.ticket));
             for ticket in self.awaited.drain(..).map(|awaited| awaited.0).chain(unread) {
+                self.last_taken = self.last_taken.max(ticket);
                 let _ = self.replies.push((ticket, Err(AxisError::NotRunning)));
             }
+            self.snapshots.iter().for_each(|(_, snapshot)| snapshot.close());
             self.waker.iter().for_each(Thread::unpark);
         }
     }
@@ -106,6 +110,7 @@ impl Remote {
     pub(crate) fn take_requests(&mut self, axes: &mut Axes) {
         for _ in 0..REQUESTS_PER_CYCLE {
             let Ok(Request { ticket, axis: id, action }) = self.requests.pop() else { return };
+            self.last_taken = ticket;
             let command = |result: Result<_, _>| match result {
                 Ok(command) => Awaited::Command(command),
                 Err(error) => Awaited::Nothing(Err(error)),
@@ -136,7 +141,7 @@ impl Remote {
     pub(crate) fn send_replies(&mut self, axes: &Axes) {
         // First, so that a task which wakes up sees the state in which its command ended.
         for (id, snapshot) in &self.snapshots {
-            snapshot.update(&axes[*id]);
+            snapshot.update(&axes[*id], self.last_taken);
         }
         let before = self.awaited.len();
         self.awaited.retain(|&(ticket, id, awaited)| {

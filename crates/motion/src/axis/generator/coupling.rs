@@ -27,8 +27,12 @@ impl Coupling {
         Self { master, law, most, modulo, offset: None }
     }
 
-    pub(super) fn master(&self) -> AxisId {
+    pub(in crate::axis) fn master(&self) -> AxisId {
         self.master
+    }
+
+    pub(in crate::axis) fn law(&self) -> Law {
+        self.law
     }
 
     pub(in crate::axis) fn is_in_step(&self) -> bool {
@@ -46,7 +50,7 @@ impl Coupling {
         let ((position, slope), rise) = match self.law {
             Law::Gear(ratio) => ((master.position * ratio, ratio), None),
             Law::Cam(id) => {
-                let cam = cams.get(id.0).ok_or(AxisError::Invalid("there is no such cam"))?;
+                let cam = cams.get(id.index).ok_or(AxisError::Invalid("there is no such cam"))?;
                 (cam.at(master.position), Some(cam.rise()))
             }
         };

@@ -3,12 +3,14 @@
 mod activity;
 mod coupling;
 mod plan;
+mod speed_limit;
 #[cfg(test)]
 mod tests;
 
 pub(super) use activity::{Activity, Target, TorqueRamp};
 pub(super) use coupling::Coupling;
 pub(super) use plan::Plan;
+pub(super) use speed_limit::SpeedLimit;
 
 use super::estimator::Estimator;
 use super::guard::Step;
@@ -35,6 +37,8 @@ pub(super) struct Generator {
     bounds: Bounds,
     stop_deceleration: f64,
     speed_override: f64,
+    /// The override with which the last homing began.
+    search_override: f64,
     /// Positions continue across the period of a modulo axis.
     demand: State,
     /// How far the demand moved in the last cycle.
@@ -45,6 +49,8 @@ pub(super) struct Generator {
     velocity_offset: f64,
     torque_offset_percent: f64,
     activity: Activity,
+    /// Of the present torque command.
+    speed_limit: Option<SpeedLimit>,
 }
 
 /// A stop that only the drive can make, at this deceleration.
@@ -62,6 +68,7 @@ impl Generator {
             bounds: limits.bounds(),
             stop_deceleration: limits.stop_deceleration,
             speed_override: 1.0,
+            search_override: 1.0,
             demand: State::default(),
             last_step: 0.0,
             has_stepped: false,
@@ -69,6 +76,7 @@ impl Generator {
             velocity_offset: 0.0,
             torque_offset_percent: 0.0,
             activity: Activity::Off,
+            speed_limit: None,
         }
     }
 
@@ -106,6 +114,14 @@ impl Generator {
 
     pub(super) fn set_speed_override(&mut self, factor: f64) {
         self.speed_override = factor;
+    }
+
+    pub(super) fn search_override(&self) -> f64 {
+        self.search_override
+    }
+
+    pub(super) fn set_search_override(&mut self, factor: f64) {
+        self.search_override = factor;
     }
 
     /// The velocity lasts for one cycle, and the torque until the next call.
@@ -165,7 +181,24 @@ impl Generator {
             self.demand.acceleration = 0.0;
         }
         self.activity = activity;
-        self.elapsed = 0.0;
+        (self.elapsed, self.speed_limit) = (0.0, None);
+    }
+
+    /// It lasts as long as the present activity.
+    pub(super) fn set_speed_limit(&mut self, limit: Option<SpeedLimit>) {
+        self.speed_limit = limit;
+    }
+
+    #[inline]
+    pub(super) fn speed_limit(&self) -> Option<SpeedLimit> {
+        self.speed_limit
+    }
+
+    /// The torque that CST demands now, in percent of rated torque.
+    #[inline]
+    pub(super) fn torque_percent(&self) -> Option<f64> {
+        let Activity::Torque(ramp) = &self.activity else { return None };
+        Some(ramp.present() * self.speed_limit.map_or(1.0, SpeedLimit::share))
     }
 
     /// The drive has been enabled, and holds the motor where the demand is.
@@ -218,13 +251,28 @@ impl Generator {
             Activity::Follow(_)
             | Activity::Velocity(_)
             | Activity::Planned(_)
-            | Activity::Coupled(_) => match self.plan(Goal::Velocity(0.0), self.bounds) {
-                true => None,
-                false => self.brake(self.bounds.acceleration),
-            },
+            | Activity::Coupled(_) => self.halt_at(self.bounds.acceleration),
             &Activity::Task { deceleration, .. } => self.brake(deceleration),
             Activity::Torque(_) => self.brake(self.stop_deceleration),
             _ => None,
+        }
+    }
+
+    /// Like [`Self::halt`], at the user's `deceleration`. A torque has no ramp to change.
+    pub(super) fn halt_at(&mut self, deceleration: f64) -> Option<DriveHalt> {
+        let bounds = Bounds { acceleration: deceleration, ..self.bounds };
+        match self.activity {
+            Activity::Follow(_)
+            | Activity::Velocity(_)
+            | Activity::Planned(_)
+            | Activity::Coupled(_) => match self.plan(Goal::Velocity(0.0), bounds) {
+                true => None,
+                false => self.brake(deceleration),
+            },
+            Activity::Torque(_) | Activity::Task { target: Target::Torque { .. }, .. } => {
+                self.halt()
+            }
+            _ => self.brake(deceleration),
         }
     }
 
@@ -394,7 +442,7 @@ impl Generator {
         let mode = self.mode.filter(|mode| mode.is_cyclic())?;
         let only = |is_used: bool, value: f64| if is_used { value } else { 0.0 };
         let (is_torque, sign) = (mode == Mode::CyclicTorque, reference.sign());
-        let torque = if let Activity::Torque(ramp) = &self.activity { ramp.present() } else { 0.0 };
+        let torque = self.torque_percent().unwrap_or(0.0);
         Some(SetPoint {
             mode,
             position: reference.counts(self.demand.position),
