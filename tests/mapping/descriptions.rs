@@ -74,3 +74,22 @@ fn an_assignment_without_access_flags_is_writable_where_pdos_can_be_assigned() {
     }
     assert_eq!(access("", ""), [esi::Access::ReadOnly; 3]);
 }
+
+#[test]
+fn a_start_up_command_that_the_firmware_refuses_is_traced_to_the_description() {
+    let mut description = Device::sdp().description().clone();
+    description.coe.as_mut().unwrap().startup[1].index = 0x5FFF;
+    let mut rig = Rig::new(Device::sdp());
+    rig.bus.declare(0, description).unwrap();
+    rig.assert_refused(&["0x5FFF:01", "a start-up command in its description"]);
+}
+
+#[test]
+fn process_data_beyond_one_frame_is_refused_with_its_size() {
+    let entries: Vec<_> = (0..200).map(|number| (0x6100 + number, 64)).collect();
+    let inputs = pdo("TxPdo", 0x1A00, 3, &entries);
+    let device = described(&format!("{SYNC_MANAGERS}{inputs}<Mailbox><CoE/></Mailbox>"));
+    let mut rig = Rig::bare([Device::from_description(device.clone())], Profile::new());
+    rig.bus.declare(0, device).unwrap();
+    rig.assert_refused(&["200 entries in 1600 bytes", "a frame holds 1400 bytes"]);
+}

@@ -2,6 +2,7 @@
 
 mod descriptions;
 mod ladder;
+mod logs;
 mod reports;
 mod rig;
 mod sync_managers;

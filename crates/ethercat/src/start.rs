@@ -10,6 +10,7 @@ use servobus_profile::SyncMode;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+/// A longer `timeouts.state_change` in any profile extends it.
 const LOCK_TIMEOUT: Duration = Duration::from_secs(5);
 /// Frames count as steady when this many cycles in a row are answered in time.
 const STEADY_CYCLES: u64 = 10;
@@ -117,7 +118,8 @@ impl Master {
         for (position, setup) in setups {
             self.set_outputs(position.index(), &setup.resting_outputs);
         }
-        self.wait_for_lock(settings)?;
+        let given = setups.values().filter_map(|setup| setup.profile.timeouts.state_change);
+        self.wait_for_lock(given.fold(LOCK_TIMEOUT.max(500 * settings.period), Duration::max))?;
         let refusals = self.failures(setups.keys().map(|&position| (position, Job::EnterSafeOp)));
         if !refusals.is_empty() {
             return Ok(refusals);
@@ -222,10 +224,10 @@ impl Master {
         })
     }
 
-    fn wait_for_lock(&mut self, settings: Settings) -> Result<(), Error> {
-        let deadline = self.now() + LOCK_TIMEOUT.max(500 * settings.period);
+    fn wait_for_lock(&mut self, timeout: Duration) -> Result<(), Error> {
+        let began = self.now();
         let mut troubled_at = Frames::default();
-        while let Some(exchange) = self.exchange.as_ref().filter(|_| self.now() < deadline) {
+        while let Some(exchange) = self.exchange.as_ref().filter(|_| self.now() - began < timeout) {
             let counts = exchange.counts;
             if (counts.lost, counts.skipped) != (troubled_at.lost, troubled_at.skipped) {
                 troubled_at = counts;
@@ -239,7 +241,7 @@ impl Master {
             0 => "the host's cycle did not lock to the reference clock",
             _ => "frames did not flow steadily enough to start",
         };
-        Err(Error::Unsteady { condition: condition.into(), frames })
+        Err(Error::Unsteady { condition: format!("{condition} in {timeout:?}"), frames })
     }
 
     /// A drive that waits in SAFE-OP gives no reason, so say what it has been getting.

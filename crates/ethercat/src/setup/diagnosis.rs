@@ -2,6 +2,9 @@
 
 use super::dictionary::Dictionary;
 use super::ladder::{Ladder, Objection};
+use super::negotiation::MAX_BYTES;
+use super::pdo::{Pdo, listed_entries};
+use super::side::Side;
 use super::synchronisation::streams_targets;
 use super::{DIRECTIONS, Direction, Plan, Setup};
 use crate::{DeviceInfo, Error, Failure};
@@ -15,6 +18,7 @@ pub(crate) struct Diagnosis<'a> {
     pub(super) description: &'a esi::Device,
     pub(super) ladder: &'a Ladder,
     pub(super) dictionary: &'a Dictionary,
+    pub(super) offered: Option<&'a [Side; 2]>,
 }
 
 fn name(direction: Direction) -> &'static str {
@@ -39,6 +43,8 @@ impl Diagnosis<'_> {
                 "writing 2 there did not change that. Set the drive's own parameter for distributed clocks, or, if it does follow SYNC0, set `sync.verify = false` in its profile".into(),
             ],
             (Failure::NotMappable(address), _) => self.not_mappable(address),
+            (Failure::TooMuchProcessData, _) => self.sizes(),
+            (Failure::Aborted { address, .. }, _) => self.start_up_command(address),
             _ => Vec::new(),
         };
         if findings.is_empty() {
@@ -108,6 +114,27 @@ impl Diagnosis<'_> {
         findings
     }
 
+    fn sizes(&self) -> Vec<String> {
+        let Some([outputs, inputs]) = self.offered else { return Vec::new() };
+        vec![format!(
+            "its outputs have {outputs} and its inputs {inputs}, which need {} FMMUs; it has {}, and a frame holds {MAX_BYTES} bytes each way",
+            outputs.areas().count() + inputs.areas().count(),
+            self.device.fmmus
+        )]
+    }
+
+    fn start_up_command(&self, address: Address) -> Vec<String> {
+        let mut commands = self.description.coe.iter().flat_map(|coe| &coe.startup);
+        let is_described = commands.any(|it| Address::new(it.index, it.sub_index) == address);
+        if !is_described || self.setup.writes.iter().any(|(at, _)| *at == address) {
+            return Vec::new();
+        }
+        vec![format!(
+            "that is a start-up command in its description, which is for revision {:#X}; the device has {:#X}, so declare the file for that, or none",
+            self.description.revision, self.device.identity.revision
+        )]
+    }
+
     fn other_synchronisation(&self) -> Vec<String> {
         let tried = self.ladder.synchronisations_tried();
         let advice = if tried.iter().any(|way| way.pulses.is_some()) {
@@ -134,15 +161,35 @@ impl Diagnosis<'_> {
                 "device {device} has no distributed clock, so the host's jitter reaches its motion"
             );
         }
+        DIRECTIONS.into_iter().for_each(|direction| self.log_objects(plan, direction));
         self.log_differences(plan);
+    }
+
+    fn log_objects(&self, plan: &Plan, direction: Direction) {
+        let (device, name) = (self.device, name(direction));
+        let is_mapped = |address| plan.fields(direction, 0).any(|(mapped, _)| mapped == address);
+        let wanted = self.setup.channels.iter().flat_map(|channel| &channel[direction as usize]);
+        let left_out: Vec<_> =
+            wanted.map(|it| it.entry.address).filter(|&it| !is_mapped(it)).collect();
+        // Among them may be limit switches and torque limits, which an SDO carries later.
+        if !left_out.is_empty() && !self.ladder.descent(direction).refused().is_empty() {
+            log::warn!("device {device} takes its {name} only without {}", joined(left_out, ", "));
+        }
+        for address in self.required(direction) {
+            if self.dictionary.is_marked_unmappable(address, direction) {
+                log::warn!(
+                    "device {device} has taken {address} among its {name}, but does not mark it as mappable"
+                );
+            }
+        }
     }
 
     /// A fixed PDO that differs from its description shows that the file is for other firmware.
     fn log_differences(&self, plan: &Plan) {
         let described = self.description.rx_pdos.iter().chain(&self.description.tx_pdos);
-        for pdo in described.filter(|pdo| pdo.fixed).map(super::pdo::Pdo::described) {
+        for pdo in described.filter(|pdo| pdo.fixed).map(Pdo::described) {
             let list = plan.layout.iter().find(|list| list.index() == pdo.index);
-            if list.is_some_and(|list| !pdo.has_objects(&super::pdo::listed_entries(list))) {
+            if list.is_some_and(|list| !pdo.has_objects(&listed_entries(list))) {
                 log::warn!(
                     "device {} lists other objects in PDO {:#06X} than its description has; the device's list is used",
                     self.device,

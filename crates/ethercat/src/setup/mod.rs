@@ -10,9 +10,12 @@ mod mapping;
 mod negotiation;
 mod pdo;
 mod pdo_choice;
+mod pdos;
 mod plan;
 mod registers;
+mod remap;
 mod rung;
+mod selection;
 mod side;
 mod synchronisation;
 

@@ -6,6 +6,7 @@ use super::download::{Download, Tenure, startup_commands};
 use super::journal::Journal;
 use super::ladder::Ladder;
 use super::mapping::{Mapped, Mapper};
+use super::pdos::Pdos;
 use super::plan::{self, Writes};
 use super::rung::Rung;
 use super::side::Side;
@@ -18,7 +19,7 @@ use servobus_esi::{self as esi, Transition};
 use servobus_profile::Mapping;
 
 /// What fits in one datagram beside the clock and the status.
-const MAX_BYTES: usize = 1400;
+pub(super) const MAX_BYTES: usize = 1400;
 
 /// Why a device goes back to PRE-OP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -112,8 +113,8 @@ impl Negotiation {
     }
 
     pub(crate) fn diagnosis<'a>(&'a self, device: &'a DeviceInfo) -> Diagnosis<'a> {
-        let Self { setup, description, ladder, dictionary, .. } = self;
-        Diagnosis { device, setup, description, ladder, dictionary }
+        let Self { setup, description, ladder, dictionary, offered, .. } = self;
+        Diagnosis { device, setup, description, ladder, dictionary, offered: offered.as_ref() }
     }
 
     /// Works out the next plan for a device in PRE-OP, and makes its SDO downloads on the way.
@@ -239,7 +240,9 @@ impl Negotiation {
     ) -> Result<Mapped, Failure> {
         let channels = &self.channels(direction);
         let Self { description, dictionary, journal, .. } = self;
-        Mapper { mailbox, dictionary, journal, description, direction, channels, rung }.map().await
+        let Rung { method, trusts_file } = rung;
+        let pdos = Pdos { mailbox, dictionary, journal, description, direction, trusts_file };
+        Mapper { pdos, channels }.map(method).await
     }
 
     async fn read_back(
@@ -250,9 +253,9 @@ impl Negotiation {
         let (channels, rung) = (&self.channels(direction), self.ladder.descent(direction).rung());
         let dictionary = &mut self.dictionary.without_lists();
         let Self { description, journal, .. } = self;
-        let mut mapper =
-            Mapper { mailbox, dictionary, journal, description, direction, channels, rung };
-        mapper.read_back().await
+        let trusts_file = rung.trusts_file;
+        let pdos = Pdos { mailbox, dictionary, journal, description, direction, trusts_file };
+        Mapper { pdos, channels }.read_back().await
     }
 
     fn place(&self, sides: &[Side; 2], device: &DeviceInfo) -> Result<Placement, Failure> {

@@ -38,7 +38,8 @@ impl Bus {
 fn convert(error: ethercat::Error) -> Error {
     use ethercat::Error::*;
     let kind = match error {
-        Device { failure: Failure::Aborted { code, .. }, .. } => ErrorKind::Aborted(code),
+        Device { failure: Failure::Aborted { code, .. }, .. }
+        | SetUp { failure: Failure::Aborted { code, .. }, .. } => ErrorKind::Aborted(code),
         Device { .. } | SetUp { .. } | Scan(_) => ErrorKind::Device,
         NoDevice { .. } => ErrorKind::WrongDevices,
         Cycle { .. } | UnsupportedCycle { .. } | Unsteady { .. } => ErrorKind::Timing,
