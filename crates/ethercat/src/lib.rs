@@ -15,6 +15,7 @@ mod failure;
 mod link;
 mod master;
 mod objects;
+mod open;
 mod pre_op;
 mod raw_socket;
 mod recovery;

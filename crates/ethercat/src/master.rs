@@ -1,25 +1,15 @@
 use crate::acyclic::{Budget, Port, Shared, TaskId, Tasks};
-use crate::coe::Mailboxes;
 use crate::cyclic::{Exchange, Supervisor};
 use crate::link::MAX_FRAME;
 use crate::setup::Direction;
-use crate::timeouts::Timeouts;
-use crate::watcher::Watcher;
-use crate::worker::{Job, Worker};
-use crate::{
-    DeviceHealth, DeviceInfo, Error, Event, Failure, Frames, Link, Position, Timing, clocks, scan,
-};
+use crate::{DeviceHealth, DeviceInfo, Error, Event, Frames, Link, Position, Timing};
 use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
 use servobus_od::{Address, Field};
-use servobus_profile::Profiles;
 use servobus_rt::Instant;
 use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
-
-/// A device that boots may bring its links up late, or reset its controller.
-const SCANS: u32 = 3;
 
 pub(crate) fn worker_of(position: Position) -> TaskId {
     2 * position.index()
@@ -46,125 +36,6 @@ pub struct Master {
 }
 
 impl Master {
-    /// Scans the bus and takes its devices, at most 512, to PRE-OP.
-    ///
-    /// A device that does not get there is listed too. Whatever needs it gives its failure.
-    pub fn open(link: impl Link + 'static, profiles: &Profiles) -> Result<Self, Error> {
-        let shared = Arc::new(Shared::new());
-        let mut master = Self {
-            link: Box::new(link),
-            tasks: Tasks::new(shared.clone()),
-            shared,
-            devices: Vec::new(),
-            exchange: None,
-            supervisor: None,
-            needs_shutdown: false,
-        };
-        let mut outcome = master.scan(profiles);
-        for _ in 1..SCANS {
-            if matches!(
-                outcome,
-                Err(Error::Scan(_) | Error::Device { failure: Failure::NoAnswer, .. })
-            ) {
-                master.shared = Arc::new(Shared::new());
-                master.tasks = Tasks::new(master.shared.clone());
-                outcome = master.scan(profiles);
-            }
-        }
-        outcome?;
-        master.needs_shutdown = true;
-        Ok(master)
-    }
-
-    fn scan(&mut self, profiles: &Profiles) -> Result<(), Error> {
-        let first = self.port(Position(0));
-        let count = self.block_on(scan::open_ports(first.clone()));
-        if count == 0 {
-            return Err(Error::EmptyBus);
-        }
-        self.shared.devices.get_or_init(|| (0..count).map(|_| Default::default()).collect());
-        let ports: Vec<_> = (0..count).map(|at| self.port(Position(at))).collect();
-        // A device that misses either of these fails its inspection.
-        self.block_on_all(ports.iter().cloned().map(scan::give_address).collect());
-        let _ = self.block_on(async move { scan::latch_times(&first).await });
-
-        let inspections = ports.into_iter().map(|port| scan::inspect(port, profiles.clone()));
-        let (mut devices, mut wiring) = (Vec::new(), Vec::new());
-        for (device, ports) in self.block_on_all(inspections.collect()) {
-            match ports {
-                Ok(ports) if ports.links[0] => wiring.push(ports),
-                Ok(_) => return Err(device.error(Failure::WiredBackwards)),
-                Err(failure) => return Err(device.error(failure)),
-            }
-            devices.push(device);
-        }
-        scan::wire_up(&mut devices, &wiring);
-        self.devices = devices;
-        self.spawn_futures();
-        self.enter_pre_op()?;
-        match self.block_on(scan::count(self.port(Position(0)))) {
-            now if now == count => Ok(()),
-            now => Err(Error::Scan(format!("{count} devices answered at first, and then {now}"))),
-        }
-    }
-
-    /// Fails only if a device no longer answers at all.
-    fn enter_pre_op(&mut self) -> Result<(), Error> {
-        for device in &self.devices {
-            self.shared.device(device.position).job = Some(Job::Wake);
-        }
-        let mut outcome = Ok(());
-        for position in (0..self.devices.len() as u16).map(Position) {
-            while self.shared.device(position).outcome.take().is_none() {
-                self.poll();
-            }
-            if self.failure(position) == Some(Failure::NoAnswer) {
-                outcome = outcome.and(Err(self.devices[position.index()].error(Failure::NoAnswer)));
-            }
-        }
-        outcome
-    }
-
-    /// Why a device could not be taken to PRE-OP when that was last tried.
-    pub fn failure(&self, position: Position) -> Option<Failure> {
-        self.shared.device(self.devices.get(position.index())?.position).failure
-    }
-
-    /// Whether a device has an object dictionary, or has failed before that could be known.
-    pub fn may_have_dictionary(&self, device: &DeviceInfo) -> bool {
-        device.has_dictionary()
-            || device.failure.is_some()
-            || matches!(self.failure(device.position), Some(Failure::MailboxesRefused { .. }))
-    }
-
-    /// Takes a device's timeouts from its description, and its mailboxes if it refuses its EEPROM's.
-    pub fn describe(&mut self, position: Position, description: &servobus_esi::Device) {
-        if let Some(device) = self.devices.get(position.index()) {
-            let mut state = self.shared.device(position);
-            state.timeouts = Timeouts::new(&device.timeouts, description.timeouts);
-            state.described_mailboxes =
-                Mailboxes::listed(&description.sync_managers).filter(|_| description.coe.is_some());
-        }
-    }
-
-    fn spawn_futures(&mut self) {
-        let reference = clocks::reference(&self.devices);
-        for device in &self.devices {
-            let (position, port) = (device.position, self.port(device.position));
-            let behind = |port| {
-                self.devices
-                    .iter()
-                    .find(|other| other.upstream == Some((position, port)))
-                    .map(|other| other.position)
-            };
-            let cables = [Some(position), behind(1), behind(2), behind(3)];
-            port.state().health.links = cables.map(|cable| cable.is_some());
-            let follows_reference = device.has_clock && reference != Some(position);
-            self.tasks.spawn(Worker::new(port.clone(), device.clone(), reference).run());
-            self.tasks.spawn(Watcher { port, follows_reference, cables }.run());
-        }
-    }
-
     pub(crate) fn port(&self, position: Position) -> Port {
         Port::new(&self.shared, position)
     }

@@ -213,7 +213,7 @@ impl Worker {
             Job::Replan => Box::pin(self.make_plan()).await,
             Job::Withdraw(why) => Box::pin(self.withdraw(why)).await,
             Job::Connect(offset) => {
-                (self.offset, self.trouble) = (offset, None);
+                (self.offset, self.trouble, self.has_restarted) = (offset, None, false);
                 self.plan()?.connect(&self.port, &self.device, offset).await
             }
             Job::EnterSafeOp => self.plan()?.enter_safe_op(&mut self.mailbox).await,
