@@ -111,6 +111,13 @@ fn a_drive_that_maps_only_by_complete_access_is_mapped_so() {
 }
 
 #[test]
+fn a_drive_that_never_answers_for_an_absent_pdo_or_sync_type_starts() {
+    let quirks = [Quirk::SilentOnAbsentCommunicationObjects, Quirk::RefusesWritesTo(0x1601)];
+    let rig = Rig::new(with(Device::sdp().without_object(0x1C32), &quirks)).moved();
+    assert_eq!(rig.list(OUTPUTS), [0x1600]);
+}
+
+#[test]
 fn a_neighbours_refusals_do_not_remap_a_willing_drive_again() {
     let downloads = |neighbour: Device| {
         let rig = Rig::bare([Device::sdp(), neighbour], Profile::new());
@@ -179,12 +186,22 @@ fn quirks_of_mapping_and_synchronisation_combine() {
         MostInputs(3),
         MostPdoBytes(8),
         RefusesFirstMapping,
+        IgnoresMappingWrites,
+        PadsUploads,
+        AbortsAbsentObjectsWith(0x0800_0000),
     ];
     let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..24 {
+    for _ in 0..48 {
         let some: Vec<_> = quirks.into_iter().filter(|_| random.bool()).collect();
         let drive = if random.bool() { Device::sdp() } else { Device::a3e() };
         println!("{}: {some:?}", drive.name());
+        // The A3-E has no PDO of its own with so few entries.
+        if some.contains(&IgnoresMappingWrites)
+            && (some.contains(&MostInputs(3)) || some.contains(&MostOutputs(3)))
+            && drive.name().contains("A3")
+        {
+            continue;
+        }
         let loses_watchdog = drive.name().contains("A3") && some.contains(&ExactSyncManagers);
         let rig = Rig::new(with(drive, &some));
         let found = rig.lists();

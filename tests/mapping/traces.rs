@@ -80,6 +80,21 @@ fn a_drive_that_returns_with_another_gear_ratio_is_written_nothing() {
 }
 
 #[test]
+fn a_recovery_that_keeps_failing_backs_off_until_the_drive_is_replaced() {
+    let mut rig = with_start_up_write(Device::sdp()).started();
+    rig.sim.replace(0, Device::sdp().quirk(Quirk::RefusesWritesTo(WINDOW)));
+    rig.run(7000);
+    rig.downloads();
+    rig.run(10_000);
+    let attempts = rig.downloads().iter().filter(|&&index| index == WINDOW).count();
+    assert!((2..=4).contains(&attempts), "{attempts} in 10 s");
+
+    rig.sim.replace(0, Device::sdp());
+    rig.run(1000);
+    assert_eq!(rig.sim.device(0).al_status, 8);
+}
+
+#[test]
 fn a_recovery_takes_the_same_way_as_the_start() {
     let quirks = [Quirk::ExactSyncManagers, Quirk::KeepsSyncType, Quirk::NeedsWordsOf(2)];
     let mut rig = Rig::new(with(Device::a3e(), &quirks)).moved();

@@ -4,6 +4,7 @@
 //! the [`Link`] beneath the master, and what its errors carry.
 
 mod acyclic;
+mod back_off;
 mod clocks;
 mod coe;
 mod cycle_limits;

@@ -1,22 +1,24 @@
 //! Brings one device back to OP while the others keep cycling.
 
+use crate::back_off::{BackOff, SHORTEST_PAUSE};
 use crate::eeprom::Eeprom;
 use crate::registers::{DL_STATUS, STATION_ADDRESS};
 use crate::state::{State, Status};
 use crate::worker::Worker;
 use crate::{Event, Failure, Position, clocks, sii, topology};
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
-
-const RETRY_INTERVAL: Duration = Duration::from_millis(50);
 
 impl Worker {
     pub(crate) async fn try_to_recover(&mut self) {
         let position = self.device.position;
         if self.trouble.is_none() {
             let failure = self.diagnose().await;
-            self.trouble = Some(failure);
+            (self.trouble, self.back_off) = (Some(failure), BackOff::default());
             self.port.shared.report(Event::Lost(position, failure));
+        }
+        // A device that has lost its power meanwhile may have been mended or replaced.
+        if !self.back_off.is_due(self.port.now()) && Status::read(&self.port).await.is_ok() {
+            return self.port.sleep(SHORTEST_PAUSE).await;
         }
         match self.recover().await {
             Ok(()) => {
@@ -42,7 +44,11 @@ impl Worker {
                 if self.trouble.replace(failure) != Some(failure) {
                     self.port.shared.report(Event::RecoveryFailed(position, failure));
                 }
-                self.port.sleep(RETRY_INTERVAL).await;
+                match failure {
+                    Failure::NoAnswer => self.back_off = BackOff::default(),
+                    _ => self.back_off.note_failure(self.port.now()),
+                }
+                self.port.sleep(SHORTEST_PAUSE).await;
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The one future per device that may use its mailbox and change its state.
 
 use crate::acyclic::Port;
+use crate::back_off::BackOff;
 use crate::coe::Mailbox;
 use crate::pre_op::Stage;
 use crate::setup::{Negotiation, Plan, Withdrawal};
@@ -39,6 +40,7 @@ pub(crate) struct Worker {
     /// Why the device is out of the cycle, as last reported.
     pub(crate) trouble: Option<Failure>,
     pub(crate) has_restarted: bool,
+    pub(crate) back_off: BackOff,
     pub(crate) stage: Stage,
     sync_counters: SyncCounters,
 }
@@ -54,6 +56,7 @@ impl Worker {
             offset: 0,
             trouble: None,
             has_restarted: false,
+            back_off: BackOff::default(),
             stage: Stage::Unknown,
             sync_counters: SyncCounters::new(None),
         }

@@ -61,6 +61,8 @@ pub enum Quirk {
     TakesAnyWidth,
     /// Leaves the padding out when a fixed PDO's mapping is read, and sends it all the same (SOEM 863).
     HidesPadding,
+    /// Does not answer a request for an absent object below 0x2000, such as a PDO or 0x1C32.
+    SilentOnAbsentCommunicationObjects,
     /// A write to this index assigns one more of its input PDOs, as on an EL6751 (EtherCAT.NET 20).
     AssignsInputsOnWriteTo(u16),
     /// Enters OP only after this many SYNC0 periods in a row with one frame each.
@@ -312,6 +314,7 @@ pub(crate) struct Quirks {
     pub(crate) maps_by_complete_access_only: bool,
     pub(crate) takes_any_width: bool,
     pub(crate) hides_padding: bool,
+    pub(crate) silent_on_absent_communication_objects: bool,
     pub(crate) assigns_inputs_on_write_to: Option<u16>,
     pub(crate) steady_cycles_before_op: Option<u32>,
     pub(crate) refuses_early_op: bool,
@@ -407,6 +410,9 @@ impl Quirks {
             Quirk::MapsByCompleteAccessOnly => self.maps_by_complete_access_only = true,
             Quirk::TakesAnyWidth => self.takes_any_width = true,
             Quirk::HidesPadding => self.hides_padding = true,
+            Quirk::SilentOnAbsentCommunicationObjects => {
+                self.silent_on_absent_communication_objects = true
+            }
             Quirk::AssignsInputsOnWriteTo(index) => self.assigns_inputs_on_write_to = Some(index),
             Quirk::SteadyCyclesBeforeOp(cycles) => self.steady_cycles_before_op = Some(cycles),
             Quirk::RefusesEarlyOp => self.refuses_early_op = true,

@@ -30,6 +30,7 @@ pub(super) struct Dictionary {
     locked: Vec<(u16, Failure)>,
     objects: HashMap<Address, Option<Object>>,
     lacks_information: bool,
+    has_stopped_probing: bool,
 }
 
 impl Dictionary {
@@ -50,6 +51,15 @@ impl Dictionary {
     /// One that reads every list anew.
     pub(super) fn without_lists(&self) -> Self {
         Self { locked: self.locked.clone(), ..Self::default() }
+    }
+
+    /// Asks for no further list that may be absent, because each would cost a timeout.
+    pub(super) fn stop_probing(&mut self) {
+        self.has_stopped_probing = true;
+    }
+
+    pub(super) fn may_probe(&self, index: u16) -> bool {
+        !self.has_stopped_probing || self.lists.contains_key(&index)
     }
 
     /// Notes that a list cannot be changed, whatever the description says.

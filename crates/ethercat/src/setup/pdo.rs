@@ -68,7 +68,7 @@ impl Pdo {
     ///
     /// Some firmware leaves out of the list the padding that it sends (SOEM 863). The description
     /// then holds where the list is implausible, or the PDO is fixed and `trusts_file` is set.
-    pub(super) fn as_listed(self, listed: Vec<PdoEntry>, trusts_file: bool) -> Self {
+    pub(super) fn with_listed(self, listed: Vec<PdoEntry>, trusts_file: bool) -> Self {
         let lacks_padding =
             self.has_objects(&listed) && total_bits(&listed) < total_bits(&self.entries);
         let is_implausible = misaligned(&listed).next().is_some();

@@ -66,7 +66,7 @@ impl<'a> Pdos<'a> {
     pub(super) async fn pdo(&mut self, index: u16) -> Result<Option<Pdo>, Failure> {
         let outline = self.outline(index);
         Ok(match self.list(index).await? {
-            Some(list) => Some(outline.as_listed(pdo::listed_entries(&list), self.trusts_file)),
+            Some(list) => Some(outline.with_listed(pdo::listed_entries(&list), self.trusts_file)),
             None => self.described().iter().any(|pdo| pdo.index == index).then_some(outline),
         })
     }
@@ -97,12 +97,20 @@ impl<'a> Pdos<'a> {
             described => described.iter().map(|pdo| pdo.index).collect(),
         };
         for index in indices {
-            if pdos.iter().chain(elsewhere).any(|pdo| pdo.index == index) {
+            if pdos.iter().chain(elsewhere).any(|pdo| pdo.index == index)
+                || !self.dictionary.may_probe(index)
+            {
                 continue;
             }
             match self.outline(index) {
                 pdo if pdo.is_fixed && !pdo.entries.is_empty() => pdos.push(pdo),
-                _ => pdos.extend(self.pdo(index).await?),
+                _ => match self.pdo(index).await {
+                    // Some devices never answer for an absent object. A dead one fails later.
+                    Err(Failure::NoReply { .. }) if self.described().is_empty() => {
+                        self.dictionary.stop_probing();
+                    }
+                    outcome => pdos.extend(outcome?),
+                },
             }
         }
         Ok(())

@@ -139,6 +139,10 @@ impl Synchronisation {
         match sync_type.map(|value| value.map(|value| value as u16)) {
             Ok(Some(sync_type @ (0 | 1))) => Err(Failure::IgnoresSync0(sync_type)),
             Ok(_) | Err(Failure::NoDictionary | Failure::Aborted { .. }) => Ok(()),
+            // Some devices never answer for an absent object. Others are dead.
+            Err(Failure::NoReply { .. }) => {
+                mailbox.read_number(standard::VENDOR_ID.address()).await.map(drop)
+            }
             Err(failure) => Err(failure),
         }
     }

@@ -202,6 +202,12 @@ impl SdoServer {
                 if reply == Err(sdo::NO_REPLY) {
                     return Ok(Vec::new());
                 }
+                if application.spec.quirks.silent_on_absent_communication_objects
+                    && address.0 < 0x2000
+                    && reply == Err(sdo::NO_OBJECT)
+                {
+                    return Ok(Vec::new());
+                }
                 let abort = |code: Abort| message(SDO_REQUEST, 0x80, address, &code.to_le_bytes());
                 Ok(vec![reply.unwrap_or_else(abort)])
             }
