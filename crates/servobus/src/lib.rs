@@ -115,4 +115,5 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/bus.md")]
 #[doc = include_str!("../../../docs/simulator.md")]
+#[doc = include_str!("../../../docs/start-up.md")]
 struct Manual;
