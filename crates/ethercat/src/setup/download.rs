@@ -3,8 +3,10 @@
 use crate::Failure;
 use crate::coe::Mailbox;
 use servobus_esi::{self as esi, Transition};
-use servobus_od::Address;
+use servobus_od::{AbortCode, Address};
 
+/// Some drives take an object that is mapped only from its PDO (SOEM 567).
+const CARRIED_BY_A_PDO: AbortCode = AbortCode(0x0601_0006);
 /// Longer values are written without a comparison.
 pub(super) const LONGEST_COMPARED: usize = 1024;
 
@@ -52,6 +54,7 @@ impl Download {
     pub(super) async fn write(&self, mailbox: &mut Mailbox) -> Result<bool, Failure> {
         match mailbox.download(self.address, self.is_complete_access, &self.data).await {
             Err(Failure::Aborted { .. }) if self.tenure == Tenure::Borrowed => Ok(false),
+            Err(Failure::Aborted { code: CARRIED_BY_A_PDO, .. }) => Ok(false),
             outcome => outcome.map(|()| true),
         }
     }

@@ -10,6 +10,8 @@ use crate::AxisConfig;
 use servobus_profile::Profile;
 
 const POSITION_LIMITS: u16 = 0x607D;
+/// Vendors write a number such as 2,000,000,000 for "no limit".
+const NO_LIMIT: i64 = 1_500_000_000;
 /// A cap below this share of a limit that the program chose is refused.
 const LEAST_SHARE: f64 = 0.25;
 
@@ -82,7 +84,7 @@ impl Caps<'_> {
         let Some(lowest) = objects.read(POSITION_LIMITS, 1, 4)? else { return Ok(()) };
         let Some(highest) = objects.read(POSITION_LIMITS, 2, 4)? else { return Ok(()) };
         let (lowest, highest) = (i64::from(lowest as i32), i64::from(highest as i32));
-        if lowest >= highest || (lowest <= -i64::from(i32::MAX) && highest == i32::MAX.into()) {
+        if lowest >= highest || (lowest <= -NO_LIMIT && highest >= NO_LIMIT) {
             return Ok(());
         }
         let limits = self.config.limits();
