@@ -1,4 +1,4 @@
-"""Two joined pseudo-terminals, with python-canopen on one of them."""
+"""Two joined pseudo-terminals, and python-canopen on one of them."""
 
 import os
 import threading
@@ -12,15 +12,19 @@ def _copy(source: int, sink: int) -> None:
         os.write(sink, data)
 
 
-def connect() -> tuple[canopen.Network, str]:
-    """Returns the network, and the path of the port at the other end."""
+def joined_ports() -> tuple[str, str]:
+    """Returns the paths of two ports, each of which reads what the other writes."""
     (near, near_port), (far, far_port) = os.openpty(), os.openpty()
     for port in (near_port, far_port):
         tty.setraw(port)
     for source, sink in ((near, far), (far, near)):
         threading.Thread(target=_copy, args=(source, sink), daemon=True).start()
+    return os.ttyname(near_port), os.ttyname(far_port)
+
+
+def connect() -> tuple[canopen.Network, str]:
+    """Returns the network, and the path of the port at the other end."""
+    near, far = joined_ports()
     network = canopen.Network()
-    network.connect(
-        interface="slcan", channel=os.ttyname(near_port), bitrate=500_000, sleep_after_open=0
-    )
-    return network, os.ttyname(far_port)
+    network.connect(interface="slcan", channel=near, bitrate=500_000, sleep_after_open=0)
+    return network, far

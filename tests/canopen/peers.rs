@@ -1,4 +1,4 @@
-//! The master against python-canopen, over SLCAN on pseudo-terminals, and against the manual.
+//! The master against python-canopen and durand, over SLCAN on pseudo-terminals, and against the manual.
 
 use crate::support::*;
 use servobus::od::Emergency;
@@ -51,6 +51,48 @@ fn an_axis_runs_on_a_node_of_python_canopen() {
     );
     assert_eq!(seen["cycle_us_left"], 0);
     assert!(seen["heartbeats"].as_u64() > Some(1), "{seen}");
+}
+
+#[test]
+#[ignore = "needs SERVOBUS_PYTHON"]
+fn an_axis_runs_twice_on_a_node_of_durand() {
+    let mut peer = process::Command::new(from_environment("SERVOBUS_PYTHON"))
+        .args(["-B", concat!(env!("CARGO_MANIFEST_DIR"), "/.ci/peers/durand_node.py")])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(peer.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let port = format!("slcan:{}", lines.next().expect("the peer starts"));
+
+    for (start, in_blocks) in [(1.0, false), (2.0, true)] {
+        let options = Options::default().timeout(ms(2000)).block_reads(in_blocks);
+        let mut bus = Bus::open_with(&port, options).unwrap();
+        assert_eq!((bus.devices()[0].at, &*bus.devices()[0].name), (7, "A node of durand"));
+        for length in [3, 20, 255] {
+            let (domain, data): (_, Vec<_>) = (Address::new(0x5000, 0), (0..length).collect());
+            bus.write_bytes(7, domain, &data).unwrap();
+            assert_eq!(bus.read_bytes(7, domain).unwrap(), data);
+        }
+        let x = bus.add_axis(7, config().max_velocity(1.0).counts_per_turn(10_000.0)).unwrap();
+        let settings = servobus::Settings::default().period(ms(50)).watchdog(ms(4000));
+        bus.start(settings.realtime(Realtime::none())).unwrap();
+        bus.enable_all().unwrap();
+        assert_near(bus[x].position(), start, 1e-9);
+        let moving = bus[x].move_by(1.0).unwrap();
+        bus.complete(moving).unwrap();
+        bus.shut_down().unwrap();
+        // It has neither a heartbeat consumer nor life guarding.
+        assert_eq!(bus.next_event().unwrap().kind(), EventKind::Unguarded);
+    }
+
+    drop(peer.stdin.take());
+    let seen: serde_json::Value = serde_json::from_str(&lines.next().unwrap()).unwrap();
+    assert!(peer.wait().unwrap().success());
+    assert_eq!((&seen["position"], &seen["controlword"]), (&30_000.into(), &0.into()));
+    assert_eq!((&seen["state"], &seen["is_as_found"]), (&"PRE_OPERATIONAL".into(), &true.into()));
+    // A cycle is 500 counts, and a stalled peer may miss a few.
+    assert!(seen["largest_step"].as_u64() < Some(5000), "{seen}");
 }
 
 #[test]

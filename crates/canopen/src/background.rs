@@ -2,7 +2,7 @@
 
 use crate::cycle::Window;
 use crate::nmt::{self, Command};
-use crate::node::Arrival;
+use crate::node::{Arrival, Member};
 use crate::{Event, Failure, Frame, Master, NEVER, NodeId, Received, State};
 use servobus_fieldbus::Cyclic;
 use servobus_od::Emergency;
@@ -39,6 +39,7 @@ impl Master {
             Received::Frame(frame) if frame.is_remote() => {}
             Received::Frame(frame) => {
                 self.is_bus_off = false;
+                self.wire.handle_received(&frame);
                 let is_in_pdo_range = matches!(frame.id(), 0x100..nmt::SDO_REPLY);
                 if !self.take_input(&frame) && !is_in_pdo_range {
                     self.take_other(&frame);
@@ -88,15 +89,16 @@ impl Master {
             (nmt::EMERGENCY, [_, _, ..]) => {
                 self.events.report(Event::Emergency(id, Emergency::from_bytes(frame.bytes())));
             }
-            (nmt::SDO_REPLY, data) if data.len() == 8 => {
+            (nmt::SDO_REPLY, data @ [_, ..]) => {
                 let now = self.now();
                 if let Some(node) = self.nodes.get_mut(id) {
-                    node.client.handle_reply(&frame.bytes(), now, self.sdo_timing);
+                    node.client.handle_reply(frame.bytes(), data.len(), now, self.sdo_timing);
                     self.background_due = Instant::default();
                 }
             }
-            (nmt::ERROR_CONTROL, &[nmt::BOOT_UP]) => self.handle_boot_up(id),
-            (nmt::ERROR_CONTROL, &[byte]) => {
+            // Some nodes pad these to eight bytes.
+            (nmt::ERROR_CONTROL, &[nmt::BOOT_UP, ..]) => self.handle_boot_up(id),
+            (nmt::ERROR_CONTROL, &[byte, ..]) => {
                 let now = self.now();
                 let Some(node) = self.nodes.get_mut(id) else { return };
                 node.state = State::parse(byte);
@@ -143,10 +145,9 @@ impl Master {
         let (mut due, mut is_refused, first) = (NEVER, false, self.turn);
         for place in (first..first + count).map(|place| place % count) {
             let node = &mut nodes.list[place];
-            node.client.handle_time(heard_until);
-            node.pass_transfers(now, block_size, images.inputs.as_flattened_mut(), events);
-            let command =
-                node.member.as_ref().and_then(|member| member.command(exchange.is_some()));
+            node.client.handle_time(heard_until, *sdo_timing);
+            node.pass_transfers(now, block_size, exchange.is_some(), images, events);
+            let command = node.member.as_ref().and_then(Member::command);
             let command_now = command.filter(|&(_, at)| now >= at).map(|(command, _)| command);
             let request = |bytes| Frame::of(node.id.cob_id(nmt::SDO_REQUEST), bytes, 8);
             let Some(frame) = command_now

@@ -4,7 +4,7 @@
 
 use crate::background::MAX_BURST;
 use crate::load::{Load, SDO_BITS};
-use crate::node::Phase;
+use crate::node::{Member, Phase};
 use crate::wire::Wire;
 use crate::{Event, Frame, Master, NodeId, Settings, Timing, nmt};
 use servobus_fieldbus::{Cyclic, Exchanged};
@@ -36,6 +36,7 @@ pub(crate) struct Exchange {
     pub(crate) block_size: u8,
     master: NodeId,
     period: Duration,
+    final_spin: Duration,
     beat: Duration,
     silent_after: u32,
     output_time: Duration,
@@ -43,6 +44,8 @@ pub(crate) struct Exchange {
     exchanges_per_cycle: u32,
 
     sync_due: Instant,
+    /// How late the last SYNC was.
+    lateness: Duration,
     targets_sent_at: Instant,
     heartbeat_due: Instant,
     /// For how many cycles a SYNC has been sent but not seen.
@@ -64,12 +67,15 @@ impl Exchange {
             block_size: exchanges_per_cycle.min(8) as u8,
             master,
             period: settings.period,
+            // Linux throttles a realtime thread that never sleeps.
+            final_spin: settings.final_spin.min(settings.period / 2),
             beat: crate::heartbeat::beat(settings),
             silent_after: settings.silent_after(),
             output_time: load.output_time(),
             input_window: load.input_window(settings.period),
             exchanges_per_cycle,
             sync_due: now + settings.period,
+            lateness: Duration::ZERO,
             targets_sent_at: Instant::default(),
             heartbeat_due: now,
             unconfirmed: None,
@@ -112,6 +118,7 @@ impl Exchange {
     fn advance(&mut self, now: Instant) -> u64 {
         let late = now - self.sync_due;
         self.timing.lateness.record(late);
+        self.lateness = late;
         if late <= self.period / 4 {
             self.sync_due = self.sync_due + self.period;
             return 0;
@@ -177,20 +184,19 @@ impl Master {
             let Some(member) = &self.nodes.list[place].member else { continue };
             let (count, is_operational) =
                 (member.layout.targets.len(), member.phase == Phase::Operational);
-            let outputs = self.images.outputs.as_flattened_mut();
-            for &(first, repeat) in &member.layout.repeats {
-                repeat.write(outputs, first.read(outputs));
+            self.images.prepare(&member.layout, is_operational);
+            if !member.has_our_pdos() {
+                continue;
             }
             for number in 0..count {
                 // Zeros go in the reverse order, so that a drive is off before its targets drop.
                 let number = if is_operational { number } else { count - 1 - number };
                 let Some(member) = &self.nodes.list[place].member else { break };
                 let target = member.layout.targets[number];
-                let bytes = match is_operational {
-                    true => self.images.outputs[usize::from(target.slot)],
-                    false if target.can_be_cleared => [0; 8],
-                    false => continue,
-                };
+                if !is_operational && !target.clears {
+                    continue;
+                }
+                let bytes = self.images.outputs[usize::from(target.slot)];
                 if !self.send_by(&Frame::of(target.id, bytes, target.length), now, cutoff) {
                     return false;
                 }
@@ -227,11 +233,18 @@ impl Master {
         // A controller with several mailboxes would let the SYNC overtake a target.
         let due =
             exchange.sync_due.max(self.wire.free_at().min(self.wire.link.now() + exchange.period));
+        let wake = due - exchange.final_spin;
         loop {
-            self.attend(due);
+            self.attend(wake);
             let now = self.now();
             if now >= due {
                 return Some(now);
+            }
+            if now >= wake {
+                self.wire.link.spin_until(due);
+                // What came meanwhile is no answer to this SYNC.
+                self.listen(|_| due);
+                return Some(self.now());
             }
         }
     }
@@ -276,7 +289,7 @@ impl Master {
         let (mut is_any_fresh, mut is_any_late) = (false, false);
         for (node, is_fresh) in self.nodes.list.iter_mut().zip(&mut self.images.is_fresh) {
             let Some(member) = &mut node.member else { continue };
-            member.review(now, &mut self.events);
+            member.review(now, exchange.lateness, &mut self.events);
             *is_fresh = member.is_fresh;
             cycle.is_complete &= member.is_fresh;
             cycle.has_changed |= std::mem::take(&mut member.has_changed);
@@ -291,8 +304,8 @@ impl Master {
         counts.lost += u64::from(is_any_late);
 
         let was_silent = exchange.empty_cycles >= exchange.silent_after;
-        let is_starting = self.nodes.members().next().is_some_and(|member| !member.has_started);
-        let is_empty = !is_any_fresh && !cycle.is_complete && !is_starting;
+        let is_due = |member: &Member| member.has_started && member.phase != Phase::Leaving;
+        let is_empty = !is_any_fresh && !cycle.is_complete && self.nodes.members().all(is_due);
         exchange.empty_cycles = if is_empty { exchange.empty_cycles.saturating_add(1) } else { 0 };
         cycle.is_silent = exchange.empty_cycles >= exchange.silent_after;
         if cycle.is_silent != was_silent {

@@ -30,7 +30,7 @@ pub enum Error {
     SlcanBitRate(BitRate),
     /// Nobody answered the scan.
     #[error(
-        "no CANopen node answers at {0}; check the nodes' power and bit rate, and that both ends of the bus have a 120 Ω terminator"
+        "no CANopen node answers at {0}; check the nodes' power and bit rate, and that both ends of the bus have a 120 Ω terminator. For a node that boots slowly, set `timeouts.boot = \"20 s\"` in its profile"
     )]
     EmptyBus(BitRate),
     /// No node has that id.
@@ -77,6 +77,21 @@ pub enum Error {
     /// The call needs a bus that is not running.
     #[error("the bus is already running; shut it down first")]
     Running,
+    /// A node's inputs come too long after the SYNC.
+    #[error(
+        "node {node} ({name}) answers the SYNC too late for a cycle of {asked:?}; use one of {longer:?} or more"
+    )]
+    #[non_exhaustive]
+    LateInputs {
+        /// Its id.
+        node: NodeId,
+        /// Its name.
+        name: String,
+        /// What the settings have.
+        asked: Duration,
+        /// One at which it answers in time.
+        longer: Duration,
+    },
 }
 
 fn list(nodes: &[NodeId]) -> String {

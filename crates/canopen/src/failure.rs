@@ -5,7 +5,7 @@ use servobus_od::{AbortCode, Address, Identity};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Failure {
-    /// Its heartbeat, or its answer to node guarding or a reset, stays away.
+    /// Its heartbeat, or its answer to node guarding, stays away.
     #[error("does not answer; check its power and its cable")]
     NoAnswer,
     /// It sent a boot-up message.
@@ -15,7 +15,9 @@ pub enum Failure {
     #[error("fell to {0}, as nodes do when they miss the master's heartbeat or have a fault")]
     LeftOperational(State),
     /// It did not become operational.
-    #[error("did not obey the NMT start command in time")]
+    #[error(
+        "did not obey the NMT start command in time; look for an error that holds it back, or set `timeouts.state_change = \"30 s\"` in its profile"
+    )]
     NotStarted,
     /// Its PDOs do not follow the SYNC in time.
     #[error("does not send its process data in time; check its cable, or lengthen the cycle")]
@@ -40,7 +42,9 @@ pub enum Failure {
         code: AbortCode,
     },
     /// Its SDO server stayed silent.
-    #[error("did not answer a request for {0} in time; check its power, or allow it more time")]
+    #[error(
+        "did not answer a request for {0} in time; check its power, or set `timeouts.reply = \"5 s\"` in its profile"
+    )]
     SdoTimeout(Address),
     /// Its reply breaks the protocol.
     #[error("sent a malformed reply about {0}")]
@@ -55,7 +59,7 @@ pub enum Failure {
         limit: usize,
     },
     /// None of its PDOs can hold an object that is required.
-    #[error("cannot carry {0} in its PDOs, with all else that is declared; declare fewer modes")]
+    #[error("cannot carry {0} in its PDOs, with all else that is declared; {advice}", advice = mapping_advice(*.0))]
     NotMappable(Address),
     /// An object does not hold what was written or found there.
     #[error("has another value in {0} than it was set up with")]
@@ -69,9 +73,37 @@ pub enum Failure {
     /// Another model stands in its place, as this object shows.
     #[error("has been replaced by another model ({0} differs)")]
     WrongModel(Address),
+    /// It did not come back after it was told to restart.
+    #[error(
+        "did not answer in time after its restart; check its node id and bit rate, or set `timeouts.boot = \"60 s\"` in its profile"
+    )]
+    NotBooted,
+    /// It stays silent on one object, and answers for others.
+    #[error("answers other requests, but ignored two for {0}; it may lack that object")]
+    Ignored(Address),
+}
+
+fn mapping_advice(address: Address) -> &'static str {
+    let is_of_drive = (0x6000..0xA000).contains(&address.index);
+    // What only the cyclic modes require. A drive in PP can get and give the rest by SDO.
+    if is_of_drive && matches!(address.index & 0x7FF, 0x064 | 0x071 | 0x07A | 0x0C1 | 0x0FF) {
+        "declare fewer modes, or have the drive plan its moves: set `modes.supported = [\"pp\"]` in its profile"
+    } else {
+        "declare fewer modes"
+    }
 }
 
 impl Failure {
+    /// Whether the node works, and will not have this one transfer.
+    pub(crate) fn is_refusal(self) -> bool {
+        matches!(self, Self::Aborted { .. } | Self::Ignored(_) | Self::TooLong { .. })
+    }
+
+    /// Whether the node lacks the object.
+    pub(crate) fn is_absence(self) -> bool {
+        matches!(self, Self::Ignored(_)) || self.abort_code().is_some_and(AbortCode::is_absent)
+    }
+
     /// The node's reason, if it aborted a transfer.
     pub fn abort_code(self) -> Option<AbortCode> {
         if let Self::Aborted { code, .. } = self { Some(code) } else { None }

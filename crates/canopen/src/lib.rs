@@ -22,8 +22,10 @@ mod nmt;
 mod node;
 mod objects;
 mod scan;
+mod script;
 mod sdo;
 mod setup;
+mod shutdown;
 mod start;
 mod wire;
 

@@ -22,6 +22,7 @@ pub trait Link: Clock + Send {
     /// Whether frames that were sent are received too, once they have crossed the bus.
     ///
     /// The master then knows which inputs follow which SYNC, and when the bus is blocked.
+    /// Without the echo it sends no faster than the bus can carry, as the link's queue is unknown.
     fn echoes(&self) -> bool;
 
     /// Queues a frame behind the earlier ones, without waiting. After an error the master tries

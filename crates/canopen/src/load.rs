@@ -9,7 +9,7 @@ use std::time::Duration;
 const MOST: f64 = 0.8;
 /// Every cycle has room for one request and its reply.
 pub(crate) const SDO_BITS: u64 = 2 * frame_bits(8);
-const LONGEST_CYCLE: Duration = Duration::from_secs(1);
+pub(crate) const LONGEST_CYCLE: Duration = Duration::from_secs(1);
 
 /// The most bits that each kind of traffic takes.
 #[derive(Debug, Clone, Copy)]
@@ -33,6 +33,7 @@ impl Load {
                 .map(|pdos| pdos.iter().map(|pdo| frame_bits(pdo.length().into())).sum::<u64>());
             load.outputs += outputs;
             load.inputs += inputs;
+            load.inputs += plan.unwanted.iter().map(|&it| frame_bits(it.into())).sum::<u64>();
             load.life_signs += match plan.watch.control {
                 ErrorControl::None => 0,
                 ErrorControl::Heartbeat => frame_bits(1),

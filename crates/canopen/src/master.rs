@@ -9,6 +9,7 @@ use crate::{
 };
 use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
 use servobus_od::{Address, Field};
+use servobus_profile::Profiles;
 use servobus_rt::Instant;
 use std::fmt;
 use std::time::Duration;
@@ -16,7 +17,7 @@ use std::time::Duration;
 /// The longest that [`Cyclic::poll`] waits on a bus that is not running.
 const IDLE_WAIT: Duration = Duration::from_millis(1);
 
-/// A CANopen bus. Dropping it clears the outputs and makes the nodes pre-operational.
+/// A CANopen bus. Dropping it shuts it down.
 pub struct Master {
     pub(crate) wire: Wire,
     pub(crate) devices: Vec<DeviceInfo>,
@@ -30,6 +31,8 @@ pub struct Master {
     /// The node that is served first, so that each gets its turn.
     pub(crate) turn: usize,
     pub(crate) is_bus_off: bool,
+    /// The ids that answered the scan or have a heartbeat.
+    pub(crate) taken_ids: Vec<NodeId>,
     /// Present while SYNC is sent.
     pub(crate) exchange: Option<Exchange>,
 }
@@ -37,6 +40,11 @@ pub struct Master {
 impl Master {
     /// Scans the bus.
     pub fn open(link: impl Link + 'static) -> Result<Self, Error> {
+        Self::open_with(link, &Profiles::default())
+    }
+
+    /// Scans the bus, with the timeouts in `profiles`.
+    pub fn open_with(link: impl Link + 'static, profiles: &Profiles) -> Result<Self, Error> {
         let mut master = Self {
             wire: Wire::new(Box::new(link)),
             devices: Vec::new(),
@@ -48,15 +56,21 @@ impl Master {
             background_due: NEVER,
             turn: 0,
             is_bus_off: false,
+            taken_ids: Vec::new(),
             exchange: None,
         };
-        master.scan()?;
+        master.scan(profiles)?;
         Ok(master)
     }
 
     /// The link's speed.
     pub(crate) fn bit_rate(&self) -> BitRate {
         self.wire.bit_rate
+    }
+
+    /// Whether the link tells when a frame has left.
+    pub fn link_echoes(&self) -> bool {
+        self.wire.link.echoes()
     }
 
     /// The nodes in the order of their ids.
@@ -85,8 +99,8 @@ impl Cyclic for Master {
         self.wire.link.now()
     }
 
-    /// A node that is not operational gets zeros in place of its outputs, but never a position
-    /// of 0 in another frame than its controlword.
+    /// A node that is not operational gets zeros in place of its outputs. A drive keeps its
+    /// positions, its mode and its limits.
     fn cycle(&mut self) -> Option<Exchanged> {
         self.run_cycle()
     }

@@ -109,6 +109,8 @@ fn asda_a3() -> Profile {
         .counts_per_second_if(ObjectBits::new(0x2312, 0x000F))
         .limit_switch_bits(vec![15, 14])
         .no_limit_switch_bits_if(ObjectBits::new(0x2313, 0x0F00))
+        // On CAN, with the factory's P3.009.
+        .sync_window(std::time::Duration::from_micros(50))
         .increments_per_turn(16_777_216.0)
         .cycles(ASDA_A3.ethercat_cycles().collect())
 }

@@ -106,9 +106,9 @@ pub(crate) struct Dictionary {
 }
 
 impl Dictionary {
-    pub(crate) fn new(objects: &[esi::Object]) -> Self {
+    pub(crate) fn new<'a>(objects: impl IntoIterator<Item = &'a esi::Object>) -> Self {
         let mut entries: Vec<_> = objects
-            .iter()
+            .into_iter()
             .flat_map(|object| {
                 let live =
                     |entry: &esi::Entry| Entry::new(object.index, object.kind, entry.clone());

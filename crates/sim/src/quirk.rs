@@ -116,6 +116,56 @@ pub enum Quirk {
     StaleHoming(u32),
     /// Says "target reached" whenever its following error is small, as the SDP's manual reads.
     ReachedUnderWay,
+    /// On CAN, has zeros for the object in its aborts and in its confirmations of downloads.
+    RepliesWithoutAddress,
+    /// On CAN, aborts every SDO with 0x08000022 for this long after its boot-up message.
+    BusyAfterBoot(Duration),
+    /// Sends no CANopen boot-up message.
+    NoBootUp,
+    /// On CAN, is operational as soon as it has booted (CANopenNode 322).
+    StartsByItself,
+    /// Takes this long to obey the NMT start command.
+    StartTime(Duration),
+    /// On CAN, leaves or refuses operational from when a SYNC is half a cycle (0x1006) late until
+    /// the next one, as CANopenNode's example does.
+    WatchesSync,
+    /// Refuses the NMT start command from when it misses the master's heartbeat until the next one
+    /// (CANopenNode 26).
+    HoldsHeartbeatError,
+    /// Misses the master's heartbeat from the write to 0x1016 on, not from the first heartbeat.
+    WatchesAtOnce,
+    /// Alternates bit 7 of its heartbeat (python-canopen 150).
+    HeartbeatToggles,
+    /// Its heartbeat and its boot-up message have so many bytes, up to 8 (CANopenNode 102).
+    HeartbeatLength(u8),
+    /// Its heartbeat time (0x1017) is read-only, and this long.
+    FixedHeartbeat(Duration),
+    /// Refuses shorter heartbeat times than this in 0x1016 and 0x1017.
+    ShortestHeartbeat(Duration),
+    /// Answers node guarding without the toggle bit.
+    GuardingWithoutToggle,
+    /// Refuses a TPDO's COB-ID that allows remote requests (python-canopen 228).
+    NoRemoteRequests,
+    /// The COB-IDs of its PDOs are read-only (CANopenNode 270).
+    FixedCobIds,
+    /// On CAN, the count of a mapping is read-only, and zero marks an unused entry
+    /// (python-canopen 88).
+    FixedMappingCount,
+    /// On CAN, its mappings are read-only (python-canopen 133). A drive has CiA 402's defaults.
+    DefaultPdosOnly,
+    /// On CAN, refuses to count more entries than this in a PDO.
+    EntriesPerCanPdo(u8),
+    /// On CAN, has only so many PDOs each way, unless it has [`Self::DefaultPdosOnly`].
+    CanPdoCount(u8),
+    /// Its transmission types are read-only and 255, and it sends a TPDO only when that changes.
+    EventDrivenPdos,
+    /// Stores a synchronous transmission type, and acts as with 255 (CANopenLinux 25,
+    /// python-canopen 400).
+    IgnoresTransmissionType,
+    /// On CAN, sends its synchronous TPDOs this long after the SYNC.
+    InputDelay(Duration),
+    /// Has this window in 0x1007, and drops synchronous RPDOs that come later after a SYNC.
+    SynchronousWindow(Duration),
     /// Its limit inputs read 1 while the switches are free.
     NormallyClosedLimits,
     /// Acknowledges a set-point this many cycles late.
@@ -374,6 +424,7 @@ pub(crate) struct Quirks {
     pub(crate) mode_delay: u32,
     pub(crate) stale_homing: u32,
     pub(crate) reached_under_way: bool,
+    pub(crate) can: crate::can::CanQuirks,
     pub(crate) normally_closed_limits: bool,
     pub(crate) acknowledge_delay: u32,
     pub(crate) reset_sampling: u32,
@@ -481,6 +532,29 @@ impl Quirks {
             Quirk::ModeDelay(cycles) => self.mode_delay = cycles,
             Quirk::StaleHoming(cycles) => self.stale_homing = cycles,
             Quirk::ReachedUnderWay => self.reached_under_way = true,
+            Quirk::RepliesWithoutAddress => self.can.replies_without_address = true,
+            Quirk::BusyAfterBoot(time) => self.can.busy_after_boot = nanos(time),
+            Quirk::NoBootUp => self.can.no_boot_up = true,
+            Quirk::StartsByItself => self.can.starts_by_itself = true,
+            Quirk::StartTime(time) => self.can.start_time = nanos(time),
+            Quirk::WatchesSync => self.can.watches_sync = true,
+            Quirk::HoldsHeartbeatError => self.can.holds_heartbeat_error = true,
+            Quirk::WatchesAtOnce => self.can.watches_at_once = true,
+            Quirk::HeartbeatToggles => self.can.heartbeat_toggles = true,
+            Quirk::HeartbeatLength(count) => self.can.heartbeat_length = Some(count),
+            Quirk::FixedHeartbeat(time) => self.can.fixed_heartbeat = Some(nanos(time)),
+            Quirk::ShortestHeartbeat(time) => self.can.shortest_heartbeat = nanos(time),
+            Quirk::GuardingWithoutToggle => self.can.guarding_without_toggle = true,
+            Quirk::NoRemoteRequests => self.can.no_remote_requests = true,
+            Quirk::FixedCobIds => self.can.fixed_cob_ids = true,
+            Quirk::FixedMappingCount => self.can.fixed_mapping_count = true,
+            Quirk::DefaultPdosOnly => self.can.default_pdos_only = true,
+            Quirk::EntriesPerCanPdo(count) => self.can.entries_per_pdo = Some(count),
+            Quirk::CanPdoCount(count) => self.can.pdo_count = Some(count),
+            Quirk::EventDrivenPdos => self.can.event_driven_pdos = true,
+            Quirk::IgnoresTransmissionType => self.can.ignores_transmission_type = true,
+            Quirk::InputDelay(time) => self.can.input_delay = nanos(time),
+            Quirk::SynchronousWindow(time) => self.can.synchronous_window = Some(nanos(time)),
             Quirk::NormallyClosedLimits => self.normally_closed_limits = true,
             Quirk::AcknowledgeDelay(cycles) => self.acknowledge_delay = cycles,
             Quirk::ResetSampling(cycles) => self.reset_sampling = cycles,

@@ -123,6 +123,10 @@ impl Clock for Slcan {
     fn sleep_until(&mut self, deadline: Instant) {
         MonotonicClock.sleep_until(deadline);
     }
+
+    fn spin_until(&mut self, deadline: Instant) {
+        MonotonicClock.spin_until(deadline);
+    }
 }
 
 impl Link for Slcan {

@@ -69,6 +69,10 @@ impl Clock for SocketCan {
     fn sleep_until(&mut self, deadline: Instant) {
         MonotonicClock.sleep_until(deadline);
     }
+
+    fn spin_until(&mut self, deadline: Instant) {
+        MonotonicClock.spin_until(deadline);
+    }
 }
 
 impl Link for SocketCan {

@@ -4,32 +4,48 @@
 //! position.
 
 use super::arrivals::Arrivals;
-use super::script::Script;
-use crate::Events;
-use crate::image::Layout;
-use crate::nmt::{Command, TOGGLE};
-use crate::setup::{Direction, ErrorControl, Plan, Step};
+use super::configuration::{Configuration, Finding};
+use super::life::LifeSigns;
+use super::polling::Polling;
+use crate::image::{Images, Layout};
+use crate::nmt::Command;
+use crate::script::{Script, Step};
+use crate::setup::{Direction, ErrorControl, Plan};
 use crate::{
-    DeviceHealth, Event, Failure, NEVER, NodeId, Settings, State, Transfer, little_endian,
+    DeviceHealth, Event, Events, Failure, NEVER, NodeId, Settings, Setup, State, Transfer,
+    little_endian,
 };
 use servobus_rt::Instant;
 use std::time::Duration;
 
-const RETRY_INTERVAL: Duration = Duration::from_millis(50);
-const START_TIMEOUT: Duration = Duration::from_secs(1);
+/// A node that has missed a SYNC or a heartbeat refuses to start until it has had the next.
+const START_INTERVAL: Duration = Duration::from_millis(50);
+/// How long a node that is told to start may stay silent.
+const SILENT_START: Duration = Duration::from_secs(1);
+/// How long it may say that it is still pre-operational.
+const SLOW_START: Duration = Duration::from_secs(3);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Phase {
-    /// It gets zeros, and is tried again at this time.
+    /// Its outputs are cleared, and it is tried again at this time.
     Resting(Instant),
     Configuring,
-    /// It is started as soon as the cycle runs.
+    /// It is told to start as soon as there is room.
     Configured,
-    /// It has until this time to show that it is operational.
+    /// It was first told to start at this time, and has yet to show that it is operational.
     Starting(Instant),
     Operational,
     /// The bus is shutting down.
     Leaving,
+}
+
+/// The times that a member is judged by.
+#[derive(Debug)]
+struct Limits {
+    period: Duration,
+    lost_frames: u32,
+    state_change: Option<Duration>,
+    sync_window: Option<Duration>,
 }
 
 #[derive(Debug)]
@@ -45,27 +61,29 @@ pub(crate) struct Member {
     pub(crate) is_fresh: bool,
     /// Whether it has dropped out or come back since the last cycle.
     pub(crate) has_changed: bool,
+    pub(crate) has_started: bool,
     pub(crate) guard_due: Instant,
-    period: Duration,
-    watchdog: Duration,
-    lost_frame_limit: u32,
-    script: Script,
+    start_due: Instant,
+    limits: Limits,
+    configuration: Configuration,
+    polling: Polling,
+    life: LifeSigns,
     /// Absent while a transfer has it.
     buffer: Option<Vec<u8>>,
     /// Whether the transfer under way belongs to an attempt that was given up.
     is_transfer_void: bool,
-    /// How many polled inputs have been read since it was started.
-    polls: usize,
-    heard_at: Option<Instant>,
-    toggle: Option<u8>,
-    is_stopped: bool,
+    has_our_pdos: bool,
     missed_cycles: u32,
-    pub(crate) has_started: bool,
     has_restarted: bool,
 }
 
 impl Member {
-    pub(crate) fn new(id: NodeId, plan: Plan, layout: Layout, settings: &Settings) -> Self {
+    pub(crate) fn new(
+        id: NodeId,
+        (plan, layout): (Plan, Layout),
+        setup: &Setup,
+        settings: &Settings,
+    ) -> Self {
         Self {
             id,
             layout,
@@ -75,19 +93,22 @@ impl Member {
             trouble: None,
             is_fresh: false,
             has_changed: false,
+            has_started: false,
             guard_due: NEVER,
-            period: settings.period,
-            watchdog: settings.watchdog_time(),
-            lost_frame_limit: settings.silent_after(),
-            script: Script::default(),
+            start_due: NEVER,
+            limits: Limits {
+                period: settings.period,
+                lost_frames: settings.silent_after(),
+                state_change: setup.profile.timeouts.state_change,
+                sync_window: setup.profile.canopen.sync_window,
+            },
+            configuration: Configuration::default(),
+            polling: Polling::default(),
+            life: LifeSigns::new(&plan, settings.watchdog_time()),
             buffer: Some(Script::buffer(&plan.steps)),
             is_transfer_void: false,
-            polls: 0,
-            heard_at: None,
-            toggle: None,
-            is_stopped: false,
+            has_our_pdos: false,
             missed_cycles: 0,
-            has_started: false,
             has_restarted: false,
             plan,
         }
@@ -99,16 +120,49 @@ impl Member {
         matches!(self.phase, Phase::Starting(_) | Phase::Operational)
     }
 
+    /// Whether it may get outputs. After a restart it may be operational with its default PDOs,
+    /// where the first bytes of each are a controlword.
+    #[inline]
+    pub(crate) fn has_our_pdos(&self) -> bool {
+        self.has_our_pdos
+    }
+
+    /// Whether it is configured as far as it can be without the cycle.
+    pub(crate) fn awaits_cycle(&self) -> bool {
+        self.phase == Phase::Configuring
+            && self.configuration.step(&self.plan.steps) == Some(&Step::AwaitCycle)
+    }
+
+    /// Whether it will stop if the master dies.
+    pub(crate) fn is_guarded(&self) -> bool {
+        let ignores_guarding = self.is_guarded_by_request() && self.life.are_absent();
+        self.plan.watch.watches_master && !ignores_guarding
+    }
+
+    fn is_guarded_by_request(&self) -> bool {
+        self.plan.watch.control == ErrorControl::Guarding
+    }
+
+    /// Whether it did answer the SYNC while it failed to start, but mostly too late.
+    pub(crate) fn is_too_slow(&self) -> bool {
+        self.arrivals.late_cycles() > self.missed_cycles / 4
+    }
+
     /// The NMT command that it needs, and from when.
-    pub(crate) fn command(&self, is_cycling: bool) -> Option<(Command, Instant)> {
+    pub(crate) fn command(&self) -> Option<(Command, Instant)> {
         match self.phase {
             Phase::Resting(until) if self.may_be_stopped() => {
                 Some((Command::EnterPreOperational, until))
             }
-            Phase::Configuring if self.script.step(&self.plan.steps) == Some(&Step::Pause) => {
+            Phase::Configuring
+                if self.configuration.step(&self.plan.steps) == Some(&Step::Pause) =>
+            {
                 Some((Command::EnterPreOperational, Instant::default()))
             }
-            Phase::Configured if is_cycling => Some((Command::Start, Instant::default())),
+            Phase::Configured => Some((Command::Start, Instant::default())),
+            Phase::Starting(_) if self.life.state() != Some(State::Operational) => {
+                Some((Command::Start, self.start_due))
+            }
             _ => None,
         }
     }
@@ -116,119 +170,172 @@ impl Member {
     /// Whether it may need waking to answer an SDO. Any other keeps its PDOs, and so gets its
     /// zeros, until it has answered. One that is guarded stops by itself when it is lost.
     fn may_be_stopped(&self) -> bool {
-        self.is_stopped || self.plan.watch.control == ErrorControl::Guarding
+        self.life.state() == Some(State::Stopped) || self.is_guarded_by_request()
     }
 
-    fn begin_script(&mut self) {
-        (self.phase, self.script) = (Phase::Configuring, Script::default());
+    fn begin_configuration(&mut self) {
+        self.phase = Phase::Configuring;
+        self.configuration.begin();
     }
 
     pub(crate) fn handle_command_sent(&mut self, now: Instant) {
+        self.start_due = now + START_INTERVAL.max(3 * self.limits.period);
         match self.phase {
             Phase::Configured => {}
-            Phase::Configuring => return self.script.skip(),
-            _ => return self.begin_script(),
+            Phase::Starting(_) => return,
+            Phase::Configuring => {
+                self.has_our_pdos = false;
+                return self.configuration.skip(&self.plan.steps);
+            }
+            _ => return self.begin_configuration(),
         }
-        self.phase = Phase::Starting(now + START_TIMEOUT.max(2 * self.watchdog));
-        (self.heard_at, self.toggle, self.polls, self.missed_cycles) = (None, None, 0, 0);
+        (self.phase, self.has_our_pdos) = (Phase::Starting(now), true);
+        (self.polling, self.missed_cycles) = (Polling::default(), 0);
+        self.life.forget();
         self.arrivals.forget();
-        if self.plan.watch.control == ErrorControl::Guarding {
+        if self.is_guarded_by_request() {
             self.guard_due = now;
         }
     }
 
-    pub(super) fn next_transfer(&mut self, now: Instant) -> Option<Transfer> {
+    pub(super) fn next_transfer(&mut self, now: Instant, is_cycling: bool) -> Option<Transfer> {
         if matches!(self.phase, Phase::Resting(until) if now >= until) && !self.may_be_stopped() {
-            self.begin_script();
+            self.begin_configuration();
         }
         if self.is_started() {
-            let (address, _) =
-                self.layout.polled[self.polls.checked_rem(self.layout.polled.len())?];
-            return Some(Transfer::upload(address, self.buffer.take()?));
+            let is_life_sign = self.life.are_absent() && !self.arrivals.has_synchronous();
+            let polled = self.polling.next(&self.layout.polled, is_life_sign)?;
+            return Some(Transfer::upload(polled.address, self.buffer.take()?));
         }
         if self.phase != Phase::Configuring {
             return None;
         }
-        let Some(step) = self.script.step(&self.plan.steps) else {
-            self.has_restarted |= self.plan.watch.disarming.is_empty();
+        if is_cycling && self.awaits_cycle() {
+            self.configuration.skip(&self.plan.steps);
+        }
+        let Some(step) = self.configuration.step(&self.plan.steps) else {
+            self.has_restarted |= !self.plan.has_witness();
             self.phase = Phase::Configured;
             return None;
         };
-        self.script.transfer(step, &mut self.buffer)
+        self.configuration.transfer(step, &mut self.buffer)
     }
 
     pub(super) fn handle_transfer(
         &mut self,
         transfer: Transfer,
         now: Instant,
-        inputs: &mut [u8],
+        images: &mut Images,
         events: &mut Events,
     ) {
         let (buffer, outcome) = transfer.into_parts();
-        let read = outcome.map(|()| little_endian(&buffer));
-        self.buffer = Some(buffer);
-        if std::mem::take(&mut self.is_transfer_void) {
-            return;
-        }
-        let polled = self.polls.checked_rem(self.layout.polled.len());
-        let outcome = match (self.phase, self.script.step(&self.plan.steps), polled) {
-            (Phase::Configuring, Some(step), _) => self.script.advance(step, read).map(|()| {
-                // Its boot-up message is missed if it restarts while it is cut off.
-                self.has_restarted |=
-                    matches!(step, Step::Witness(..)) && !self.script.is_witnessed;
-            }),
-            (Phase::Starting(_) | Phase::Operational, _, Some(at)) => read.map(|value| {
-                self.layout.polled[at].1.write(inputs, value);
-                self.polls += 1;
-            }),
+        let outcome = outcome.map(|()| &buffer[..]);
+        let outcome = match self.phase {
+            _ if std::mem::take(&mut self.is_transfer_void) => Ok(()),
+            Phase::Configuring => {
+                let finding = self.configuration.advance(&self.plan.steps, outcome);
+                finding.map(|finding| self.handle_finding(finding, images))
+            }
+            Phase::Starting(_) | Phase::Operational => {
+                outcome.map(|data| self.handle_polled(little_endian(data), images))
+            }
             _ => Ok(()),
         };
+        self.buffer = Some(buffer);
         if let Err(failure) = outcome {
             self.lose(failure, now, events);
         }
     }
 
-    /// Takes a heartbeat or an answer to node guarding.
-    pub(crate) fn handle_state(&mut self, byte: u8, now: Instant, events: &mut Events) {
-        let is_guarded = self.plan.watch.control == ErrorControl::Guarding;
-        if is_guarded && self.toggle.replace(byte & TOGGLE) == Some(byte & TOGGLE) {
-            return;
-        }
-        self.is_stopped = State::parse(byte) == Some(State::Stopped);
-        match (State::parse(byte), self.phase) {
-            (Some(State::Operational), _) => self.heard_at = Some(now),
-            (Some(state), Phase::Operational) => {
-                self.lose(Failure::LeftOperational(state), now, events)
+    fn handle_finding(&mut self, finding: Finding, images: &mut Images) {
+        match finding {
+            // Its boot-up message is missed if it restarts while it is cut off.
+            Finding::Restart => self.has_restarted = true,
+            Finding::Output(address, value) if self.plan.held.contains(&address) => {
+                if let Some(field) = self.layout.field(Direction::Outputs, address) {
+                    field.write(images.resting.as_flattened_mut(), value);
+                }
             }
-            _ => {}
+            Finding::Output(..) | Finding::Nothing => {}
         }
     }
 
-    /// Judges the cycle that has just ended.
+    fn handle_polled(&mut self, value: u64, images: &mut Images) {
+        // What a PDO has brought may be newer.
+        if let Some(polled) = self.polling.current(&self.layout.polled)
+            && !polled.pdo.is_some_and(|number| self.arrivals.has_come(number))
+        {
+            polled.field.write(images.inputs.as_flattened_mut(), value);
+        }
+        self.polling.handle_read(&self.layout.polled);
+    }
+
+    /// Takes a heartbeat or an answer to node guarding.
+    pub(crate) fn handle_state(&mut self, byte: u8, now: Instant, events: &mut Events) {
+        let state = self.life.take(byte, now).filter(|&state| state != State::Operational);
+        if let (Some(state), Phase::Operational) = (state, self.phase) {
+            self.lose(Failure::LeftOperational(state), now, events);
+        }
+    }
+
+    /// Judges the cycle that has just ended, whose SYNC was `lateness` late.
     #[inline]
-    pub(crate) fn review(&mut self, now: Instant, events: &mut Events) {
-        let is_complete = self.arrivals.is_complete() && self.polls >= self.layout.polled.len();
-        let is_alive = self.plan.watch.control == ErrorControl::None
-            || self.heard_at.is_some_and(|heard_at| now <= heard_at + self.watchdog);
+    pub(crate) fn review(&mut self, now: Instant, lateness: Duration, events: &mut Events) {
+        let is_complete =
+            self.arrivals.is_complete() && self.polling.is_complete(&self.layout.polled);
+        let is_alive = self.life.is_alive(now);
         self.missed_cycles = if is_complete { 0 } else { self.missed_cycles.saturating_add(1) };
         match self.phase {
             Phase::Operational if !is_alive => self.lose(Failure::NoAnswer, now, events),
-            Phase::Operational if self.missed_cycles >= self.lost_frame_limit => {
+            Phase::Operational if self.missed_cycles >= self.limits.lost_frames => {
                 self.lose(Failure::NoProcessData, now, events);
             }
             Phase::Starting(_) if is_complete && is_alive => self.join(events),
-            Phase::Starting(deadline) if now >= deadline => {
-                let failure = if is_alive { Failure::NoProcessData } else { Failure::NotStarted };
-                self.lose(failure, now, events);
-            }
+            Phase::Starting(since) => self.review_start(now, now - since, is_complete, events),
             _ => {}
         }
         self.is_fresh = is_complete && self.phase == Phase::Operational;
+        if let Some(window) = self.limits.sync_window.filter(|_| self.is_fresh) {
+            let missed = self.health.missed_syncs.get_or_insert(0);
+            *missed = missed.saturating_add((lateness > window).into());
+        }
+    }
+
+    #[cold]
+    fn review_start(
+        &mut self,
+        now: Instant,
+        waited: Duration,
+        is_complete: bool,
+        events: &mut Events,
+    ) {
+        let (state, silent) = (self.life.state(), SILENT_START.max(2 * self.life.timeout()));
+        // Each read has a timeout of its own.
+        if waited < silent || !self.polling.is_complete(&self.layout.polled) {
+            return;
+        }
+        let answers_sync = is_complete && self.arrivals.has_synchronous();
+        let patience = match state {
+            Some(State::Operational) => silent,
+            Some(_) => self.limits.state_change.unwrap_or(SLOW_START),
+            None if answers_sync || self.is_too_slow() => silent,
+            None => self.limits.state_change.unwrap_or(silent),
+        };
+        match state {
+            _ if waited < patience => {}
+            None if is_complete => {
+                self.life.do_without();
+                self.join(events);
+            }
+            Some(State::Operational) => self.lose(Failure::NoProcessData, now, events),
+            _ => self.lose(Failure::NotStarted, now, events),
+        }
     }
 
     #[cold]
     fn join(&mut self, events: &mut Events) {
         (self.phase, self.trouble, self.health.is_operational) = (Phase::Operational, None, true);
+        self.configuration.reset();
         let has_restarted = std::mem::take(&mut self.has_restarted);
         if std::mem::replace(&mut self.has_started, true) {
             self.health.recoveries += 1;
@@ -240,11 +347,14 @@ impl Member {
 
     #[cold]
     pub(crate) fn lose(&mut self, failure: Failure, now: Instant, events: &mut Events) {
+        let has_booted = failure == Failure::Restarted;
+        if has_booted {
+            (self.has_restarted, self.has_our_pdos) = (true, false);
+            self.configuration.reset();
+        }
         if self.phase == Phase::Leaving {
             return;
         }
-        let has_booted = failure == Failure::Restarted;
-        self.has_restarted |= has_booted;
         if self.phase == Phase::Operational {
             self.has_changed = true;
             events.report(Event::Lost(self.id, failure));
@@ -252,7 +362,8 @@ impl Member {
             events.report(Event::RecoveryFailed(self.id, failure));
         }
         // If it can still hear, it needs a few cycles of zeros to stop before its PDOs go dead.
-        self.stop(Phase::Resting(now + RETRY_INTERVAL.max(3 * self.period)));
+        let pause = self.configuration.pause_after(failure).max(3 * self.limits.period);
+        self.stop(Phase::Resting(now + pause));
         self.trouble = Some(failure);
     }
 

@@ -1,13 +1,17 @@
 //! What the master keeps for each node.
 
 mod arrivals;
+mod configuration;
+mod life;
 mod member;
-mod script;
+mod polling;
 
 pub(crate) use arrivals::Arrival;
 pub(crate) use member::{Member, Phase};
 
 use crate::Events;
+use crate::image::Images;
+use crate::script::Journal;
 use crate::sdo::Client;
 use crate::{Failure, NodeId, State, Transfer};
 use servobus_rt::Instant;
@@ -46,6 +50,10 @@ pub(crate) struct Node {
     pub(crate) errand: Errand,
     /// Present if it has a setup and the bus is started.
     pub(crate) member: Option<Member>,
+    /// What it had in the objects that the master has borrowed.
+    pub(crate) journal: Journal,
+    /// Why the scan could not identify it.
+    pub(crate) scan_failure: Option<Failure>,
     /// What it last reported.
     pub(crate) state: Option<State>,
     pub(crate) boots: u32,
@@ -59,20 +67,21 @@ impl Node {
         &mut self,
         now: Instant,
         block_size: u8,
-        inputs: &mut [u8],
+        is_cycling: bool,
+        images: &mut Images,
         events: &mut Events,
     ) {
         if let Some(transfer) = self.client.take_ended() {
             match (&self.errand, &mut self.member) {
                 (Errand::Running, _) => self.errand = Errand::Finished(transfer),
-                (_, Some(member)) => member.handle_transfer(transfer, now, inputs, events),
+                (_, Some(member)) => member.handle_transfer(transfer, now, images, events),
                 (_, None) => {}
             }
         }
         if !self.client.is_free() {
             return;
         }
-        let mut own = || self.member.as_mut()?.next_transfer(now);
+        let mut own = || self.member.as_mut()?.next_transfer(now, is_cycling);
         let next = match self.is_users_turn {
             true => self.errand.take_submitted().or_else(own),
             false => own().or_else(|| self.errand.take_submitted()),
@@ -107,6 +116,8 @@ impl Nodes {
             client: Client::new(),
             errand: Errand::None,
             member: None,
+            journal: Journal::default(),
+            scan_failure: None,
             state: None,
             boots: 0,
             is_users_turn: true,

@@ -3,6 +3,7 @@
 mod block;
 mod client;
 mod session;
+mod sizes;
 mod transfer;
 
 pub(crate) use client::Client;

@@ -1,6 +1,7 @@
 //! The messages of one transfer: its start, and the expedited and segmented protocols.
 
 use super::block::Blocks;
+use super::sizes::standard_size;
 use super::{Message, Transfer};
 use crate::{Failure, little_endian};
 use servobus_od::{AbortCode, Address};
@@ -39,6 +40,8 @@ pub(super) struct Session {
     /// The length that the server announced for an upload.
     size: Option<usize>,
     block_size: u8,
+    /// Whether the server's objects from 0x6000 on are those of CiA 402.
+    is_drive: bool,
 }
 
 pub(super) fn message(command: u8, address: Address, value: u32) -> Message {
@@ -86,8 +89,42 @@ impl Transfer {
 
 impl Session {
     /// A server may send `block_size` segments in a row.
-    pub(super) fn new(block_size: u8) -> Self {
-        Self { stage: Stage::Initiating, size: None, block_size }
+    pub(super) fn new(block_size: u8, is_drive: bool) -> Self {
+        Self { stage: Stage::Initiating, size: None, block_size, is_drive }
+    }
+
+    pub(super) fn is_initiating(&self) -> bool {
+        self.stage == Stage::Initiating
+    }
+
+    /// Whether the first `length` bytes of `reply` are all that mean something. Some nodes send no
+    /// more than those.
+    pub(super) fn is_whole(&self, reply: &Message, length: usize) -> bool {
+        let command = reply[0];
+        let needed = match (self.stage, command >> 5, command & 3) {
+            (Stage::Initiating, 2, 3) => 8 - usize::from(command >> 2 & 3),
+            (Stage::Initiating, 2, 2) => 5,
+            (Stage::Initiating, 2, 0) | (Stage::Initiating, 3, _) => 4,
+            (Stage::Segments { .. }, 0, _) => 8 - usize::from(command >> 1 & 7),
+            (Stage::Segments { .. }, 1, _) => 1,
+            _ => 8,
+        };
+        length >= needed
+    }
+
+    /// Whether `reply` names another object, and could still be the first answer to `transfer`: an
+    /// abort with any address, or another reply with zeros in place of a part of it.
+    pub(super) fn is_misaddressed(&self, transfer: &Transfer, reply: &Message) -> bool {
+        let (asked, named) = (transfer.address, address_in(reply));
+        let lacks_sub_index = named == Address::new(asked.index, 0);
+        let could_be = match reply[0] >> 5 {
+            // A server that gives up an earlier transfer says so unasked.
+            _ if reply[0] == ABORT => little_endian(&reply[4..]) != TIMED_OUT.0.into(),
+            2 | 6 => transfer.is_upload && lacks_sub_index,
+            3 | 5 => !transfer.is_upload && (lacks_sub_index || named == Address::new(0, 0)),
+            _ => false,
+        };
+        self.is_initiating() && named != asked && could_be
     }
 
     pub(super) fn first_request(&self, transfer: &Transfer) -> Message {
@@ -121,7 +158,13 @@ impl Session {
                 transfer.is_in_blocks = false;
                 return Step::Send(self.first_request(transfer));
             }
-            if is_initiating && ![address, Address::new(0, 0)].contains(&address_in(reply)) {
+            // Zeros may stand for the whole address, or for the low byte of its index.
+            let spellings = [
+                address,
+                Address::new(0, 0),
+                Address::new(address.index & 0xFF00, address.sub_index),
+            ];
+            if is_initiating && !spellings.contains(&address_in(reply)) {
                 return Step::Ignore;
             }
             return Step::End(Err(Failure::Aborted { address, code }), None);
@@ -149,7 +192,9 @@ impl Session {
                 let is_sized = command & 1 != 0;
                 let length = match is_sized {
                     true => 4 - usize::from(command >> 2 & 3),
-                    false => transfer.data.capacity().min(4),
+                    false => standard_size(transfer.address, self.is_drive)
+                        .unwrap_or(4)
+                        .min(transfer.data.capacity()),
                 };
                 match transfer.append(&reply[4..4 + length]) {
                     Some(Step::End(failure, _)) => Step::End(failure, None),

@@ -7,6 +7,7 @@ use std::time::Duration;
 pub struct Transfer {
     pub(crate) is_upload: bool,
     pub(super) is_in_blocks: bool,
+    pub(super) is_patient: bool,
     pub(super) address: Address,
     pub(super) data: Vec<u8>,
     pub(super) timeout: Option<Duration>,
@@ -25,6 +26,7 @@ impl Transfer {
         Self {
             is_upload: false,
             is_in_blocks: false,
+            is_patient: false,
             address,
             data,
             timeout: None,
@@ -35,6 +37,11 @@ impl Transfer {
     /// Uses block transfer, which is faster for long data, unless the node does not know it.
     pub fn in_blocks(self) -> Self {
         Self { is_in_blocks: true, ..self }
+    }
+
+    /// Asks twice more if the node answers others but not this, which must be harmless to repeat.
+    pub fn patient(self) -> Self {
+        Self { is_patient: true, ..self }
     }
 
     /// Allows the node this long for each answer, as saving parameters may need.

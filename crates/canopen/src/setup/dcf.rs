@@ -1,6 +1,6 @@
 //! The values that a device configuration file sets.
 
-use super::{Direction, Setup, Step};
+use super::{Direction, Setup};
 use crate::{NodeId, little_endian};
 use servobus_esi::{self as esi, Access};
 use servobus_od::{Address, PdoEntry};
@@ -27,18 +27,18 @@ fn file(setup: &Setup) -> Option<&esi::Device> {
 }
 
 /// The writes to the vendor's and the profile's objects.
-pub(super) fn writes(setup: &Setup, node: NodeId) -> Vec<Step> {
+pub(super) fn writes(setup: &Setup, node: NodeId) -> Vec<(Address, Vec<u8>)> {
     let Some(dcf) = file(setup) else { return Vec::new() };
     let is_ours =
         |object: &&esi::Object| object.index >= 0x2000 && !commands_motion(dcf, object.index);
-    let mut steps = Vec::new();
+    let mut writes = Vec::new();
     for object in dcf.objects.iter().filter(is_ours) {
         for entry in &object.entries {
             let address = Address::new(object.index, entry.sub_index);
-            steps.extend(configured(entry, node).map(|data| Step::Write(address, data)));
+            writes.extend(configured(entry, node).map(|data| (address, data)));
         }
     }
-    steps
+    writes
 }
 
 /// The COB-ID and the contents of a PDO, where the file configures them.

@@ -1,195 +1,221 @@
-//! Chooses what each PDO carries, and the steps that make it so.
+//! Chooses what each PDO carries.
+//!
+//! The entries are packed as if the node took anything anywhere. Each refusal teaches one limit of
+//! one PDO, and they are packed again.
 
-use super::packing::{FRAME_BITS, bits, pack};
-use super::survey::{Found, INVALID, find_pdos};
-use super::{Direction, Need, Pdo, Setup, Step, Wanted, dcf};
-use crate::dialogue::Port;
-use crate::{DeviceInfo, Failure, NodeId};
+use super::packing::{FRAME_BITS, Room, bits, pack};
+use super::pdo::{Candidate, Editor, NO_REMOTE_REQUEST, is_for_pdos};
+use super::survey::find_pdos;
+use super::{Direction, Need, Pdo, Setup, Wanted, dcf};
+use crate::Failure;
+use crate::script::{INVALID, Step};
 use servobus_od::PdoEntry;
-use std::cell::RefCell;
+use std::cmp::Reverse;
 
-const NO_REMOTE_REQUEST: u32 = 1 << 30;
-const EVERY_SYNC: u8 = 1;
-const TRANSMISSION_TYPE: u8 = 2;
-const INHIBIT_TIME: u8 = 3;
+/// An optional entry that so many PDOs have refused is not offered to any more.
+const MOST_REFUSALS: usize = 2;
 
-/// Where the pre-defined identifiers of the first four PDOs start.
-fn base(direction: Direction, number: u16) -> u16 {
-    [0x200, 0x180][direction as usize] + 0x100 * number
+/// A node's process data in one direction.
+#[derive(Debug, Default)]
+pub(super) struct Mapped {
+    /// In the order of sending.
+    pub(super) pdos: Vec<Pdo>,
+    /// Inputs that go by SDO.
+    pub(super) polled: Vec<PdoEntry>,
+    /// The lengths of the PDOs that are not needed and cannot be silenced.
+    pub(super) unwanted: Vec<u8>,
+    /// What sets all this up again.
+    pub(super) steps: Vec<Step>,
 }
 
-/// The identifiers of absent nodes, for PDOs beyond the four that each node has one for.
-#[derive(Debug)]
-pub(crate) struct Identifiers([RefCell<Vec<u16>>; 2]);
-
-impl Identifiers {
-    pub(crate) fn new(devices: &[DeviceInfo]) -> Self {
-        Self([Direction::Outputs, Direction::Inputs].map(|direction| {
-            let absent = NodeId::all().filter(|&id| devices.iter().all(|device| device.node != id));
-            let ids = |id: NodeId| (0..4).map(move |number| id.cob_id(base(direction, number)));
-            RefCell::new(absent.flat_map(ids).collect())
-        }))
-    }
+/// One of the node's PDOs while the entries are being placed.
+struct Slot {
+    candidate: Candidate,
+    /// Whether it can be switched on with the entries that it was found with.
+    is_usable_as_found: bool,
+    configured: Option<Pdo>,
 }
 
 pub(super) struct Mapper<'a> {
-    pub(super) port: &'a Port,
-    pub(super) setup: &'a Setup,
-    pub(super) direction: Direction,
-    pub(super) identifiers: &'a Identifiers,
-    pub(super) steps: &'a mut Vec<Step>,
-    pub(super) polled: &'a mut Vec<PdoEntry>,
+    editor: Editor<'a>,
+    setup: &'a Setup,
+    remaps: bool,
+    slots: Vec<Slot>,
+    /// For each slot.
+    rooms: Vec<Room>,
 }
 
-impl Mapper<'_> {
-    pub(super) async fn map(&mut self) -> Result<Vec<Pdo>, Failure> {
-        let mut found = find_pdos(self.port, self.setup, self.direction).await?;
-        let (setup, side) = (self.setup, self.direction as usize);
-        let channels = setup.channels.iter().map(|channel| &channel[side]);
-        let mut wanted: Vec<_> = channels.clone().flatten().copied().collect();
-        wanted.sort_by_key(|wanted| wanted.need == Need::Optional);
-        let contents = match self.setup.channels.is_empty() {
-            true => self.keep(&mut found).await?,
-            false => self.choose(&mut found, &wanted).await?,
+/// Whether `entries` have the object of `entry`, and all of it.
+fn carries(entries: &[PdoEntry], entry: PdoEntry) -> bool {
+    entries.iter().any(|it| it.address == entry.address && it.bits >= entry.bits)
+}
+
+impl<'a> Mapper<'a> {
+    pub(super) async fn map(
+        editor: Editor<'a>,
+        setup: &'a Setup,
+        remaps: bool,
+    ) -> Result<Mapped, Failure> {
+        let found = find_pdos(editor.port, setup, editor.direction).await?;
+        let rooms = vec![Room::new(if remaps { 8 } else { 0 }); found.len()];
+        let slots = found.into_iter().map(|found| Slot {
+            is_usable_as_found: (1..=FRAME_BITS).contains(&bits(&found.entries)),
+            candidate: Candidate::new(found),
+            configured: None,
+        });
+        let mut mapper = Self { slots: slots.collect(), rooms, editor, setup, remaps };
+        let polled = match setup.channels.is_empty() {
+            true => mapper.keep().await.map(|()| Vec::new())?,
+            false => mapper.choose().await?,
         };
-        let mut pdos = Vec::new();
-        for (pdo, entries) in found.iter().zip(contents) {
-            pdos.extend(self.configure(pdo, entries).await?);
-        }
-        let leaders: Vec<_> = channels.filter_map(|channel| Some(channel.first()?.entry)).collect();
-        pdos.sort_by_key(|pdo| leaders.iter().any(|leader| pdo.entries.contains(leader)));
-        Ok(pdos)
+        mapper.finish(polled).await
     }
 
-    /// The contents of the PDOs that are switched on, in the node or in its DCF.
-    async fn keep(&self, found: &mut [Found]) -> Result<Vec<Vec<PdoEntry>>, Failure> {
-        let mut contents = Vec::new();
-        for pdo in found {
-            let (cob_id, entries) = dcf::pdo(self.setup, self.direction, pdo.index, self.port.node);
-            if cob_id.is_some() || entries.is_some() {
-                pdo.clear(self.port).await?;
-            }
-            pdo.cob_id = cob_id.unwrap_or(pdo.cob_id);
-            let entries = entries.unwrap_or_else(|| pdo.entries.clone());
-            let is_usable = pdo.cob_id & INVALID == 0 && bits(&entries) <= FRAME_BITS;
-            contents.push(if is_usable { entries } else { Vec::new() });
-        }
-        Ok(contents)
+    fn channels(&self) -> impl Iterator<Item = &'a Vec<Wanted>> + use<'a> {
+        let side = self.editor.direction as usize;
+        self.setup.channels.iter().map(move |channel| &channel[side])
     }
 
-    async fn choose(
-        &mut self,
-        found: &mut [Found],
-        wanted: &[Wanted],
-    ) -> Result<Vec<Vec<PdoEntry>>, Failure> {
-        for pdo in found.iter_mut() {
-            pdo.clear(self.port).await?;
-        }
-        let capacities: Vec<_> = found.iter().map(|pdo| pdo.capacity).collect();
-        let trial = found.iter().find(|pdo| pdo.capacity > 0);
-        let mut fixed = vec![Vec::new(); found.len()];
-        let mut placed = Vec::new();
-        for &Wanted { entry, need } in wanted {
-            if placed.contains(&entry) || fixed.iter().flatten().any(|other| *other == entry) {
+    /// Uses the PDOs that are switched on, in the node or in its DCF.
+    async fn keep(&mut self) -> Result<(), Failure> {
+        let Editor { direction, port, .. } = self.editor;
+        for Slot { candidate, configured, .. } in &mut self.slots {
+            let found = &candidate.found;
+            let (cob_id, entries) = dcf::pdo(self.setup, direction, found.index, port.node);
+            let cob_id = cob_id.unwrap_or(found.cob_id);
+            let is_from_file = entries.is_some();
+            let entries = entries.unwrap_or_else(|| found.entries.clone());
+            if cob_id & INVALID != 0 || !(1..=FRAME_BITS).contains(&bits(&entries)) {
                 continue;
             }
+            if !is_for_pdos(cob_id) {
+                return Err(Failure::IdentifierTaken(cob_id & !NO_REMOTE_REQUEST));
+            }
+            candidate.cob_ids = vec![cob_id, cob_id ^ NO_REMOTE_REQUEST];
+            *configured = self.editor.configure(candidate, &entries).await?;
+            if configured.is_none() && is_from_file {
+                return Err(Failure::NotMappable(entries[0].address));
+            }
+        }
+        Ok(())
+    }
+
+    /// Places the wanted entries, and returns the inputs that must go by SDO.
+    async fn choose(&mut self) -> Result<Vec<PdoEntry>, Failure> {
+        let mut wanted: Vec<_> = self.channels().flatten().copied().collect();
+        wanted.sort_by_key(|wanted| wanted.need == Need::Optional);
+        // Each round that is refused takes some room away, so this ends.
+        loop {
+            let (contents, polled) = self.arrange(&wanted)?;
+            let Some(at) = self.apply(&contents).await? else { return Ok(polled) };
+            self.learn(at, &contents[at], wanted[0].entry).await?;
+        }
+    }
+
+    /// The contents of each PDO and the polled inputs, by what is known of the node so far.
+    fn arrange(&self, wanted: &[Wanted]) -> Result<(Vec<Vec<PdoEntry>>, Vec<PdoEntry>), Failure> {
+        let mut fixed = vec![Vec::new(); self.slots.len()];
+        let (mut placed, mut polled) = (Vec::new(), Vec::new());
+        for &Wanted { entry, need } in wanted {
+            if placed.contains(&entry) || fixed.iter().any(|pdo| carries(pdo, entry)) {
+                continue;
+            }
+            let refusals = self.rooms.iter().filter(|room| room.refused.contains(&entry)).count();
             placed.push(entry);
-            if let Some(trial) = trial
-                && pack(&placed, &capacities).is_some()
-                && trial.accepts(self.port, entry).await?
-            {
+            let is_hopeless = need == Need::Optional && refusals >= MOST_REFUSALS;
+            if !is_hopeless && pack(&placed, &self.rooms).is_some() {
                 continue;
             }
             placed.pop();
-            let carries_it = |pdo: &Found| {
-                let is_usable = pdo.can_invalidate || pdo.cob_id & INVALID == 0;
-                let is_fixed = pdo.capacity == 0 && bits(&pdo.entries) <= FRAME_BITS;
-                is_usable && is_fixed && pdo.entries.contains(&entry)
-            };
-            match (found.iter().position(carries_it), need, self.direction) {
-                (Some(at), ..) => fixed[at] = found[at].entries.clone(),
+            match (self.fixed_pdo_for(entry, wanted), need, self.editor.direction) {
+                (Some(at), ..) => fixed[at] = self.slots[at].candidate.found.entries.clone(),
                 (None, Need::Optional, _) => {}
                 (None, Need::MappedOrPolled, Direction::Inputs) if entry.bits <= 64 => {
-                    self.polled.push(entry)
+                    polled.push(entry)
                 }
                 (None, ..) => return Err(Failure::NotMappable(entry.address)),
             }
         }
-        for pdo in found.iter_mut().filter(|pdo| pdo.can_invalidate) {
-            // Another master may have left it the identifier of another node.
-            pdo.cob_id = pdo.cob_id & NO_REMOTE_REQUEST | INVALID;
-        }
-        let packed = pack(&placed, &capacities).unwrap_or_default();
-        Ok(fixed.into_iter().zip(packed).map(|(fixed, packed)| [fixed, packed].concat()).collect())
+        let packed = pack(&placed, &self.rooms).unwrap_or_default();
+        let contents =
+            fixed.into_iter().zip(packed).map(|(fixed, packed)| [fixed, packed].concat());
+        Ok((contents.collect(), polled))
     }
 
-    fn cob_id(&self, pdo: &Found) -> Option<u32> {
-        let id = match pdo.index & 0x1FF {
-            _ if pdo.cob_id & INVALID == 0 => return Some(pdo.cob_id),
-            number @ 0..4 => self.port.node.cob_id(base(self.direction, number)),
-            _ => self.identifiers.0[self.direction as usize].borrow_mut().pop()?,
+    /// Of the PDOs that cannot be changed and have `entry`, the one with most that is required,
+    /// then with most that is wanted, and then the shortest.
+    fn fixed_pdo_for(&self, entry: PdoEntry, wanted: &[Wanted]) -> Option<usize> {
+        let entries = |at: usize| &self.slots[at].candidate.found.entries;
+        let has_it = |&at: &usize| {
+            self.rooms[at].entries == 0
+                && self.slots[at].is_usable_as_found
+                && carries(entries(at), entry)
         };
-        Some(pdo.cob_id & NO_REMOTE_REQUEST | u32::from(id))
+        (0..self.slots.len()).filter(has_it).min_by_key(|&at| {
+            let carried = || wanted.iter().filter(|it| carries(entries(at), it.entry));
+            let required = carried().filter(|it| it.is_required()).count();
+            (Reverse(required), Reverse(carried().count()), bits(entries(at)))
+        })
     }
 
-    /// Adds the steps of CiA 301, 7.5.2.36, and those that read the result back.
-    async fn configure(
-        &mut self,
-        pdo: &Found,
-        entries: Vec<PdoEntry>,
-    ) -> Result<Option<Pdo>, Failure> {
-        if pdo.can_invalidate {
-            let address = pdo.communication(1);
-            self.steps.extend([Step::Fetch(address), Step::Invalidate(address)]);
-        }
-        if pdo.capacity > 0 {
-            self.steps.push(Step::Write(pdo.mapping(0), vec![0]));
-        }
-        let Some(first) = entries.first() else { return Ok(None) };
-        let cob_id = self.cob_id(pdo).ok_or(Failure::NotMappable(first.address))?;
-        let id = cob_id & !NO_REMOTE_REQUEST;
-        // Other services own the identifiers outside these ranges.
-        if !matches!(id, 0x181..=0x57F | 0x680..=0x6DF) {
-            return Err(Failure::IdentifierTaken(id));
-        }
-
-        let mut checks = Vec::new();
-        let kind = pdo.communication(TRANSMISSION_TYPE);
-        let is_settable = self.port.try_write(kind, &[EVERY_SYNC]).await?;
-        if is_settable {
-            self.steps.push(Step::Write(kind, vec![EVERY_SYNC]));
-            checks.push(Step::Expect { address: kind, value: EVERY_SYNC.into(), mask: 0xFF });
-        }
-        let is_synchronous = is_settable
-            || self.port.read(pdo.index, TRANSMISSION_TYPE).await? == Some(EVERY_SYNC.into());
-        // Some nodes hold back synchronous PDOs too.
-        let inhibit = pdo.communication(INHIBIT_TIME);
-        let is_input = self.direction == Direction::Inputs;
-        if is_input && is_synchronous && self.port.try_write(inhibit, &[0; 2]).await? {
-            self.steps.push(Step::Write(inhibit, vec![0; 2]));
-        }
-        if pdo.capacity > 0 {
-            for (sub_index, entry) in (1..).zip(&entries) {
-                let (address, value) = (pdo.mapping(sub_index), entry.to_mapping());
-                self.steps.push(Step::Write(address, value.to_le_bytes().into()));
-                checks.push(Step::expect(address, value));
+    /// Configures the PDOs that are needed, up to the first that refuses, whose place it returns.
+    async fn apply(&mut self, contents: &[Vec<PdoEntry>]) -> Result<Option<usize>, Failure> {
+        for (at, (slot, entries)) in self.slots.iter_mut().zip(contents).enumerate() {
+            slot.configured.take_if(|pdo| pdo.entries != *entries);
+            if slot.configured.is_none() && !entries.is_empty() {
+                slot.configured = self.editor.configure(&mut slot.candidate, entries).await?;
+                if slot.configured.is_none() {
+                    return Ok(Some(at));
+                }
             }
-            let (address, count) = (pdo.mapping(0), entries.len() as u8);
-            self.steps.push(Step::Write(address, vec![count]));
-            checks.push(Step::Expect { address, value: count.into(), mask: 0xFF });
+        }
+        Ok(None)
+    }
+
+    /// Finds out why a PDO refused `entries`, by offering each alone. `sure` is one that any PDO
+    /// should take, such as the controlword.
+    async fn learn(
+        &mut self,
+        at: usize,
+        entries: &[PdoEntry],
+        sure: PdoEntry,
+    ) -> Result<(), Failure> {
+        let (slot, room) = (&mut self.slots[at], &mut self.rooms[at]);
+        if room.entries == 0 {
+            slot.is_usable_as_found = false;
+            return Ok(());
+        }
+        let mut refused = Vec::new();
+        for &entry in entries {
+            if self.editor.configure(&mut slot.candidate, &[entry]).await?.is_none() {
+                refused.push(entry);
+            }
+        }
+        if refused.is_empty() {
+            room.entries = entries.len() - 1;
+        } else if refused.len() < entries.len()
+            || self.editor.configure(&mut slot.candidate, &[sure]).await?.is_some()
+                && !refused.contains(&sure)
+        {
+            room.refused.extend(refused);
         } else {
-            // After a restart the node may have another mapping than the one that was found.
-            let found = pdo.sub_indices.iter().zip(&entries);
-            checks.extend(
-                found.map(|(&at, entry)| Step::expect(pdo.mapping(at), entry.to_mapping())),
-            );
+            room.entries = 0;
         }
-        let address = pdo.communication(1);
-        if pdo.can_invalidate {
-            self.steps.push(Step::Write(address, cob_id.to_le_bytes().into()));
+        Ok(())
+    }
+
+    async fn finish(self, polled: Vec<PdoEntry>) -> Result<Mapped, Failure> {
+        let leaders: Vec<_> = self.channels().filter_map(|it| Some(it.first()?.entry)).collect();
+        let mut mapped = Mapped { polled, ..Mapped::default() };
+        for slot in self.slots.iter().filter(|slot| slot.configured.is_none()) {
+            let (steps, stays_on) = self.editor.silence(&slot.candidate, self.remaps).await?;
+            mapped.steps.extend(steps);
+            let length = bits(&slot.candidate.found.entries).div_ceil(8).min(8) as u8;
+            mapped.unwanted.extend(stays_on.then_some(length));
         }
-        checks.push(Step::Expect { address, value: id.into(), mask: (!NO_REMOTE_REQUEST).into() });
-        self.steps.extend(checks);
-        Ok(Some(Pdo { id: id as u16, entries, is_synchronous }))
+        mapped.pdos = self.slots.into_iter().filter_map(|slot| slot.configured).collect();
+        mapped.steps.extend(mapped.pdos.iter().flat_map(|pdo| pdo.settings.steps(Step::Set)));
+        mapped.pdos.sort_by_key(|pdo| leaders.iter().any(|&leader| carries(&pdo.entries, leader)));
+        Ok(mapped)
     }
 }

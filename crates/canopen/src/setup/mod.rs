@@ -1,16 +1,22 @@
 //! From what the user wants of a node to what is written into it.
 
+mod approach;
 mod dcf;
 mod mapping;
+mod outputs;
 mod packing;
+mod pdo;
 mod plan;
 mod survey;
+mod sync;
 mod watch;
 
-pub(crate) use mapping::Identifiers;
-pub(crate) use plan::{Pdo, Plan, Step};
+pub(crate) use approach::Ladder;
+pub(crate) use pdo::{Identifiers, Pdo};
+pub(crate) use plan::{Context, Plan, first_steps};
 pub(crate) use watch::ErrorControl;
 
 use crate::Setup;
+use approach::Approach;
 pub(crate) use servobus_fieldbus::Direction;
 use servobus_od::{Need, Wanted};

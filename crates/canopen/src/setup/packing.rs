@@ -9,18 +9,34 @@ pub(super) fn bits(entries: &[PdoEntry]) -> usize {
     entries.iter().map(|entry| usize::from(entry.bits)).sum()
 }
 
-/// The contents of each PDO, given how many entries each takes, or `None` if they do not fit.
+/// What one PDO takes.
+#[derive(Debug, Clone)]
+pub(super) struct Room {
+    /// How many entries. It is 0 if the mapping is fixed or not to be touched.
+    pub(super) entries: usize,
+    pub(super) refused: Vec<PdoEntry>,
+}
+
+impl Room {
+    pub(super) fn new(entries: usize) -> Self {
+        Self { entries, refused: Vec::new() }
+    }
+}
+
+/// The contents of each PDO, or `None` if the entries do not fit.
 ///
 /// Widest first leaves no gaps among widths that are powers of two.
-pub(super) fn pack(entries: &[PdoEntry], capacities: &[usize]) -> Option<Vec<Vec<PdoEntry>>> {
+pub(super) fn pack(entries: &[PdoEntry], rooms: &[Room]) -> Option<Vec<Vec<PdoEntry>>> {
     let mut entries = entries.to_vec();
     entries.sort_by_key(|entry| Reverse(entry.bits));
-    let mut pdos = vec![Vec::new(); capacities.len()];
+    let mut pdos = vec![Vec::new(); rooms.len()];
     for entry in entries {
-        let has_room = |(pdo, capacity): &(&mut Vec<PdoEntry>, &usize)| {
-            pdo.len() < **capacity && bits(pdo) + usize::from(entry.bits) <= FRAME_BITS
+        let has_room = |(pdo, room): &(&mut Vec<PdoEntry>, &Room)| {
+            pdo.len() < room.entries
+                && !room.refused.contains(&entry)
+                && bits(pdo) + usize::from(entry.bits) <= FRAME_BITS
         };
-        pdos.iter_mut().zip(capacities).find(has_room)?.0.push(entry);
+        pdos.iter_mut().zip(rooms).find(has_room)?.0.push(entry);
     }
     Some(pdos)
 }
@@ -33,7 +49,8 @@ mod tests {
     fn sizes(widths: &[u16], capacities: &[usize]) -> Option<Vec<usize>> {
         let entry = |&bits: &u16| PdoEntry::new(Address::new(0x2000, 0), bits);
         let entries: Vec<_> = widths.iter().map(entry).collect();
-        Some(pack(&entries, capacities)?.iter().map(|pdo| bits(pdo)).collect())
+        let rooms: Vec<_> = capacities.iter().copied().map(Room::new).collect();
+        Some(pack(&entries, &rooms)?.iter().map(|pdo| bits(pdo)).collect())
     }
 
     #[test]

@@ -1,63 +1,23 @@
 //! All that a node needs to join the cycle, kept so that recovery can repeat it.
 
-use super::mapping::{Identifiers, Mapper};
+use super::mapping::Mapper;
+use super::pdo::Editor;
 use super::watch::Watch;
-use super::{Direction, Setup, dcf};
+use super::{Approach, Direction, Identifiers, Pdo, Setup, dcf, outputs, sync};
 use crate::dialogue::Port;
-use crate::nmt::SYNC;
+use crate::script::Step;
 use crate::{DeviceInfo, Failure, NodeId, Settings, little_endian};
 use servobus_esi as esi;
 use servobus_od::{Address, Identity, PdoEntry};
 
-const SYNC_ID: Address = Address::new(0x1005, 0);
-const CYCLE_PERIOD: Address = Address::new(0x1006, 0);
-const SYNC_COUNTER: Address = Address::new(0x1019, 0);
-/// The identifier, and the bits for an extended frame and for being the producer.
-const SYNC_ID_MASK: u32 = 0x7FFF_FFFF;
-
-/// One transfer of a node's configuration.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Step {
-    Write(Address, Vec<u8>),
-    /// Fails unless the bits of the mask have this value.
-    Expect {
-        address: Address,
-        value: u64,
-        mask: u64,
-    },
-    /// Fails unless the node is the model that the scan found.
-    Identify(Address, u32),
-    /// The node has restarted unless it still holds this value.
-    Witness(Address, u64),
-    /// Clears a controlword, unless the drive takes it by PDO only.
-    Disable(Address),
-    /// No transfer, but the NMT command that makes the node pre-operational.
-    Pause,
-    /// Reads a COB-ID for the next step.
-    Fetch(Address),
-    /// Writes it back as invalid. Its other bits must not change while it is valid.
-    Invalidate(Address),
-}
-
-impl Step {
-    pub(super) fn expect(address: Address, value: impl Into<u64>) -> Self {
-        Self::Expect { address, value: value.into(), mask: u64::MAX }
-    }
-}
-
-/// A PDO that takes part in the cycle.
-#[derive(Debug, Clone)]
-pub(crate) struct Pdo {
-    pub(crate) id: u16,
-    pub(crate) entries: Vec<PdoEntry>,
-    /// Otherwise the node sends it when its values change, or obeys it as it arrives.
-    pub(crate) is_synchronous: bool,
-}
-
-impl Pdo {
-    pub(crate) fn length(&self) -> u8 {
-        super::packing::bits(&self.entries).div_ceil(8) as u8
-    }
+/// What the plans of all nodes share.
+pub(crate) struct Context<'a> {
+    pub(crate) settings: &'a Settings,
+    /// The id of the master's heartbeat.
+    pub(crate) master: NodeId,
+    /// The ids that are in use on the bus.
+    pub(crate) others: &'a [NodeId],
+    pub(crate) identifiers: Identifiers,
 }
 
 #[derive(Debug)]
@@ -66,16 +26,21 @@ pub(crate) struct Plan {
     pub(crate) pdos: [Vec<Pdo>; 2],
     /// Inputs that go by SDO.
     pub(crate) polled: Vec<PdoEntry>,
+    /// The lengths of the TPDOs that are not needed and cannot be silenced.
+    pub(crate) unwanted: Vec<u8>,
+    /// Outputs that keep their values while the node is out of the cycle. The others go to zero.
+    pub(crate) held: Vec<Address>,
     pub(crate) watch: Watch,
     pub(crate) steps: Vec<Step>,
 }
 
 fn check_description(device: &DeviceInfo, description: &esi::Device) -> Result<(), Failure> {
-    // Files contradict themselves, so either of their statements will do. Zero states nothing.
+    // Files contradict themselves, so either of their statements will do. Zero states nothing,
+    // in a file or in a node.
     let agrees = |found: u32, declared: u32, index, sub_index| {
         let default = description.entry(index, sub_index).and_then(|entry| entry.default.as_ref());
         let stated = [declared, default.map_or(0, |bytes| little_endian(bytes) as u32)];
-        stated == [0, 0] || (found != 0 && stated.contains(&found))
+        stated == [0, 0] || found == 0 || stated.contains(&found)
     };
     let &esi::Device { vendor_id, product_code, revision, .. } = description;
     let is_same = agrees(device.identity.vendor_id, vendor_id, 0x1018, 1)
@@ -85,66 +50,104 @@ fn check_description(device: &DeviceInfo, description: &esi::Device) -> Result<(
     if is_same { Ok(()) } else { Err(Failure::NotAsDescribed(described)) }
 }
 
-fn identity_steps(device: &DeviceInfo) -> impl Iterator<Item = Step> {
+/// Checks that the node is still the same model, and switches its motors off. A drive may have
+/// missed its zeros, and would run on while it is being configured.
+pub(crate) fn first_steps(device: &DeviceInfo, controlwords: &[Address]) -> Vec<Step> {
     let Identity { vendor_id, product_code, .. } = device.identity;
     [(0x1000, 0, device.device_type), (0x1018, 1, vendor_id), (0x1018, 2, product_code)]
         .into_iter()
         .filter(|&(.., value)| value != 0)
         .map(|(index, sub_index, value)| Step::Identify(Address::new(index, sub_index), value))
+        .chain(controlwords.iter().copied().map(Step::Disable))
+        .collect()
+}
+
+/// Marks the inputs that do not answer every SYNC, and can be read by SDO until they first come.
+async fn mark_read_first(port: &Port, pdos: &mut [Pdo]) -> Result<(), Failure> {
+    for pdo in pdos.iter_mut().filter(|pdo| !pdo.is_synchronous) {
+        let mut is_readable = true;
+        for address in pdo.objects() {
+            is_readable = is_readable && port.read(address).await?.is_some();
+        }
+        pdo.is_read_first = is_readable;
+    }
+    Ok(())
 }
 
 impl Plan {
-    /// Finds out what a pre-operational node accepts. Only the steps leave it configured.
+    /// Sets up a pre-operational node's communication, and so finds out what it accepts. The port's
+    /// journal has what was there before, also after an error.
     pub(crate) async fn make(
         port: &Port,
-        device: &DeviceInfo,
-        setup: &Setup,
-        (settings, master): (&Settings, NodeId),
-        identifiers: &Identifiers,
+        (device, setup): (&DeviceInfo, &Setup),
+        approach: Approach,
+        context: &Context<'_>,
     ) -> Result<Self, Failure> {
         if let Some(description) = &setup.description {
             check_description(device, description)?;
         }
-        let mut watch = Watch::choose(port, device, setup, settings, master).await?;
-        let mut steps = dcf::writes(setup, device.node);
+        let controlwords = outputs::controlwords(setup, device.is_drive());
+        let disabling: Vec<_> = controlwords.iter().copied().map(Step::Disable).collect();
+        port.run(&disabling).await?;
+        let watch = Watch::choose(port, device, setup, context).await?;
 
-        let sync_id = port.read(SYNC_ID.index, 0).await?;
-        if sync_id.is_some_and(|id| id & SYNC_ID_MASK != SYNC.into()) {
-            steps.push(Step::Write(SYNC_ID, u32::from(SYNC).to_le_bytes().into()));
-        }
-        // Our SYNC has no counter. That can be changed only while the period is zero.
-        if port.read(SYNC_COUNTER.index, 0).await?.is_some_and(|most| most != 0) {
-            steps.push(Step::Write(CYCLE_PERIOD, vec![0; 4]));
-            steps.push(Step::Write(SYNC_COUNTER, vec![0]));
-        }
-        let period = (settings.period.as_micros() as u32).to_le_bytes();
-        if port.try_write(CYCLE_PERIOD, &period).await? {
-            steps.push(Step::Write(CYCLE_PERIOD, period.into()));
-            watch.disarming.push((CYCLE_PERIOD, vec![0; 4]));
+        let (period, mut communication) = (context.settings.period, Vec::new());
+        let hears_sync = sync::follow(port, setup, period, &mut communication).await?;
+        let is_synchronous = approach.is_synchronous && hears_sync;
+        let map = async |direction| {
+            let identifiers = &context.identifiers;
+            let editor = Editor { port, direction, identifiers, period, is_synchronous };
+            Mapper::map(editor, setup, approach.remaps).await
+        };
+        let (sent, mut received) = (map(Direction::Outputs).await?, map(Direction::Inputs).await?);
+        mark_read_first(port, &mut received.pdos).await?;
+        communication.extend(sent.steps.into_iter().chain(received.steps));
+        let is_unsynchronised = sent.pdos.iter().chain(&received.pdos).any(|it| !it.is_synchronous);
+        if is_unsynchronised && !controlwords.is_empty() && setup.profile.sync.mode.is_none() {
+            log::warn!(
+                "node {device} has PDOs that do not follow the SYNC, so its timing is loose"
+            );
         }
 
-        let (mut pdos, mut polled) = ([Vec::new(), Vec::new()], Vec::new());
-        for direction in [Direction::Outputs, Direction::Inputs] {
-            let (steps, polled) = (&mut steps, &mut polled);
-            let mut mapper = Mapper { port, setup, direction, identifiers, steps, polled };
-            pdos[direction as usize] = mapper.map().await?;
-        }
-        steps
-            .extend(setup.writes.iter().cloned().map(|(address, data)| Step::Write(address, data)));
+        let mut mapped: Vec<_> = sent.pdos.iter().flat_map(Pdo::objects).collect();
+        mapped.sort();
+        mapped.dedup();
+        let is_held = |&it: &Address| !controlwords.is_empty() && outputs::is_held(setup, it);
+        let held: Vec<_> = mapped.iter().copied().filter(is_held).collect();
+        let writes = dcf::writes(setup, device.node).into_iter().chain(setup.writes.clone());
+        let (of_device, of_communication): (Vec<_>, Vec<_>) =
+            writes.partition(|(address, _)| address.index >= 0x2000);
+        let write = |(address, data)| match mapped.contains(&address) {
+            true => Step::Offer(address, data),
+            false => Step::Write(address, data),
+        };
+
+        let mut steps = first_steps(device, &controlwords);
+        steps.push(Step::Pause);
+        steps.extend(watch.witness(port));
+        steps.extend(held.iter().copied().map(Step::Hold));
+        // The expectations may rest on these writes. A node that fails them gets no more.
+        steps.extend(of_device.into_iter().map(write));
         steps.extend(
-            setup.expectations.iter().map(|&(address, value)| Step::expect(address, value)),
+            setup.expectations.iter().map(|&(address, value)| Step::Expect(address, value)),
         );
-        steps.extend(watch.arming.iter().cloned());
+        steps.extend(communication);
+        steps.extend(of_communication.into_iter().map(write));
+        steps.extend(watch.steps.iter().cloned());
+        steps.push(Step::AwaitCycle);
+        steps.extend(watch.consumer.map(Step::Set));
+        let (polled, unwanted) = (received.polled, received.unwanted);
+        Ok(Self { pdos: [sent.pdos, received.pdos], polled, unwanted, held, watch, steps })
+    }
 
-        // A drive may have missed its zeros, and would run on while it is being configured.
-        let outputs = pdos[Direction::Outputs as usize].iter().flat_map(|pdo| &pdo.entries);
-        let controlwords = outputs.map(|entry| entry.address).filter(|address| {
-            let is_controlword =
-                |axis: u16| *address == Address::new(0x6040 + Address::AXIS_SPAN * axis, 0);
-            (0..8).any(is_controlword)
-        });
-        let first = identity_steps(device).chain(controlwords.map(Step::Disable));
-        let steps = first.chain([Step::Pause]).chain(watch.witness()).chain(steps).collect();
-        Ok(Self { pdos, polled, watch, steps })
+    /// Whether it can tell that the node has restarted unheard.
+    pub(crate) fn has_witness(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Witness(_)))
+    }
+
+    pub(crate) fn controlwords(&self) -> Vec<Address> {
+        let word =
+            |step: &Step| if let Step::Disable(address) = *step { Some(address) } else { None };
+        self.steps.iter().filter_map(word).collect()
     }
 }

@@ -1,16 +1,20 @@
 //! How a node and the master watch each other (CiA 301, 7.2.8.2.2).
 
-use super::{Setup, Step};
+use super::{Context, Setup};
 use crate::dialogue::Port;
-use crate::heartbeat::BEATS;
-use crate::{DeviceInfo, Failure, NodeId, Settings, little_endian};
+use crate::heartbeat::{BEATS, beat_millis};
+use crate::script::{Setting, Step};
+use crate::{DeviceInfo, Failure, Transfer};
 use servobus_od::Address;
+use std::time::Duration;
 
 const GUARD_TIME: Address = Address::new(0x100C, 0);
 const LIFE_TIME_FACTOR: Address = Address::new(0x100D, 0);
-const CONSUMER: Address = Address::new(0x1016, 1);
+const CONSUMERS: u16 = 0x1016;
 const PRODUCER: Address = Address::new(0x1017, 0);
 const ABORT_CONNECTION_OPTION: u16 = 0x6007;
+/// Milliseconds to try on a node that refuses the time that we would like.
+const ROUND_TIMES: [u16; 5] = [50, 100, 250, 500, 1000];
 
 /// How the master learns a node's state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -25,45 +29,71 @@ pub(crate) enum ErrorControl {
 pub(crate) struct Watch {
     pub(crate) control: ErrorControl,
     pub(crate) watches_master: bool,
-    pub(super) arming: Vec<Step>,
-    /// What keeps the node from raising an alarm after an orderly shutdown.
-    pub(crate) disarming: Vec<(Address, Vec<u8>)>,
+    /// From one of its heartbeats to the next.
+    pub(crate) heartbeat: Duration,
+    pub(super) steps: Vec<Step>,
+    /// The entry of 0x1016. Some nodes miss the master's heartbeat from its write on.
+    pub(super) consumer: Option<Setting>,
+}
+
+/// Gives the node the first time from that of `wish` on that it takes. The time is the low word.
+async fn set_time(port: &Port, wish: Setting, least: u16) -> Result<Option<Setting>, Failure> {
+    let (wished, rest) = (wish.value as u16, wish.value & 0xFFFF_0000);
+    let is_usable = |it: &Setting| it.value & 0xFFFF_0000 == rest && it.value as u16 >= least;
+    let mut held = port.held(wish).await?;
+    for time in [wished].into_iter().chain(ROUND_TIMES.into_iter().filter(|&it| it > wished)) {
+        let setting = wish.with((rest | u32::from(time)).into());
+        if port.set(setting).await? {
+            return Ok(Some(setting));
+        }
+        let before = std::mem::replace(&mut held, port.held(wish).await?);
+        // It lacks the object, or has rounded the time.
+        if held.is_none() || (held != before && held.as_ref().is_some_and(is_usable)) {
+            break;
+        }
+    }
+    Ok(held.filter(is_usable))
+}
+
+/// The entry of 0x1016 for the master: the one that names it, as a node refuses a second, or else
+/// the first that does not watch another node of the bus.
+async fn consumer_entry(port: &Port, context: &Context<'_>) -> Result<Address, Failure> {
+    let entry = |sub_index| Address::new(CONSUMERS, sub_index);
+    let count = port.read(entry(0)).await?.map_or(1, |count| (count as u8).min(127));
+    let mut free = None;
+    for address in (1..=count).map(entry) {
+        let Some(value) = port.read(address).await? else { break };
+        let watched = Some((value >> 16) as u8).filter(|_| value as u16 != 0);
+        if watched == Some(context.master.get()) {
+            return Ok(address);
+        }
+        if context.others.iter().all(|id| Some(id.get()) != watched) {
+            free.get_or_insert(address);
+        }
+    }
+    Ok(free.unwrap_or(entry(1)))
 }
 
 impl Watch {
+    /// Sets up all that the node takes, except the heartbeat consumer, which is only tried.
     pub(super) async fn choose(
         port: &Port,
         device: &DeviceInfo,
         setup: &Setup,
-        settings: &Settings,
-        master: NodeId,
+        context: &Context<'_>,
     ) -> Result<Self, Failure> {
-        let beat = crate::heartbeat::beat_millis(settings);
-        let consumer = (u32::from(master.get()) << 16 | (u32::from(beat) * BEATS)).to_le_bytes();
-        // Writing shows what the node offers, and zeros end what an earlier master left armed.
-        let consumes = port.try_write(CONSUMER, &consumer).await?;
-        port.try_write(CONSUMER, &[0; 4]).await?;
-        let guards = port.try_write(LIFE_TIME_FACTOR, &[0]).await?
-            && port.try_write(GUARD_TIME, &[0; 2]).await?;
-        let produces = port.try_write(PRODUCER, &[0; 2]).await?;
-
+        let beat = beat_millis(context.settings);
+        let value = u32::from(context.master.get()) << 16 | (u32::from(beat) * BEATS);
+        let consumer = Setting::u32(consumer_entry(port, context).await?, value);
         let mut watch = Self::default();
-        if guards && (!produces || !consumes || settings.prefers_guarding) {
-            watch.control = ErrorControl::Guarding;
-            // A node that sends heartbeats ignores guarding, and may do so from power-on.
-            watch.arming.extend(produces.then(|| Step::Write(PRODUCER, vec![0; 2])));
-            watch.watches_master = true;
-            watch.arm(LIFE_TIME_FACTOR, &[BEATS as u8]);
-            watch.arm(GUARD_TIME, &beat.to_le_bytes());
-        } else {
-            if consumes {
-                watch.watches_master = true;
-                watch.arm(CONSUMER, &consumer);
-            }
-            if produces {
-                watch.control = ErrorControl::Heartbeat;
-                watch.arm(PRODUCER, &beat.to_le_bytes());
-            }
+        if !context.settings.prefers_guarding {
+            watch = Self::by_heartbeat(port, consumer, beat).await?;
+        }
+        if !watch.watches_master || watch.control == ErrorControl::None {
+            watch = match Self::by_guarding(port, consumer, beat).await? {
+                Some(guarded) => guarded,
+                None => Self::by_heartbeat(port, consumer, beat).await?,
+            };
         }
         if watch.watches_master && device.is_drive() {
             watch.make_it_stop(port, setup).await?;
@@ -71,10 +101,53 @@ impl Watch {
         Ok(watch)
     }
 
-    fn arm(&mut self, address: Address, data: &[u8]) {
-        self.arming.push(Step::Write(address, data.into()));
-        self.arming.push(Step::expect(address, little_endian(data)));
-        self.disarming.push((address, vec![0; data.len()]));
+    async fn by_heartbeat(port: &Port, wish: Setting, beat: u16) -> Result<Self, Failure> {
+        let mut watch = Self::default();
+        // An earlier master may have left life guarding armed.
+        watch.set(port, Setting::u8(LIFE_TIME_FACTOR, 0)).await?;
+        if let Some(consumer) = set_time(port, wish, 2 * beat).await? {
+            // At once, without a read, because the master's heartbeat is not running yet.
+            match port.transfer(Transfer::download(consumer.address, vec![0; 4]).patient()).await {
+                Err(failure) if !failure.is_refusal() => return Err(failure),
+                _ => {}
+            }
+            (watch.watches_master, watch.consumer) = (true, Some(consumer));
+            let (node, time, wished) = (port.node, consumer.value as u16, wish.value as u16);
+            if time > wished {
+                log::warn!("node {node} stops {time} ms after the master dies, not {wished} ms");
+            }
+        }
+        if let Some(producer) = set_time(port, Setting::u16(PRODUCER, beat), 1).await? {
+            watch.control = ErrorControl::Heartbeat;
+            watch.heartbeat = Duration::from_millis(producer.value.into());
+            watch.steps.push(Step::Set(producer));
+        }
+        Ok(watch)
+    }
+
+    async fn by_guarding(
+        port: &Port,
+        consumer: Setting,
+        beat: u16,
+    ) -> Result<Option<Self>, Failure> {
+        let mut watch =
+            Self { control: ErrorControl::Guarding, watches_master: true, ..Self::default() };
+        // A node that sends heartbeats ignores guarding, and may do so from power-on.
+        let silent = Setting::u16(PRODUCER, 0);
+        let is_guarded = watch.set(port, Setting::u16(GUARD_TIME, beat)).await?
+            && watch.set(port, Setting::u8(LIFE_TIME_FACTOR, BEATS as u8)).await?
+            && (watch.set(port, silent).await? || port.held(silent).await?.is_none());
+        if is_guarded {
+            watch.set(port, consumer.with(0)).await?;
+        }
+        Ok(is_guarded.then_some(watch))
+    }
+
+    /// Returns whether the node takes `setting`, which it then gets at each recovery too.
+    async fn set(&mut self, port: &Port, setting: Setting) -> Result<bool, Failure> {
+        let is_taken = port.set(setting).await?;
+        self.steps.extend(is_taken.then_some(Step::Set(setting)));
+        Ok(is_taken)
     }
 
     /// With option 0 a drive notices that the master is gone, and runs on.
@@ -84,23 +157,20 @@ impl Watch {
             if setup.writes.iter().any(|(written, _)| *written == address) {
                 continue;
             }
-            let Some(option) = port.read(address.index, 0).await? else { continue };
-            // An option that we set on an earlier run is gone after a restart, so it is kept too.
-            let stopping = (option as u16).max(1).to_le_bytes();
-            if port.try_write(address, &stopping).await? {
-                self.arming.push(Step::Write(address, stopping.into()));
-            } else if option == 0 {
-                self.watches_master = false;
-            }
+            let Some(option) = port.read(address).await? else { continue };
+            // An option that a killed run left is gone after a restart, so it is kept too.
+            self.watches_master &=
+                self.set(port, Setting::u16(address, (option as u16).max(1))).await?;
         }
         Ok(())
     }
 
-    /// A step that shows whether the node has kept what was armed.
-    pub(super) fn witness(&self) -> Option<Step> {
-        self.arming.iter().find_map(|step| match *step {
-            Step::Expect { address, value, .. } => Some(Step::Witness(address, value)),
-            _ => None,
-        })
+    /// A step that shows whether the node has restarted: best a setting that it was found without.
+    pub(super) fn witness(&self, port: &Port) -> Option<Step> {
+        let armed = self.steps.iter().filter_map(Step::setting).chain(self.consumer);
+        let armed = armed.filter(|it| it.value != 0);
+        let changed = armed.clone().find(|&setting| port.is_change(setting));
+        let is_ours = |it: &Setting| matches!(it.address.index, 0x100C | CONSUMERS);
+        changed.or(armed.clone().find(is_ours)).map(Step::Witness)
     }
 }

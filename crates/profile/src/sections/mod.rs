@@ -41,6 +41,7 @@ macro_rules! section {
 }
 
 mod brake;
+mod canopen;
 mod device;
 mod limits;
 mod mapping;
@@ -52,6 +53,7 @@ mod timeouts;
 mod units;
 
 pub use brake::*;
+pub use canopen::*;
 pub use device::*;
 pub use limits::*;
 pub use mapping::*;
@@ -90,6 +92,7 @@ sections! {
     scale: ScaleSection,
     sync: SyncSection,
     mapping: MappingSection,
+    canopen: CanopenSection,
     modes: ModesSection,
     limits: LimitsSection,
     brake: BrakeSection,

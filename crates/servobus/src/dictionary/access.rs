@@ -51,7 +51,7 @@ impl Bus {
     /// Writes without a look at the range.
     pub(crate) fn put_entry(&mut self, at: At, entry: &Entry, value: &Value) -> Result<(), Error> {
         let size = match entry.about.bits.div_ceil(8) as usize {
-            0 if matches!(value, Value::Integer(_)) => self.read_bytes(at, entry.address)?.len(),
+            0 if matches!(value, Value::Integer(_)) => self.size_of(at, entry)?,
             size => size,
         };
         let mut outcome = self.write_bytes(at, entry.address, &entry.encode(value, size)?);
@@ -64,6 +64,21 @@ impl Bus {
             outcome = self.write_bytes(at, entry.address, &entry.encode(value, held.len())?);
         }
         outcome.map_err(|error| about(entry, error))
+    }
+
+    /// The size of an entry that nothing describes, which only a read can tell.
+    fn size_of(&mut self, at: At, entry: &Entry) -> Result<usize, Error> {
+        match self.read_bytes(at, entry.address) {
+            Err(error) if matches!(error.kind(), ErrorKind::Aborted(code) if !code.is_absent()) => {
+                Err(Error::new(
+                    error.kind(),
+                    format_args!(
+                        "the size of {entry} is unknown, and a read cannot tell it: {error}; give the device's description file"
+                    ),
+                ))
+            }
+            outcome => Ok(outcome?.len()),
+        }
     }
 
     /// The entry of 0x1010 that saves `entry`, if the drive is known to need that.

@@ -108,7 +108,7 @@ impl Bus {
                 return Ok(entry);
             }
             // A vendor may have its own word for a standard object.
-            let standard = standard(self.has_statusword(at)?);
+            let standard = standard(self.is_drive(at)?);
             if let Some(mut entry) = by_name(&standard, name, at)? {
                 entry.address = at.shift(entry.address);
                 return Ok(entries.remove(&entry.address).unwrap_or(entry));
@@ -157,7 +157,7 @@ impl Bus {
         let shifted = at.shift(address);
         let found = match self.live_object(at, shifted.index)? {
             Some(mut object) => object.remove(&shifted),
-            None => standard(self.has_statusword(at)?).remove(&address),
+            None => standard(self.is_drive(at)?).remove(&address),
         };
         Ok(Some(Entry { address: shifted, ..found.unwrap_or(Entry::unknown(shifted)) }))
     }

@@ -52,6 +52,18 @@ fn is_refusal(error: &Error) -> bool {
 }
 
 impl Bus {
+    /// Whether its objects from 0x6000 on are CiA 402's. Some drives cannot read their statusword
+    /// back before they have run.
+    pub(super) fn is_drive(&mut self, at: At) -> Result<bool, Error> {
+        if self.has_statusword(at)? {
+            return Ok(true);
+        }
+        match self.read_bytes(at, Address::new(0x1000, 0)) {
+            Err(error) if matches!(error.kind(), ErrorKind::Aborted(_)) => Ok(false),
+            device_type => Ok(servobus_od::little_endian(&device_type?) as u16 == 402),
+        }
+    }
+
     /// The entries in the device's file, and its parameters. It asks the device nothing.
     pub(crate) fn described_entries(&self, at: At) -> Result<Entries, Error> {
         let device = self.device(at)?;
@@ -124,7 +136,7 @@ impl Bus {
         let at = at.into();
         let mut entries = self.described_entries(at)?;
         if !self.add_live_entries(at, &mut entries, &mut progress)? && entries.is_empty() {
-            let candidates = standard(self.has_statusword(at)?);
+            let candidates = standard(self.is_drive(at)?);
             let total = candidates.len();
             for (done, (address, entry)) in candidates.into_iter().enumerate() {
                 progress(done, total);

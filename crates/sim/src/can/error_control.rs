@@ -2,6 +2,7 @@
 
 use crate::Nanos;
 use crate::dictionary::Dictionary;
+use crate::quirk::Quirks;
 
 const MILLISECOND: Nanos = 1_000_000;
 const LENIENT_TIMEOUT: Nanos = 2_000_000_000;
@@ -21,14 +22,22 @@ pub(super) struct ErrorControl {
     heartbeat_due: Nanos,
     watches: Vec<Watch>,
     toggle: u8,
+    has_tripped: bool,
 }
 
 impl ErrorControl {
     pub(super) fn new() -> Self {
-        Self { period: 0, heartbeat_due: Nanos::MAX, watches: Vec::new(), toggle: 0 }
+        Self {
+            period: 0,
+            heartbeat_due: Nanos::MAX,
+            watches: Vec::new(),
+            toggle: 0,
+            has_tripped: false,
+        }
     }
 
-    pub(super) fn configure(&mut self, dictionary: &Dictionary, now: Nanos, is_lenient: bool) {
+    pub(super) fn configure(&mut self, dictionary: &Dictionary, now: Nanos, quirks: &Quirks) {
+        let is_lenient = quirks.lenient;
         let read = |index| dictionary.read(index, 0).unwrap_or(0) as u16 as Nanos;
         let period = read(0x1017) * MILLISECOND;
         if std::mem::replace(&mut self.period, period) != period {
@@ -41,7 +50,9 @@ impl ErrorControl {
         let watch = |(node, millis): (Option<u8>, Nanos)| {
             let timeout = (millis * MILLISECOND).max(if is_lenient { LENIENT_TIMEOUT } else { 0 });
             let same = self.watches.iter().find(|it| (it.node, it.timeout) == (node, timeout));
-            Watch { node, timeout, deadline: same.map_or(Nanos::MAX, |it| it.deadline) }
+            let is_early = quirks.can.watches_at_once && node.is_some();
+            let first = if is_early { now + timeout } else { Nanos::MAX };
+            Watch { node, timeout, deadline: same.map_or(first, |it| it.deadline) }
         };
         self.watches = consumers
             .map(|value| (Some((value >> 16) as u8), value as u16 as Nanos))
@@ -55,9 +66,14 @@ impl ErrorControl {
         self.watches.iter().map(|watch| watch.deadline).fold(self.heartbeat_due, Nanos::min)
     }
 
+    /// Whether a watch has tripped, and has had no sign of life since.
+    pub(super) fn has_tripped(&self) -> bool {
+        self.has_tripped && !self.watches.is_empty()
+    }
+
     pub(super) fn feed(&mut self, node: Option<u8>, now: Nanos) {
         for watch in self.watches.iter_mut().filter(|watch| watch.node == node) {
-            watch.deadline = now + watch.timeout;
+            (watch.deadline, self.has_tripped) = (now + watch.timeout, false);
         }
     }
 
@@ -78,6 +94,8 @@ impl ErrorControl {
 
     pub(super) fn poll_timeout(&mut self, now: Nanos) -> bool {
         let tripped = self.watches.iter_mut().filter(|watch| now >= watch.deadline);
-        tripped.map(|watch| watch.deadline = Nanos::MAX).count() > 0
+        let is_new = tripped.map(|watch| watch.deadline = Nanos::MAX).count() > 0;
+        self.has_tripped |= is_new;
+        is_new
     }
 }

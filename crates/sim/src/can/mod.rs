@@ -9,8 +9,10 @@ mod node;
 mod objects;
 mod pacer;
 mod pdo;
+mod quirks;
 mod sdo_blocks;
 mod sdo_server;
 
 pub use frame::{CanFrame, CanNews};
 pub(crate) use network::{Network, Wiring};
+pub(crate) use quirks::CanQuirks;

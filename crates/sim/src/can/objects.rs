@@ -8,13 +8,14 @@ use servobus_esi::Access;
 pub(super) const INVALID: i64 = 1 << 31;
 /// The identifier, and the bit that makes it an extended one.
 const IDENTIFIER: i64 = 0x3FFF_FFFF;
-const PDO_TOO_LONG: Abort = 0x0604_0042;
+pub(super) const PDO_TOO_LONG: Abort = 0x0604_0042;
 pub(super) const SAVE: i64 = i32::from_le_bytes(*b"save") as i64;
 const LOAD: i64 = i32::from_le_bytes(*b"load") as i64;
 
 pub(super) fn dictionary(spec: &Device, id: u8) -> Dictionary {
     let description = &spec.description;
-    let mut dictionary = Dictionary::new(&description.objects);
+    let objects = description.objects.iter().filter(|it| spec.quirks.can.has_object(it.index));
+    let mut dictionary = Dictionary::new(objects);
     let relative = dictionary.entries().iter().filter(|entry| entry.about.default_adds_node_id);
     let relative: Vec<_> = relative.map(|entry| (entry.index, entry.about.sub_index)).collect();
     for (index, sub_index) in relative {
@@ -39,6 +40,7 @@ pub(super) fn dictionary(spec: &Device, id: u8) -> Dictionary {
             name.set_bytes(description.name.as_bytes());
         }
     }
+    spec.quirks.can.shape(&mut dictionary);
     dictionary
 }
 

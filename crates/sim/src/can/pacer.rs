@@ -41,6 +41,10 @@ impl Pacer {
         self.period.is_some()
     }
 
+    pub(super) fn last_sync(&self) -> Option<Nanos> {
+        self.last_sync
+    }
+
     /// Takes a SYNC, given the value of 0x1006. Also returns whether it came too early.
     pub(super) fn handle_sync(&mut self, now: Nanos, nominal: Nanos) -> (Tick, bool) {
         let interval = self.last_sync.replace(now).map(|last| now - last);

@@ -58,6 +58,16 @@ impl Pdo {
         })
     }
 
+    /// Makes it event-driven, whatever its transmission type says.
+    pub(super) fn ignore_sync(&mut self) {
+        self.kind = FIRST_EVENT_DRIVEN;
+    }
+
+    /// Keeps an event-driven one back until its values change.
+    pub(super) fn await_change(&mut self, dictionary: &Dictionary) {
+        self.last_value = Some(self.sample(dictionary));
+    }
+
     pub(super) fn is_synchronous(&self) -> bool {
         self.kind <= LAST_SYNCHRONOUS
     }

@@ -18,6 +18,11 @@ pub(super) trait Store {
     fn write(&mut self, place: Place, data: &[u8]) -> Result<(), Abort>;
 
     fn knows_blocks(&self) -> bool;
+
+    /// Whether it sends a short value in its first reply.
+    fn expedites(&self) -> bool;
+
+    fn is_busy(&self) -> bool;
 }
 
 #[derive(Debug, Default)]
@@ -129,6 +134,7 @@ impl Server {
         let (command, number) = (request[0], little_endian(&request[4..]) as usize);
         self.place = (u16::from_le_bytes([request[1], request[2]]), request[3]);
         let (reply, progress) = match command >> 5 {
+            _ if store.is_busy() => return Err(sdo::WRONG_STATE),
             1 if command & 2 != 0 => {
                 let length = match command & 1 {
                     1 => 4 - usize::from(command >> 2 & 3),
@@ -143,7 +149,7 @@ impl Server {
                 (self.about(0x60, 0), Progress::Downloading { data: Vec::new(), size, toggle: 0 })
             }
             2 => match store.read(self.place)? {
-                data if (1..=4).contains(&data.len()) => {
+                data if (1..=4).contains(&data.len()) && store.expedites() => {
                     let command = 0x43 | (4 - data.len() as u8) << 2;
                     (self.about(command, little_endian(&data) as u32), Progress::Idle)
                 }

@@ -3,16 +3,15 @@ use crate::backend::{Backend, DevicePlan, Reply, Request};
 use crate::{Cause, Device, Error, ErrorKind, EventKind};
 use servobus_canopen::{self as canopen, Master, NodeId, Transfer};
 use servobus_drives::Model;
-use servobus_fieldbus::Settings;
+use servobus_fieldbus::{Cyclic, Settings};
 use std::time::Duration;
 
 /// At 1 ms two targets could reach an ASDA-A3 within the millisecond that raises AL112.
 const SHORTEST_DEFAULT_PERIOD: Duration = Duration::from_millis(2);
+/// USB delays each frame by a millisecond or more, each way.
+const SHORTEST_ADAPTER_PERIOD: Duration = Duration::from_millis(10);
 /// From here on a block download takes fewer round trips than a segmented one.
 const BLOCK_THRESHOLD: usize = 32;
-/// Nodes answer these only when their flash memory is written.
-const STORING_OBJECTS: [u16; 2] = [0x1010, 0x1011];
-const STORING_TIMEOUT: Duration = Duration::from_secs(10);
 
 fn node(master: &Master, device: usize) -> NodeId {
     master.devices()[device].node
@@ -50,7 +49,7 @@ impl Backend for Master {
     }
 
     fn default_period(&self) -> Duration {
-        SHORTEST_DEFAULT_PERIOD
+        if self.link_echoes() { SHORTEST_DEFAULT_PERIOD } else { SHORTEST_ADAPTER_PERIOD }
     }
 
     fn start(&mut self, plans: Vec<Option<DevicePlan>>, settings: Settings) -> Result<(), Error> {
@@ -67,12 +66,11 @@ impl Backend for Master {
 
     fn submit(&mut self, device: usize, Request { address, is_write, data, .. }: Request) {
         let transfer = match is_write {
-            true if STORING_OBJECTS.contains(&address.index) => {
-                Transfer::download(address, data).timeout(STORING_TIMEOUT)
-            }
             true if data.len() >= BLOCK_THRESHOLD => Transfer::download(address, data).in_blocks(),
             true => Transfer::download(address, data),
-            false => Transfer::upload(address, data),
+            // Beside the cycle an axis may be waiting, and decides itself whether to ask again.
+            false if self.frames().is_some() => Transfer::upload(address, data),
+            false => Transfer::upload(address, data).patient(),
         };
         let accepted = self.submit(node(self, device), transfer);
         debug_assert!(accepted.is_ok(), "a device gets one request at a time");

@@ -30,15 +30,13 @@ fn open(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Res
     options.profiles.check()?;
     let master = match options {
         #[cfg(feature = "record")]
-        Options { tap: Some(tap), .. } => {
-            Master::open(crate::record::Tapped::can(link, tap, is_simulated))
-        }
-        _ => Master::open(link),
+        Options { tap: Some(tap), .. } => Master::open_with(
+            crate::record::Tapped::can(link, tap, is_simulated),
+            &options.profiles,
+        ),
+        _ => Master::open_with(link, &options.profiles),
     };
     let mut master = master.map_err(convert)?;
-    if let Some(timeout) = options.profiles.reply_timeout {
-        master.set_sdo_timeout(timeout);
-    }
     if options.reads_in_blocks {
         master.upload_in_blocks();
     }
@@ -68,10 +66,14 @@ fn convert(error: canopen::Error) -> Error {
             failure.abort_code().map_or(ErrorKind::Device, ErrorKind::Aborted)
         }
         NoDevice { .. } | NoFreeId => ErrorKind::WrongDevices,
-        Cycle { .. } | Watchdog { .. } => ErrorKind::Timing,
+        Cycle { .. } | LateInputs { .. } | Watchdog { .. } => ErrorKind::Timing,
         Running | SlcanBitRate(_) => ErrorKind::Usage,
         _ => ErrorKind::Link,
     };
-    let shortest = if let Cycle { shortest, .. } = error { Some(shortest) } else { None };
+    let shortest = match error {
+        Cycle { shortest, .. } => Some(shortest),
+        LateInputs { longer, .. } => Some(longer),
+        _ => None,
+    };
     Error::new(kind, error).with_shortest_period(shortest)
 }

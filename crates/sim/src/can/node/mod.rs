@@ -1,5 +1,6 @@
 //! One node: its NMT state, and the order in which time and frames act on its parts.
 
+mod spelling;
 mod store;
 
 use super::CanFrame;
@@ -11,6 +12,7 @@ use super::sdo_server::Server;
 use crate::dictionary::Dictionary;
 use crate::drive::{self, Alarm, Axis, Tick};
 use crate::{Device, DeviceSnapshot, Nanos};
+use spelling::Spelling;
 
 const BOOT_TIME: Nanos = 30_000_000;
 const SDO_TIME: Nanos = 200_000;
@@ -46,6 +48,10 @@ pub(super) struct Node {
     boots_at: Nanos,
     /// Frames with the time from which they can be sent.
     outbox: Vec<(Nanos, CanFrame)>,
+    /// When it will obey the start command that it has got.
+    starts_at: Nanos,
+    heartbeat_toggle: u8,
+    spelling: Spelling,
     error_control: ErrorControl,
     server: Server,
     server_free_at: Nanos,
@@ -73,9 +79,13 @@ impl Node {
             corruption: 0.0,
             extra_delay: 0,
             is_delta,
-            boots_at: now + spec.quirks.state_change_time.unwrap_or(BOOT_TIME),
+            boots_at: now
+                + spec.quirks.boot_time.or(spec.quirks.state_change_time).unwrap_or(BOOT_TIME),
             spec,
             outbox: Vec::with_capacity(MAX_WAITING),
+            starts_at: Nanos::MAX,
+            heartbeat_toggle: 0,
+            spelling: Spelling::default(),
             error_control: ErrorControl::new(),
             server: Server::default(),
             server_free_at: 0,
@@ -116,15 +126,53 @@ impl Node {
 
     fn boot_up(&mut self, now: Nanos) {
         self.state = State::PreOperational;
-        self.send(now, CanFrame::new(0x700 + u16::from(self.id), &[0]));
+        if !self.spec.quirks.can.no_boot_up {
+            self.send(now, self.heartbeat(0));
+        }
         self.read_configuration(now);
+        if self.spec.quirks.can.starts_by_itself {
+            self.start(now);
+        }
+    }
+
+    fn heartbeat(&self, state: u8) -> CanFrame {
+        let length = self.spec.quirks.can.heartbeat_length.map_or(1, |it| it.min(8).into());
+        CanFrame::new(0x700 + u16::from(self.id), &[state, 0, 0, 0, 0, 0, 0, 0][..length])
+    }
+
+    fn start(&mut self, now: Nanos) {
+        self.starts_at = Nanos::MAX;
+        if !self.has_communication_error(now) {
+            self.state = State::Operational;
+            self.read_configuration(now);
+        }
+    }
+
+    /// The microseconds in the object at `index`, unless they are 0, and the time since the SYNC.
+    fn since_sync(&self, index: u16, now: Nanos) -> Option<(Nanos, Nanos)> {
+        let micros = self.dictionary.read(index, 0).filter(|&micros| micros > 0)?;
+        Some((Nanos::from(micros as u32) * 1000, now.saturating_sub(self.pacer.last_sync()?)))
+    }
+
+    fn has_communication_error(&self, now: Nanos) -> bool {
+        let quirks = &self.spec.quirks.can;
+        let is_late = |(period, since): (Nanos, Nanos)| since > period + period / 2;
+        (quirks.holds_heartbeat_error && self.error_control.has_tripped())
+            || (quirks.watches_sync && self.since_sync(0x1006, now).is_some_and(is_late))
     }
 
     fn read_configuration(&mut self, now: Nanos) {
         self.receive_pdos = pdo::enabled(&self.dictionary, 0x1400..0x1600);
         self.transmit_pdos = pdo::enabled(&self.dictionary, 0x1800..0x1A00);
         self.sync_id = self.dictionary.read(0x1005, 0).map_or(0x80, |id| id as u16 & 0x7FF);
-        self.error_control.configure(&self.dictionary, now, self.spec.quirks.lenient);
+        self.error_control.configure(&self.dictionary, now, &self.spec.quirks);
+        let quirks = &self.spec.quirks.can;
+        if quirks.ignores_transmission_type {
+            self.receive_pdos.iter_mut().chain(&mut self.transmit_pdos).for_each(Pdo::ignore_sync);
+        }
+        if quirks.event_driven_pdos {
+            self.transmit_pdos.iter_mut().for_each(|pdo| pdo.await_change(&self.dictionary));
+        }
     }
 
     pub(super) fn drop_to_pre_operational(&mut self) {
@@ -174,7 +222,7 @@ impl Node {
     pub(super) fn due(&self) -> Nanos {
         match self.state {
             State::Initialising => self.boots_at,
-            _ => self.pacer.due.min(self.error_control.due()),
+            _ => self.pacer.due.min(self.error_control.due()).min(self.starts_at),
         }
     }
 
@@ -186,8 +234,15 @@ impl Node {
         if self.error_control.poll_timeout(now) {
             self.miss_master(now);
         }
+        if now >= self.starts_at {
+            self.start(now);
+        }
+        if self.spec.quirks.can.watches_sync && self.has_communication_error(now) {
+            self.drop_to_pre_operational();
+        }
         if self.error_control.poll_heartbeat(now) {
-            let heartbeat = CanFrame::new(0x700 + u16::from(self.id), &[self.state as u8]);
+            self.heartbeat_toggle ^= u8::from(self.spec.quirks.can.heartbeat_toggles) << 7;
+            let heartbeat = self.heartbeat(self.heartbeat_toggle | self.state as u8);
             Self::post(&mut self.outbox, now, heartbeat);
         }
         if now >= self.pacer.due {
@@ -255,6 +310,8 @@ impl Node {
             (0, false, &[command, id]) if id == 0 || id == self.id => self.obey(command, now),
             (id, true, _) if id == own(0x700) => {
                 if let Some(toggle) = self.error_control.handle_guarding(now) {
+                    let toggle =
+                        if self.spec.quirks.can.guarding_without_toggle { 0 } else { toggle };
                     self.send(now, CanFrame::new(id, &[toggle | self.state as u8]));
                 }
             }
@@ -284,11 +341,14 @@ impl Node {
 
     fn obey(&mut self, command: u8, now: Nanos) {
         let is_powered = self.axes.iter().any(|axis| axis.probe().powered);
+        if command != 0x01 {
+            self.starts_at = Nanos::MAX;
+        }
         match command {
-            0x01 if self.state != State::Operational => {
-                self.state = State::Operational;
-                self.read_configuration(now);
-            }
+            0x01 if self.state != State::Operational => match self.spec.quirks.can.start_time {
+                0 => self.start(now),
+                time => self.starts_at = self.starts_at.min(now + time),
+            },
             0x02 => {
                 self.drop_to_pre_operational();
                 self.state = State::Stopped;
@@ -304,7 +364,11 @@ impl Node {
     }
 
     fn handle_pdo(&mut self, frame: &CanFrame, now: Nanos) {
+        let is_outside = self.since_sync(0x1007, now).is_some_and(|(window, since)| since > window);
         let Some(pdo) = self.receive_pdos.iter_mut().find(|pdo| pdo.id == frame.id) else { return };
+        if is_outside && pdo.is_synchronous() {
+            return;
+        }
         if frame.length != pdo.length && self.is_delta {
             return self.raise_on_delta(Alarm::PdoLength);
         } else if frame.length < pdo.length {
@@ -329,7 +393,7 @@ impl Node {
         if self.state == State::Operational {
             for pdo in &mut self.transmit_pdos {
                 if let Some(frame) = pdo.poll_sync(&self.dictionary, now) {
-                    Self::post(&mut self.outbox, now, frame);
+                    Self::post(&mut self.outbox, now + self.spec.quirks.can.input_delay, frame);
                 }
             }
             let (mut is_complete, mut is_in_range) = (true, true);
@@ -361,6 +425,7 @@ impl Node {
         if is_close && !self.server.is_within_block() {
             self.raise_if_strict(Alarm::SdoOverflow);
         }
+        let is_plain = !self.server.is_within_block() && request[0] >> 5 < 4;
         let mut server = std::mem::take(&mut self.server);
         let replies = server.serve(request, &mut store::Access { node: self, now });
         self.server = server;
@@ -373,8 +438,13 @@ impl Node {
         for number in 0..self.spec.quirks.emergencies_before_reply {
             self.send_emergency([number, 0xFF, 0x81, 0, 0, 0, 0, 0], now);
         }
-        for reply in replies {
-            self.send(self.server_free_at, CanFrame::new(0x580 + u16::from(self.id), &reply));
+        for mut reply in replies {
+            let length = match is_plain {
+                true => self.spelling.spell(&self.spec.quirks, request, &mut reply),
+                false => 8,
+            };
+            let frame = CanFrame::new(0x580 + u16::from(self.id), &reply[..length]);
+            self.send(self.server_free_at, frame);
         }
     }
 }

@@ -62,7 +62,8 @@ impl Store for Access<'_> {
         let dictionary = &self.node.dictionary;
         let slot = sdo::check_download(dictionary, place, data).map_err(|it| self.translate(it))?;
         let value = dictionary.entry(slot).extend(little_endian(data));
-        objects::check_write(dictionary, place, value)?;
+        let verdict = self.node.spec.quirks.can.judge(dictionary, place, value);
+        verdict.unwrap_or_else(|| objects::check_write(dictionary, place, value))?;
         self.node.axes.iter().try_for_each(|axis| axis.check_write(dictionary, index, value))?;
         match index {
             0x1010 => self.save(),
@@ -78,5 +79,13 @@ impl Store for Access<'_> {
     /// The ASDA-A3's manual describes expedited transfers only.
     fn knows_blocks(&self) -> bool {
         !self.node.is_delta
+    }
+
+    fn expedites(&self) -> bool {
+        !self.node.spec.quirks.never_expedited
+    }
+
+    fn is_busy(&self) -> bool {
+        self.now < self.node.boots_at.saturating_add(self.node.spec.quirks.can.busy_after_boot)
     }
 }

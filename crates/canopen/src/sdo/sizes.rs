@@ -1,0 +1,25 @@
+//! The standard objects of fewer than four bytes. A reply that gives no size may have old bytes
+//! behind such a value.
+
+use servobus_od::Address;
+
+/// Of CiA 301, and on a drive of CiA 402.
+pub(super) fn standard_size(address: Address, is_drive: bool) -> Option<usize> {
+    let index = match address.index {
+        index @ 0x6000..=0x9FFF if is_drive => 0x6000 | index & 0x7FF,
+        0x2000.. => return None,
+        index => index,
+    };
+    match (index, address.sub_index) {
+        (0x1001 | 0x100D | 0x1019 | 0x1029 | 0x6060 | 0x6061 | 0x607E | 0x6098 | 0x60C2, _)
+        | (0x1003 | 0x1010 | 0x1011 | 0x1016 | 0x1018 | 0x1200..=0x1BFF, 0)
+        | (0x607B | 0x607D | 0x608F..=0x6099 | 0x60C1 | 0x60FE, 0)
+        | (0x1400..=0x15FF | 0x1800..=0x19FF, 2 | 4 | 6) => Some(1),
+        (0x100C | 0x1015 | 0x1017, _)
+        | (0x1400..=0x15FF | 0x1800..=0x19FF, 3 | 5)
+        | (0x6007 | 0x603F..=0x6044 | 0x605A..=0x605E | 0x6066 | 0x6068 | 0x606D..=0x6074, _)
+        | (0x6077 | 0x6078 | 0x6086 | 0x6088 | 0x60B2 | 0x60B8 | 0x60B9 | 0x60C0, _)
+        | (0x60E0 | 0x60E1 | 0x60F2, _) => Some(2),
+        _ => None,
+    }
+}
