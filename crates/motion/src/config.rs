@@ -3,11 +3,17 @@ use crate::{ConfigError, Direction, Mode, Probe};
 use servobus_cia402::SupportedModes;
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 /// In turns of the motor and seconds.
 const DEFAULT_VELOCITY: f64 = 10.0;
 const DEFAULT_ACCELERATION: f64 = 100.0;
 const DEFAULT_WINDOW: f64 = 1e-3;
+const DEFAULT_MOTION_TOLERANCE: f64 = 0.05;
+const DEFAULT_RESPONSE_TIME: Duration = Duration::from_millis(80);
+/// The default following error is so many turns, and the travel of so many response times at the
+/// maximum velocity. That is the lag of a position loop with a gain of 5/s and no feed-forward.
+const DEFAULT_FOLLOWING_ERROR: (f64, f64) = (1.0, 2.5);
 /// Seconds in which the acceleration builds up.
 const DEFAULT_JERK_TIME: f64 = 0.02;
 
@@ -125,7 +131,9 @@ pub struct AxisConfig {
     acceleration: Option<f64>,
     jerk: Option<f64>,
     torque_percent: f64,
-    following_error: f64,
+    following_error: Option<f64>,
+    motion_tolerance: Option<f64>,
+    response_time: Duration,
     window: Option<f64>,
     travel: RangeInclusive<f64>,
 }
@@ -138,7 +146,11 @@ pub(crate) struct Limits {
     pub(crate) jerk: f64,
     pub(crate) stop_deceleration: f64,
     pub(crate) torque_percent: f64,
-    pub(crate) following_error: f64,
+    pub(crate) given_following_error: Option<f64>,
+    pub(crate) default_following_error: f64,
+    pub(crate) motion_tolerance: f64,
+    /// Seconds.
+    pub(crate) response_time: f64,
     pub(crate) window: f64,
     pub(crate) lowest: f64,
     pub(crate) highest: f64,
@@ -166,7 +178,9 @@ impl AxisConfig {
             acceleration: None,
             jerk: None,
             torque_percent: 100.0,
-            following_error: f64::INFINITY,
+            following_error: None,
+            motion_tolerance: None,
+            response_time: DEFAULT_RESPONSE_TIME,
             window: None,
             travel: f64::NEG_INFINITY..=f64::INFINITY,
         }
@@ -238,9 +252,28 @@ impl AxisConfig {
         Self { torque_percent: percent, ..self }
     }
 
-    /// Stops the axis beyond this following error. By default only the drive's own window does.
+    /// Stops the axis beyond this following error. Infinity leaves it to the drive's own window.
+    ///
+    /// The default is one turn of the motor, and the travel of 0.2 s at the maximum velocity. If a
+    /// limit is given, a blocked motor may stand until it is reached.
     pub fn max_following_error(self, distance: f64) -> Self {
-        Self { following_error: distance, ..self }
+        Self { following_error: Some(distance), ..self }
+    }
+
+    /// How far the motor may stray from the motion asked before the axis is stopped, as friction
+    /// or a change of load makes it. The default is 0.05 turns of the motor.
+    ///
+    /// A speed that is steadily wrong is stopped after a tenth of this, and one that is not steady
+    /// after five times this. Infinity switches the comparison off.
+    pub fn motion_tolerance(self, distance: f64) -> Self {
+        Self { motion_tolerance: Some(distance), ..self }
+    }
+
+    /// How long the motor may take to answer a change of its demand. The default is 80 ms.
+    ///
+    /// A wrong speed takes about as long to be found, and the default following error grows with it.
+    pub fn response_time(self, time: Duration) -> Self {
+        Self { response_time: time, ..self }
     }
 
     /// A move is done once the motor is this near. The default is 0.001 turns of the motor.
@@ -270,7 +303,9 @@ impl AxisConfig {
             ("maximum jerk", limits.jerk),
             ("stop deceleration", limits.stop_deceleration),
             ("maximum torque", limits.torque_percent),
-            ("maximum following error", limits.following_error.clamp(0.0, 1.0)),
+            ("maximum following error", self.following_error.unwrap_or(1.0).clamp(0.0, 1.0)),
+            ("motion tolerance", limits.motion_tolerance.clamp(0.0, 1.0)),
+            ("response time", limits.response_time),
             ("position window", limits.window),
         ];
         if let Some((name, _)) = values.iter().find(|(_, value)| !is_positive(*value)) {
@@ -291,13 +326,19 @@ impl AxisConfig {
     pub(crate) fn limits(&self) -> Limits {
         let turn = self.units.per_turn;
         let acceleration = self.acceleration.unwrap_or(DEFAULT_ACCELERATION * turn);
+        let velocity = self.velocity.unwrap_or(DEFAULT_VELOCITY * turn);
+        let response_time = self.response_time.as_secs_f64();
+        let (turns, response_times) = DEFAULT_FOLLOWING_ERROR;
         Limits {
-            velocity: self.velocity.unwrap_or(DEFAULT_VELOCITY * turn),
+            velocity,
             acceleration,
             jerk: self.jerk.unwrap_or(acceleration / DEFAULT_JERK_TIME),
             stop_deceleration: self.stop_deceleration.unwrap_or(acceleration),
             torque_percent: self.torque_percent,
-            following_error: self.following_error,
+            given_following_error: self.following_error,
+            default_following_error: turns * turn + response_times * response_time * velocity,
+            motion_tolerance: self.motion_tolerance.unwrap_or(DEFAULT_MOTION_TOLERANCE * turn),
+            response_time,
             window: self.window.unwrap_or(DEFAULT_WINDOW * turn),
             lowest: *self.travel.start(),
             highest: *self.travel.end(),

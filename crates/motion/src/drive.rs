@@ -15,6 +15,7 @@ use crate::{AxisError, DigitalInputs, DigitalOutputs, Feature, HomingMethod, Mod
 use crate::{Probe, Trigger};
 use std::time::Duration;
 
+pub use crate::axis::Check;
 pub use servobus_cia402::{Request, SupportedModes};
 
 /// A drive, as an axis sees it. No method may wait, allocate or panic.

@@ -67,9 +67,42 @@ pub enum AxisError {
     /// The motor is too far from its demand.
     #[error("the following error is too large; check for a jam, the load and the drive's gains")]
     FollowingError,
-    /// The drive is enabled but does not act on its targets.
-    #[error("the drive ignores its targets; check its synchronisation and its limit inputs")]
+    /// The motor stands although it is asked to move.
+    #[error(
+        "the drive ignores its targets, or the motor is blocked; check for a jam, and the drive's synchronisation, limit inputs and brake"
+    )]
     NotFollowing,
+    /// The motor's positions show a higher speed than was asked.
+    #[error(
+        "the motor ran at {percent} % of the speed asked; check `units.velocity` in the drive's profile, and the counts per turn"
+    )]
+    TooFast {
+        /// Its speed, in percent of the speed asked.
+        percent: u32,
+    },
+    /// The motor's positions show a lower speed than was asked.
+    #[error(
+        "the motor ran at only {percent} % of the speed asked; check the load, the drive's speed limit, and `units.velocity` in its profile"
+    )]
+    TooSlow {
+        /// Its speed, in percent of the speed asked.
+        percent: u32,
+    },
+    /// The motor's positions show it going the other way than was asked.
+    #[error(
+        "the motor ran the wrong way; check the load, the drive's polarity (0x607E) and its encoder"
+    )]
+    WrongWay,
+    /// The motor's positions show it running although it was asked to stand.
+    #[error(
+        "the motor ran although it was asked to stand; check the load and the drive's torque limits"
+    )]
+    UnaskedMotion,
+    /// A target would have made the motor jump, and was not sent.
+    #[error(
+        "a target was too far from the last, in the drive's counts, and was not sent; reset and enable the axis"
+    )]
+    TargetJump,
     /// The motor did not settle at the end of a move.
     #[error("the motor did not come within the position window; check the load and the gains")]
     NotInPosition,

@@ -128,7 +128,7 @@ impl Axis {
         let Some(&best) = candidates.first() else {
             return match command.kind {
                 Kind::SetPosition(position) => {
-                    self.reference.check_exact(position).map(|()| command)
+                    self.guard.check_exact(position, &self.reference).map(|()| command)
                 }
                 _ => Ok(command),
             };
@@ -165,7 +165,9 @@ impl Axis {
             Kind::MoveTo(target) => self.check_target(target),
             Kind::RunAt(velocity) => envelope.check_velocity(velocity),
             Kind::Torque(percent) => envelope.check_torque(percent),
-            Kind::Home(Homing { position, .. }) => self.reference.check_exact(position),
+            Kind::Home(Homing { position, .. }) => {
+                self.guard.check_exact(position, &self.reference)
+            }
             Kind::MoveBy(value) | Kind::Couple(_, Law::Gear(value)) if !value.is_finite() => {
                 Err(AxisError::NotFinite)
             }
@@ -188,7 +190,7 @@ impl Axis {
         let here = self.demand().position;
         self.guard.envelope().check_target(target, here)?;
         // An endless axis may have run far, but no single move goes that far.
-        self.reference.check_exact(target - here)
+        self.guard.check_exact(target - here, &self.reference)
     }
 
     pub(crate) fn check_ready(&self, command: &Command) -> Result<(), AxisError> {

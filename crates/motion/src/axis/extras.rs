@@ -55,6 +55,7 @@ impl Axis {
         if !is_positive(percent) {
             return Err(AxisError::Invalid("a torque limit must be a positive number"));
         }
+        self.guard.set_torque_limit(percent);
         self.outbox.put(Order::LimitTorque(percent));
         Ok(())
     }

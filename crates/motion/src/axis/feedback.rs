@@ -27,13 +27,9 @@ impl Axis {
         }
         let is_fresh = self.feedback.is_fresh;
         if is_fresh {
-            let velocity = self.feedback.velocity.map(|counts| self.reference.to_units(counts));
-            self.estimator.measure(self.reference.position(self.feedback.position), velocity, gap);
+            self.measure(gap);
         } else {
             self.estimator.miss(gap);
-        }
-        if let Err(Trip(error, stop)) = self.guard.check_feedback(is_fresh, &self.generator) {
-            self.fail(error, stop);
         }
         if self.outbox.is_ahead() {
             self.feedback.power = Power::Changing;
@@ -47,10 +43,19 @@ impl Axis {
             self.generator.track(self.estimator.actual(), self.feedback.mode);
         }
         self.watch_task();
-        if is_fresh && !self.generator.is_off() {
-            self.watch_motor();
-        }
+        self.ask_guard(gap);
         self.end_if_over();
+    }
+
+    #[inline]
+    fn measure(&mut self, gap: u32) {
+        let is_first = !self.estimator.has_measured();
+        let velocity = self.feedback.velocity.map(|counts| self.reference.to_units(counts));
+        self.estimator.measure(self.reference.position(self.feedback.position), velocity, gap);
+        // The drive may be enabled in this very cycle, and must not be held at an older demand.
+        if is_first {
+            self.generator.track(self.estimator.actual(), self.feedback.mode);
+        }
     }
 
     /// A position that may be wrong must become neither a reading nor a target.
@@ -136,15 +141,9 @@ impl Axis {
     }
 
     #[inline]
-    fn watch_motor(&mut self) {
-        let seen = Observation {
-            generator: &self.generator,
-            motor: &self.estimator,
-            feedback: &self.feedback,
-            switches: self.switches(),
-            following_error: self.following_error(),
-        };
-        match self.guard.check_motor(&seen) {
+    fn ask_guard(&mut self, gap: u32) {
+        let Self { generator, estimator: motor, feedback, reference, guard, .. } = self;
+        match guard.check_feedback(&Observation { generator, motor, feedback, reference, gap }) {
             Ok(()) => {}
             // It is braking already, and a reset must be able to wait for the end of that.
             Err(Trip(AxisError::LimitSwitch(_), Stop::Controlled)) if self.error.is_some() => {}

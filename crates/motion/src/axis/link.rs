@@ -1,6 +1,6 @@
 //! The bus's side of an axis.
 
-use super::guard::Guard;
+use super::guard::{Check, Trip};
 use super::stop::Stop;
 use super::{Axis, Contact, Sampling};
 use crate::config::{is_positive, resting_mode};
@@ -51,7 +51,7 @@ impl Axis {
         self.reference.set_scale(counts, self.config.direction);
         self.estimator.attach(sampling);
         self.generator.attach(period, resting_mode(modes));
-        self.guard = Guard::new(self.config.limits(), sampling);
+        self.guard.attach(self.config.limits(), sampling);
         self.outbox.clear();
         (self.capabilities, self.modes, self.contact) = (capabilities, modes, Contact::Running);
         self.error.take_if(|error| *error == AxisError::Unreachable);
@@ -62,10 +62,22 @@ impl Axis {
     #[inline]
     pub fn apply<D: Drive + ?Sized>(&mut self, drive: &mut D) {
         debug_assert!(self.has_stepped(), "the axes advance first");
-        self.outbox.hand_over(drive);
-        if let Some(set_point) = self.generator.take_set_point(&self.reference) {
-            drive.follow(&set_point);
+        let set_point = self.generator.take_set_point(&self.reference);
+        let (demand, measured) = (self.demand().position, self.feedback.position);
+        let verdict = self.guard.check_set_point(set_point.as_ref(), demand, measured);
+        if let Err(Trip(error, stop)) = verdict {
+            self.fail(error, stop);
         }
+        self.outbox.hand_over(drive);
+        if let (Some(set_point), Ok(())) = (&set_point, verdict) {
+            drive.follow(set_point);
+        }
+    }
+
+    /// Takes one check out of the guard for good. It is for tests that must show that their own
+    /// judge can fail, and never for a machine.
+    pub fn sabotage_guard(&mut self, check: Check) {
+        self.guard.switch_off(check);
     }
 
     /// Tells the axis what has happened. Repeating an event does no harm, except `Back`.
@@ -87,6 +99,7 @@ impl Axis {
                 self.partners.leave_line();
                 self.feedback = Feedback::default();
                 self.reference.lose_home();
+                self.guard.lose_contact();
                 let is_back = event == BusEvent::Back;
                 if is_back {
                     self.outbox.put(Order::Restart);

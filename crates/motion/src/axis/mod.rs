@@ -33,6 +33,7 @@ mod stop;
 mod together;
 mod view;
 
+pub use guard::Check;
 pub use link::BusEvent;
 pub(crate) use partners::LinePart;
 

@@ -10,6 +10,8 @@ use servobus_cia402::Failure;
 
 /// Seconds that the motor has to come within the position window.
 const SETTLING_TIMEOUT: f64 = 5.0;
+/// A run that is too slow to be seen within so many seconds is taken on trust, and left to the guard.
+const CREEPING_TIMEOUT: f64 = 3.0;
 
 impl Axis {
     /// Commands end with the feedback, so that the user's code sees the end in the cycle of its cause.
@@ -62,7 +64,9 @@ impl Axis {
             (Kind::RunAt(_) | Kind::Torque(_), Activity::Task { .. }) => {
                 self.feedback.progress == Progress::Done
             }
-            (Kind::RunAt(_), Activity::Planned(plan)) => plan.is_finished(),
+            (Kind::RunAt(_), Activity::Planned(plan)) => {
+                plan.is_finished() && self.has_started(self.demand().velocity)
+            }
             (Kind::RunAt(_), _) => self.is_settled(),
             (Kind::Torque(_), Activity::Torque(ramp)) => {
                 ramp.present() == ramp.target() && self.feedback.mode == self.generator.mode()
@@ -71,6 +75,16 @@ impl Axis {
             _ => false,
         };
         is_done.then_some(Ok(()))
+    }
+
+    /// Whether the motor has been seen to move, so that a run at `velocity` may count as done.
+    fn has_started(&self, velocity: f64) -> bool {
+        let elapsed = self.generator.elapsed();
+        let is_creeping = elapsed > CREEPING_TIMEOUT && !self.feedback.may_ignore_set_points;
+        self.estimator.rested_for() < elapsed
+            || velocity == 0.0
+            || is_creeping
+            || self.guard.may_stand(velocity)
     }
 
     /// Fails the axis if the motor stays outside the position window.

@@ -78,8 +78,7 @@ impl Reference {
     pub(super) fn check_exact(&self, position: f64) -> Result<(), AxisError> {
         match self.to_counts(position).abs() <= EXACT_COUNTS {
             true => Ok(()),
-            false if position.is_finite() => Err(AxisError::PositionTooLarge),
-            false => Err(AxisError::NotFinite),
+            false => Err(AxisError::PositionTooLarge),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::Axis;
 use super::generator::DriveHalt;
+use super::guard::Trip;
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
 use crate::{AxisError, Mode};
@@ -19,6 +20,8 @@ pub(super) enum Stop {
     Controlled,
     /// By the drive's quick stop, for when the motor is not where its demand is.
     Quick,
+    /// The torque goes at once, since a quick stop does not slow the motor.
+    TorqueOff,
     /// The axis stands, and its torque goes.
     Disable,
     /// The drive has stopped by itself, or is out of reach.
@@ -36,6 +39,7 @@ impl Axis {
                 self.generator.brake(on_line.unwrap_or(self.limits().stop_deceleration))
             }
             Stop::Quick => return self.switch_off(Some(Request::QuickStop)),
+            Stop::TorqueOff => return self.switch_off(Some(Request::DisableVoltage)),
             Stop::Disable => return self.switch_off(Some(Request::Disable)),
             Stop::Released => return self.switch_off(None),
         };
@@ -64,17 +68,20 @@ impl Axis {
 
     /// Records `error`, fails what was commanded, and stops.
     #[cold]
-    pub(super) fn fail(&mut self, error: AxisError, stop: Stop) {
-        let error = *self.error.get_or_insert(error);
+    pub(super) fn fail(&mut self, cause: AxisError, stop: Stop) {
+        let error = *self.error.get_or_insert(cause);
         self.partners.lose_master(self.generator.master());
         self.partners.leave_line();
         let was_enabling = self.queue.fail_all(error) == Some(Kind::Enable);
-        self.stop_by(match stop {
+        let stop = match stop {
+            Stop::TorqueOff => stop,
             _ if was_enabling => Stop::Quick,
             // The drive is busy with another request, which must not be replaced.
             Stop::Quick if self.feedback.power != Power::Enabled => Stop::Controlled,
             stop => stop,
-        });
+        };
+        self.guard.watch_stop(Trip(cause, stop), &self.estimator);
+        self.stop_by(stop);
     }
 
     /// Fails an enabled axis for a bad target, and hands the error back.

@@ -21,7 +21,7 @@ use crate::profile::{Bounds, Goal, State};
 use crate::{AxisError, AxisId, Cam, Mode};
 
 /// Seconds for which a motor must have stood still to count as settled.
-pub(super) const SETTLING_TIME: f64 = 0.04;
+const SETTLING_TIME: f64 = 0.04;
 /// One that vibrates is taken as it is after so many seconds.
 pub(super) const LONGEST_SETTLING: f64 = 1.0;
 
@@ -92,6 +92,12 @@ impl Generator {
     #[inline]
     pub(super) fn demand(&self) -> State {
         self.demand
+    }
+
+    /// How far the demand moved in the last cycle.
+    #[inline]
+    pub(super) fn last_step(&self) -> f64 {
+        self.last_step
     }
 
     #[inline]

@@ -33,6 +33,14 @@ pub(super) enum Push {
     Torque { percent: f64 },
 }
 
+impl Push {
+    /// Its sign is the way that it pushes.
+    pub(super) fn heading(self) -> f64 {
+        let (Self::Velocity(heading) | Self::Torque { percent: heading }) = self;
+        heading
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(in crate::axis) struct Envelope {
     limits: Limits,
@@ -113,15 +121,16 @@ impl Envelope {
         deceleration: f64,
     ) -> Result<(), AxisError> {
         let State { position, velocity, acceleration } = actual;
-        let (Push::Velocity(toward) | Push::Torque { percent: toward }) = push;
         let is_moving = velocity.abs() > self.limits.velocity * 1e-3;
-        let heading = if is_moving { velocity } else { toward };
+        let heading = if is_moving { velocity } else { push.heading() };
         let gain = match push {
-            Push::Torque { .. } => (acceleration * heading.signum()).max(0.0),
-            Push::Velocity(it) if it * heading > 0.0 && it.abs() > velocity.abs() => deceleration,
-            Push::Velocity(_) => 0.0,
+            Push::Torque { .. } => (acceleration * heading.signum()).max(0.0) * self.reaction,
+            // The drive's ramp ends at the velocity that it was given.
+            Push::Velocity(target) => (target * heading.signum() - velocity.abs())
+                .min(deceleration * self.reaction)
+                .max(0.0),
         };
-        let speed = velocity.abs() + gain * self.reaction;
+        let speed = velocity.abs() + gain;
         let distance = speed * self.reaction + DRIVE_MARGIN * speed * speed / (2.0 * deceleration);
         self.check_room(position, heading, distance)
     }
@@ -183,6 +192,16 @@ mod tests {
         let check = |step| envelope().check_room_after(&step);
         assert_eq!([4.75, 4.76].map(|at| check(step(at, 10.0, 10.0))), [Ok(()), BEYOND]);
         assert_eq!(check(Step { is_position: false, ..step(4.6, 10.0, 10.0) }), BEYOND);
+    }
+
+    #[test]
+    fn a_slow_link_predicts_no_speed_above_the_one_asked() {
+        let limits = AxisConfig::new("x").soft_limits(-5.0..=5.0).limits();
+        let envelope = Envelope::new(limits, Sampling { latency: 0.2, ..Sampling::USUAL });
+        let at = |position| {
+            envelope.check_room_ahead(State::moving(position, 0.5), Push::Velocity(1.0), 100.0)
+        };
+        assert_eq!([4.7, 4.8].map(at), [Ok(()), BEYOND]);
     }
 
     #[test]

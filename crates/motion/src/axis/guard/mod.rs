@@ -1,53 +1,118 @@
-//! The checks that stand between any target and the drive, and between the drive and the axis.
+//! The one guard: it sees every demand before it leaves, and every measurement after it arrives.
+//!
+//! Going out, the [`Envelope`] checks a demand in the axis's units, and [`SetPoints`] checks it
+//! again in counts. Coming in, the [`Monitor`] compares the measured motion with the motion asked.
+//! Once the guard has stopped an axis, [`StopProgress`] sees that the stop works.
 
+mod asked;
+mod band;
 mod blind;
+mod checks;
+mod effort;
 mod envelope;
+mod history;
+mod monitor;
+mod set_points;
+mod standstill;
+mod stop_progress;
 mod switches;
+mod verdict;
 
+pub use checks::Check;
 pub(super) use envelope::Step;
 pub(super) use switches::Switches;
 
 use super::Sampling;
 use super::estimator::Estimator;
-use super::generator::{Activity, Generator, SETTLING_TIME, Target};
+use super::generator::{Activity, Generator, Target};
+use super::reference::Reference;
 use super::stop::Stop;
 use crate::config::Limits;
-use crate::drive::Feedback;
+use crate::drive::{Feedback, SetPoint};
 use crate::{AxisError, Mode};
 use blind::BlindTravel;
+use checks::Checks;
+use effort::Torque;
 use envelope::{Envelope, Push};
+use monitor::{Monitor, Reading};
+use set_points::SetPoints;
+use stop_progress::{Braking, StopProgress};
 
-/// Seconds for which a drive may stand still while its targets move.
-const LONGEST_IGNORING: f64 = 0.1;
+/// The share of the stop deceleration below which a stop has failed: after a wrong speed, when the
+/// ramp's unit is in doubt too, and otherwise, when the drive's own ramp may be gentle on purpose.
+const LEAST_BRAKING_IN_DOUBT: f64 = 0.25;
+const LEAST_BRAKING: f64 = 0.02;
 
 /// Why the guard stops an axis, and how.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Trip(pub(super) AxisError, pub(super) Stop);
 
-/// What the guard sees of a cycle with fresh feedback from an enabled drive.
+/// What the guard sees of a cycle.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Observation<'a> {
     pub(super) generator: &'a Generator,
     pub(super) motor: &'a Estimator,
     pub(super) feedback: &'a Feedback,
-    pub(super) switches: Switches,
-    pub(super) following_error: f64,
+    pub(super) reference: &'a Reference,
+    /// Periods that went by without a cycle before this one.
+    pub(super) gap: u32,
+}
+
+impl Observation<'_> {
+    /// The demand less the position, in a position mode.
+    #[inline]
+    fn lag(&self) -> Option<f64> {
+        let lag = self.generator.demand().position - self.motor.actual().position;
+        self.generator.is_in_position_mode().then_some(lag)
+    }
+
+    fn torque(&self) -> Torque {
+        let percent = self.feedback.torque_percent.map(|it| it * self.reference.sign());
+        Torque { percent, drive_limit: self.feedback.torque_limit_percent }
+    }
+}
+
+/// A stop that the guard has begun.
+#[derive(Debug, Clone, Copy)]
+struct Intervention {
+    trip: Trip,
+    progress: StopProgress,
 }
 
 #[derive(Debug)]
 pub(super) struct Guard {
-    envelope: Envelope,
+    checks: Checks,
     sampling: Sampling,
+    envelope: Envelope,
+    set_points: SetPoints,
     blind: BlindTravel,
-    /// Seconds for which the drive has seemed to ignore its targets.
-    ignored_for: f64,
+    was_homing: bool,
+    intervention: Option<Intervention>,
+    monitor: Monitor,
 }
 
 impl Guard {
+    /// It allocates.
     pub(super) fn new(mut limits: Limits, sampling: Sampling) -> Self {
         limits.window = limits.window.max(1.5 * sampling.count);
-        let envelope = Envelope::new(limits, sampling);
-        Self { envelope, sampling, blind: BlindTravel::new(sampling.turn), ignored_for: 0.0 }
+        Self {
+            checks: Checks::default(),
+            sampling,
+            envelope: Envelope::new(limits, sampling),
+            set_points: SetPoints::new(&limits, sampling),
+            blind: BlindTravel::new(sampling.turn),
+            was_homing: false,
+            intervention: None,
+            monitor: Monitor::new(limits, sampling),
+        }
+    }
+
+    pub(super) fn attach(&mut self, limits: Limits, sampling: Sampling) {
+        *self = Self { checks: self.checks, ..Self::new(limits, sampling) };
+    }
+
+    pub(super) fn switch_off(&mut self, check: Check) {
+        self.checks.switch_off(check);
     }
 
     #[inline]
@@ -60,45 +125,141 @@ impl Guard {
         &self.envelope
     }
 
+    /// The user has limited the drive's torque.
+    pub(super) fn set_torque_limit(&mut self, percent: f64) {
+        self.monitor.set_torque_limit(percent);
+    }
+
+    /// Whether the motor has a reason not to move in this direction.
+    pub(super) fn may_stand(&self, direction: f64) -> bool {
+        self.monitor.is_limited(direction) || self.limits().motion_tolerance.is_infinite()
+    }
+
+    /// Refuses a position so large that rounding it would move the motor.
+    pub(super) fn check_exact(
+        &self,
+        position: f64,
+        reference: &Reference,
+    ) -> Result<(), AxisError> {
+        match position.is_finite() {
+            true => self.checks.heed(Check::ExactPositions, reference.check_exact(position)),
+            false => Err(AxisError::NotFinite),
+        }
+    }
+
     /// Passes a next demand only if it is a small step, from which the axis can still stop in time.
     #[inline]
     pub(super) fn check_step(&self, step: &Step, switches: Switches) -> Result<(), AxisError> {
-        self.envelope.check_rates(step)?;
-        self.envelope.check_room_after(step)?;
-        switches.check(step.length)
+        self.checks.heed(Check::Rates, self.envelope.check_rates(step))?;
+        self.checks.heed(Check::SoftLimits, self.envelope.check_room_after(step))?;
+        self.checks.heed(Check::LimitSwitches, switches.check(step.length))
     }
 
-    /// Takes every cycle, with whether its feedback `is_fresh`.
+    /// Takes every cycle's set-point, if there is one, after all that the axis does to it.
     #[inline]
-    pub(super) fn check_feedback(
+    pub(super) fn check_set_point(
         &mut self,
-        is_fresh: bool,
-        generator: &Generator,
+        set_point: Option<&SetPoint>,
+        demand: f64,
+        measured: i64,
     ) -> Result<(), Trip> {
-        let demand = generator.demand().position;
-        if is_fresh {
-            self.blind.see(demand);
-        } else if self.blind.miss(demand)
-            && generator.is_host_driven()
-            && generator.is_in_position_mode()
-        {
-            return Err(Trip(AxisError::StoppedByBus, Stop::Quick));
+        let Some(set_point) = set_point else {
+            self.set_points.pause();
+            return Ok(());
+        };
+        match self.set_points.admit(set_point, demand, measured) {
+            true => Ok(()),
+            false => {
+                self.checks.heed(Check::SetPoints, Err(Trip(AxisError::TargetJump, Stop::Quick)))
+            }
         }
-        Ok(())
+    }
+
+    /// Takes every cycle's feedback, fresh or not.
+    #[inline]
+    pub(super) fn check_feedback(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
+        if self.intervention.is_some() {
+            self.check_stop(seen)?;
+        }
+        if seen.generator.is_off() {
+            self.monitor.switch_off();
+            self.blind.see(seen.generator.demand().position);
+            return Ok(());
+        }
+        self.check_enabled(seen)
     }
 
     #[inline]
-    pub(super) fn check_motor(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
+    fn check_enabled(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
+        let Observation { generator, motor, feedback, gap, .. } = *seen;
+        // Homing sets the count anew.
+        let is_homing = generator.mode() == Some(Mode::Homing) && !generator.is_holding();
+        let has_homed = std::mem::replace(&mut self.was_homing, is_homing) && !is_homing;
+        if has_homed || feedback.is_holding_back || self.intervention.is_some() {
+            self.monitor.restart();
+        }
+        let asked = asked::asked(generator, feedback.mode, motor.actual().position, self.limits());
+        self.monitor.ask(asked, self.sampling.period * (f64::from(gap) + 1.0));
+
+        let demand = generator.demand().position;
+        if !feedback.is_fresh {
+            let is_lost = self.blind.miss(demand)
+                && generator.is_host_driven()
+                && generator.is_in_position_mode();
+            let outcome =
+                if is_lost { Err(Trip(AxisError::StoppedByBus, Stop::Quick)) } else { Ok(()) };
+            return self.checks.heed(Check::BlindTravel, outcome);
+        }
+        self.blind.see(demand);
+        let reading = || Reading {
+            torque: seen.torque(),
+            lag: seen.lag(),
+            may_ignore_set_points: feedback.may_ignore_set_points,
+        };
+        self.monitor.check(motor, reading, &self.checks).map_err(|error| {
+            // A velocity of zero is the same in any unit, which the drive's own ramp is not.
+            let is_running =
+                generator.mode() == Some(Mode::CyclicVelocity) && error != AxisError::NotFollowing;
+            Trip(error, if is_running { Stop::Controlled } else { Stop::Quick })
+        })?;
+        self.checks.heed(Check::FollowingError, self.check_following_error(seen))?;
+        self.check_heading(seen)
+    }
+
+    /// A drive's own figure leaves out the travel on the bus, but it may be wrong.
+    #[inline]
+    fn check_following_error(&self, seen: &Observation<'_>) -> Result<(), Trip> {
+        let limits = self.limits();
+        let most = limits.given_following_error.unwrap_or(limits.default_following_error);
+        let lag = seen.lag();
+        let is_positioning = lag.is_some() || seen.generator.mode() == Some(Mode::ProfilePosition);
+        let lag = lag.map_or(0.0, f64::abs);
+        let is_too_large = match seen.feedback.following_error.filter(|_| is_positioning) {
+            Some(counts) => {
+                f64::from(counts).abs() * self.sampling.count > most
+                    || lag > most + limits.default_following_error
+            }
+            None => lag > most,
+        };
+        if is_too_large { Err(Trip(AxisError::FollowingError, Stop::Quick)) } else { Ok(()) }
+    }
+
+    /// Checks where the motor is going against the limit switches, and against the soft limits if
+    /// the host does not plan its way.
+    #[inline]
+    fn check_heading(&self, seen: &Observation<'_>) -> Result<(), Trip> {
         let actual = seen.motor.actual();
         let free = |push, deceleration| {
-            let brake = |error| Trip(error, Stop::Controlled);
-            self.envelope.check_room_ahead(actual, push, deceleration).map_err(brake)?;
-            match push {
-                Push::Torque { .. } if actual.velocity.abs() > self.limits().velocity => {
-                    Err(brake(AxisError::VelocityLimit))
-                }
-                Push::Velocity(heading) | Push::Torque { percent: heading } => Ok(heading),
-            }
+            let room = self.envelope.check_room_ahead(actual, push, deceleration);
+            let speed = match push {
+                Push::Torque { .. } => self.envelope.check_velocity(actual.velocity),
+                Push::Velocity(_) => Ok(()),
+            };
+            let outcome = self
+                .checks
+                .heed(Check::SoftLimits, room)
+                .and(self.checks.heed(Check::Overspeed, speed));
+            outcome.map(|()| push.heading()).map_err(|error| Trip(error, Stop::Controlled))
         };
         let heading = match *seen.generator.activity() {
             Activity::Task { target, deceleration } => match target {
@@ -116,28 +277,64 @@ impl Guard {
         // The drive stops by itself at a switch, and leaves a position demand behind.
         let stop =
             if seen.generator.is_in_position_mode() { Stop::Quick } else { Stop::Controlled };
-        seen.switches.check(heading).map_err(|error| Trip(error, stop))?;
-        if seen.following_error.abs() > self.limits().following_error {
-            return Err(Trip(AxisError::FollowingError, Stop::Quick));
-        }
-        self.check_ignoring(seen)
+        let switches = Switches::new(seen.feedback.limit_switches, seen.reference.sign());
+        self.checks
+            .heed(Check::LimitSwitches, switches.check(heading))
+            .map_err(|error| Trip(error, stop))
     }
 
-    /// Many drives never say that they follow, so the motor must also be seen to stand.
-    fn check_ignoring(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
-        let (demand, turn) = (seen.generator.demand(), self.sampling.turn);
-        let should_move = match seen.generator.mode() {
-            Some(Mode::CyclicVelocity) => demand.velocity.abs() > 0.1 * turn,
-            _ => (demand.position - seen.motor.actual().position).abs() > 0.01 * turn,
+    /// Begins to watch a quick stop, or any stop of a motor that disobeys.
+    #[cold]
+    pub(super) fn watch_stop(&mut self, trip: Trip, motor: &Estimator) {
+        use AxisError::*;
+        let share = match trip {
+            Trip(_, Stop::TorqueOff) => return,
+            Trip(TooFast { .. } | TooSlow { .. } | WrongWay | UnaskedMotion, _) => {
+                LEAST_BRAKING_IN_DOUBT
+            }
+            Trip(_, Stop::Quick) => LEAST_BRAKING,
+            _ => return,
         };
-        let is_ignored = seen.feedback.may_ignore_set_points
-            && seen.generator.is_host_driven()
-            && should_move
-            && seen.motor.rested_for() >= SETTLING_TIME;
-        self.ignored_for = if is_ignored { self.ignored_for + self.sampling.period } else { 0.0 };
-        match self.ignored_for > LONGEST_IGNORING {
-            true => Err(Trip(AxisError::NotFollowing, Stop::Quick)),
-            false => Ok(()),
+        let least = share * self.limits().stop_deceleration;
+        let progress = StopProgress::new(least, motor.travel(), self.sampling);
+        self.intervention = Some(Intervention { trip, progress });
+    }
+
+    /// Takes a stop a step further if it does not work: from the host's ramp to the drive's quick
+    /// stop, and from there to no torque.
+    #[cold]
+    fn check_stop(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
+        let Some(Intervention { trip: Trip(error, stop), progress }) = &mut self.intervention
+        else {
+            return Ok(());
+        };
+        let (error, is_quick, is_off) = (*error, *stop == Stop::Quick, seen.generator.is_off());
+        let braking = match seen.feedback.is_fresh {
+            true => {
+                let is_at_limit = seen.torque().is_at_limit_against(seen.motor.actual().velocity);
+                progress.measure(seen.motor.travel(), seen.motor.measured_after(), is_at_limit)
+            }
+            false => Braking::UnderWay,
+        };
+        let is_failing =
+            braking == Braking::Failing && self.checks.heed(Check::StopProgress, Err(())).is_err();
+        if !is_quick && !is_off && (is_failing || seen.generator.is_holding()) {
+            // A drive that has disobeyed is not left in charge of the motor.
+            return Err(Trip(error, Stop::Quick));
         }
+        if is_off && is_failing {
+            self.intervention = None;
+            return Err(Trip(error, Stop::TorqueOff));
+        }
+        // The motor stands, or the user has enabled it again.
+        if (is_off && braking == Braking::Done) || (is_quick && !is_off) {
+            self.intervention = None;
+        }
+        Ok(())
+    }
+
+    /// What was measured before a loss of contact says nothing of the stop after it.
+    pub(super) fn lose_contact(&mut self) {
+        self.intervention = None;
     }
 }

@@ -1,7 +1,12 @@
 //! Where the motor is and how it moves, from measurements that do not come in every cycle.
 
+mod noise;
+mod reported;
+
 use super::Sampling;
 use crate::profile::State;
+use noise::Noise;
+use reported::ReportedVelocity;
 
 /// A motor that stays within so many turns, and a count, stands still.
 const REST_WINDOW: f64 = 1e-3;
@@ -18,12 +23,20 @@ pub(super) struct Estimator {
     /// The motor has stayed near this position for so many seconds.
     rest_position: f64,
     rested_for: f64,
+    /// The sum of all motion, which no change of origin alters.
+    travel: f64,
+    /// Seconds between the last two measurements.
+    measured_after: f64,
+    reported: ReportedVelocity,
+    noise: Noise,
 }
 
 impl Estimator {
     pub(super) fn attach(&mut self, sampling: Sampling) {
         (self.period, self.frequency) = (sampling.period, 1.0 / sampling.period);
         self.rest_window = REST_WINDOW * sampling.turn + sampling.count;
+        self.reported = ReportedVelocity::new(self.rest_window, sampling);
+        self.noise = Noise::new(self.rest_window, sampling.period);
         self.forget();
     }
 
@@ -49,10 +62,13 @@ impl Estimator {
                 (periods * self.period, self.frequency / periods)
             }
         };
+        let step = if has_measured { position - self.actual.position } else { 0.0 };
+        (self.travel, self.measured_after) = (self.travel + step, elapsed);
+        self.noise.measure(step, has_measured && elapsed == self.period);
         let velocity = match velocity {
+            Some(velocity) if has_measured => self.reported.verify(velocity, step, elapsed),
             Some(velocity) => velocity,
-            None if has_measured => (position - self.actual.position) * rate,
-            None => 0.0,
+            None => step * rate,
         };
         let acceleration = (velocity - self.actual.velocity) * rate;
         self.actual = State { position, velocity, acceleration };
@@ -77,6 +93,22 @@ impl Estimator {
     #[inline]
     pub(super) fn actual(&self) -> State {
         self.actual
+    }
+
+    /// The sum of all motion, which no change of origin alters.
+    #[inline]
+    pub(super) fn travel(&self) -> f64 {
+        self.travel
+    }
+
+    /// Seconds between the last two measurements.
+    pub(super) fn measured_after(&self) -> f64 {
+        self.measured_after
+    }
+
+    /// The standard deviation of the noise on the position.
+    pub(super) fn noise(&self) -> f64 {
+        self.noise.deviation()
     }
 
     /// Whether the motor is no further from `position` than one at rest may stray.

@@ -1,0 +1,266 @@
+//! Compares the motion that the positions show with the motion that was asked.
+//!
+//! It uses neither the drive's velocity nor its status, except to stop sooner.
+
+use super::band::{Band, Transition};
+use super::checks::{Check, Checks};
+use super::effort::{Effort, EffortLog, Torque};
+use super::history::{History, Sample, Window};
+use super::standstill::Standstill;
+use super::verdict::{Circumstances, Deviation};
+use crate::AxisError;
+use crate::axis::Sampling;
+use crate::axis::estimator::Estimator;
+use crate::config::Limits;
+
+/// Positions are averaged in blocks, of which the response time has so many.
+const BLOCKS: f64 = 8.0;
+/// Seconds in which a compliant load's ringing dies away, to 1/e.
+const RINGING_TIME: f64 = 0.5;
+/// Seconds that a drive may take to start a motion that it plans itself.
+const TASK_PATIENCE: f64 = 2.0;
+
+/// What the motor is asked to do in one cycle.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Asked {
+    /// To go so far, by a position target.
+    Step(f64),
+    /// By a velocity target.
+    Velocity(f64),
+    /// The drive, or the load, decides.
+    Planned {
+        /// The velocities once its ramp is over.
+        band: Band,
+        acceleration: f64,
+        /// The velocity that it should have by now, if it has to move at all.
+        due: f64,
+        /// Whether the drive is in the mode, so that its ramp can run.
+        has_begun: bool,
+    },
+}
+
+/// What a fresh measurement tells, apart from the motion.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Reading {
+    pub(super) torque: Torque,
+    /// The demand less the position, in a position mode.
+    pub(super) lag: Option<f64>,
+    pub(super) may_ignore_set_points: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Monitor {
+    limits: Limits,
+    sampling: Sampling,
+    /// Seconds.
+    block_length: f64,
+    /// The steps of the last two cycles, which the measurements cannot show yet.
+    under_way: [f64; 2],
+    transition: Transition,
+    is_planned_by_drive: bool,
+    /// Its time never starts afresh.
+    total: Sample,
+    /// The sum of the totals at each measurement of this block.
+    block: Sample,
+    measurements: u32,
+    block_began: f64,
+    last_mean: Option<Sample>,
+    /// The greatest recent speed asked, and the velocity that a slow loop would have reached.
+    peak: f64,
+    lagging: f64,
+    standstill: Standstill,
+    effort: EffortLog,
+    history: History,
+}
+
+impl Monitor {
+    pub(super) fn new(limits: Limits, sampling: Sampling) -> Self {
+        let mut monitor = Self {
+            limits,
+            sampling,
+            block_length: 0.0,
+            under_way: [0.0; 2],
+            transition: Transition::default(),
+            is_planned_by_drive: false,
+            total: Sample::default(),
+            block: Sample::default(),
+            measurements: 0,
+            block_began: 0.0,
+            last_mean: None,
+            peak: 0.0,
+            lagging: 0.0,
+            standstill: Standstill::default(),
+            effort: EffortLog::new(),
+            history: History::new(),
+        };
+        // A block ends with the measurement that is nearest to its length.
+        let length = (limits.response_time / BLOCKS).max(sampling.latency);
+        monitor.block_length = length - sampling.period / 2.0;
+        monitor
+    }
+
+    pub(super) fn set_torque_limit(&mut self, percent: f64) {
+        self.effort.set_users_limit(percent);
+    }
+
+    /// What the motor has done so far says nothing of what it does next.
+    #[inline]
+    pub(super) fn restart(&mut self) {
+        if self.last_mean.take().is_some() {
+            self.history.clear();
+        }
+        (self.block, self.measurements, self.block_began) = (Sample::default(), 0, self.total.time);
+        self.under_way = [0.0; 2];
+        self.standstill.restart();
+    }
+
+    /// The drive is not enabled.
+    #[inline]
+    pub(super) fn switch_off(&mut self) {
+        self.restart();
+        self.transition.restart(0.0);
+        (self.peak, self.lagging) = (0.0, 0.0);
+    }
+
+    /// Takes every cycle, which has lasted `time` seconds.
+    #[inline]
+    pub(super) fn ask(&mut self, asked: Asked, time: f64) {
+        let mut send = |step: f64, velocity: f64| {
+            self.transition.restart(velocity);
+            let [arrived, next] = self.under_way;
+            self.under_way = [next, step];
+            (Band::exactly(arrived), arrived)
+        };
+        let (travel, due) = match asked {
+            Asked::Step(step) => send(step, 0.0),
+            Asked::Velocity(velocity) => {
+                // Through cycles that the host has missed, the drive keeps its last velocity.
+                let (travel, due) = send(velocity * self.sampling.period, velocity);
+                (travel.scaled(time / self.sampling.period), due)
+            }
+            Asked::Planned { band, acceleration, due, has_begun } => {
+                self.under_way = [0.0; 2];
+                let ramp_time = if has_begun { time } else { 0.0 };
+                (
+                    self.transition.advance(band, acceleration, ramp_time).scaled(time),
+                    due * ramp_time,
+                )
+            }
+        };
+        self.is_planned_by_drive = matches!(asked, Asked::Planned { .. });
+        self.total.add(&Sample { time, travel: 0.0, asked: travel, path: travel.greatest_size() });
+        self.standstill.ask(due, time, self.limits.motion_tolerance);
+    }
+
+    /// Takes a fresh measurement.
+    #[inline]
+    pub(super) fn check(
+        &mut self,
+        motor: &Estimator,
+        reading: impl FnOnce() -> Reading,
+        checks: &Checks,
+    ) -> Result<(), AxisError> {
+        if motor.rested_for() == 0.0 {
+            self.standstill.restart();
+        }
+        self.total.travel = motor.travel();
+        self.block.add(&self.total);
+        self.measurements += 1;
+        match self.total.time - self.block_began >= self.block_length {
+            true => self.end_block(motor, reading(), checks),
+            false => Ok(()),
+        }
+    }
+
+    fn end_block(
+        &mut self,
+        motor: &Estimator,
+        reading: Reading,
+        checks: &Checks,
+    ) -> Result<(), AxisError> {
+        let measurements = f64::from(std::mem::take(&mut self.measurements));
+        let mean = std::mem::take(&mut self.block).scaled(1.0 / measurements);
+        self.block_began = self.total.time;
+        self.history.push(mean);
+        let Some(last) = self.last_mean.replace(mean) else { return Ok(()) };
+
+        let time = mean.time - last.time;
+        let asked =
+            (mean.asked.low + mean.asked.high - last.asked.low - last.asked.high) / (2.0 * time);
+        self.peak =
+            (self.peak * RINGING_TIME / (RINGING_TIME + time)).max((mean.path - last.path) / time);
+        self.lagging += (asked - self.lagging) * time / (self.limits.response_time + time);
+        let heading = reading.lag.unwrap_or(asked);
+        self.effort.record(self.total.time, reading.torque, heading, reading.lag.is_some());
+
+        let tolerance = self.limits.motion_tolerance + 4.0 * self.sampling.count;
+        // The user has said how far the motor may fall behind.
+        let users_lag = self.limits.given_following_error.filter(|_| reading.lag.is_some());
+        let known = Circumstances {
+            tolerance,
+            tolerance_behind: users_lag.map_or(tolerance, |lag| lag.max(tolerance)),
+            noise: (4.0 * motor.noise() / measurements.sqrt()).max(self.sampling.count / 2.0),
+            patience: self.patience(),
+            peak: self.peak,
+            swing: if self.is_planned_by_drive { 0.0 } else { (asked - self.lagging).abs() },
+            lag: reading.lag.map(|lag| lag - self.under_way[0] - self.under_way[1]),
+            is_planned_by_drive: self.is_planned_by_drive,
+            max_velocity: self.limits.velocity,
+            effort: Effort::Easy,
+        };
+        checks.heed(Check::Standstill, self.check_standstill(&known, reading))?;
+        if let Some((deviation, known)) =
+            self.history.shortest().and_then(|it| self.unexcused(it, known))
+        {
+            checks.heed(Check::Runaway, deviation.check_runaway(&known))?;
+        }
+        for (deviation, known) in
+            self.history.completed().filter_map(|it| self.unexcused(it, known))
+        {
+            checks.heed(Check::SpeedRatio, deviation.check_ratio(&known))?;
+            checks.heed(Check::Runaway, deviation.check_runaway(&known))?;
+        }
+        Ok(())
+    }
+
+    fn patience(&self) -> f64 {
+        let start = if self.is_planned_by_drive { TASK_PATIENCE } else { 0.0 };
+        start + self.limits.response_time + self.sampling.latency
+    }
+
+    fn unexcused(
+        &self,
+        windows: [Window; 3],
+        known: Circumstances,
+    ) -> Option<(Deviation, Circumstances)> {
+        let deviation = Deviation::new(windows)?;
+        let began = self.total.time - deviation.length() - self.block_length;
+        let known = Circumstances { effort: self.effort.since(began, -deviation.side()), ..known };
+        (!deviation.is_excused(&known)).then_some((deviation, known))
+    }
+
+    fn check_standstill(
+        &mut self,
+        known: &Circumstances,
+        reading: Reading,
+    ) -> Result<(), AxisError> {
+        let Some(owed) = self.standstill.owed(known.patience) else { return Ok(()) };
+        // A motor that has run ahead may wait for its demand.
+        let is_ahead = known.lag.is_some_and(|lag| lag * owed <= 0.0);
+        if is_ahead || self.is_limited(owed) {
+            self.standstill.restart();
+            return Ok(());
+        }
+        // Many drives never say that they follow, so that alone is no fault.
+        let is_ignored = reading.may_ignore_set_points && owed.abs() > 4.0 * self.sampling.count;
+        match is_ignored || owed.abs() > known.tolerance_behind {
+            true => Err(AxisError::NotFollowing),
+            false => Ok(()),
+        }
+    }
+
+    /// Whether a torque limit that is there to be reached holds the motor back from this direction.
+    pub(super) fn is_limited(&self, direction: f64) -> bool {
+        self.effort.since(self.total.time - self.patience(), direction) == Effort::Limited
+    }
+}

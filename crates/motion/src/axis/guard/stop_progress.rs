@@ -1,0 +1,89 @@
+//! Whether a stop slows the motor.
+//!
+//! A drive's ramp is in the drive's units. If those are wrong, its quick stop may take minutes.
+
+use crate::axis::Sampling;
+
+/// Seconds over which each speed is measured.
+const INTERVAL: f64 = 0.04;
+/// A stop that takes this share off the speed in each interval works, whatever its rate.
+const BRISK: f64 = 0.1;
+/// The first interval may be over before the drive has begun, and the second look faster for it.
+const STRIKES: u8 = 2;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Braking {
+    UnderWay,
+    Done,
+    Failing,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct StopProgress {
+    least_deceleration: f64,
+    interval: f64,
+    /// Less travel than this in an interval is rest.
+    creep: f64,
+    from: f64,
+    elapsed: f64,
+    last_speed: f64,
+    strikes: u8,
+}
+
+impl StopProgress {
+    /// For a motor that has `travel` behind it.
+    pub(super) fn new(least_deceleration: f64, travel: f64, sampling: Sampling) -> Self {
+        Self {
+            least_deceleration,
+            interval: INTERVAL + 2.0 * sampling.latency + 2.0 * sampling.period,
+            creep: 2e-3 * sampling.turn + 2.0 * sampling.count,
+            from: travel,
+            elapsed: 0.0,
+            last_speed: f64::INFINITY,
+            strikes: 0,
+        }
+    }
+
+    /// Takes a measurement that came `time` seconds after the last. A drive that `is_at_limit` of
+    /// its braking torque can do no better.
+    pub(super) fn measure(&mut self, travel: f64, time: f64, is_at_limit: bool) -> Braking {
+        self.elapsed += time;
+        if self.elapsed < self.interval {
+            return Braking::UnderWay;
+        }
+        let time = std::mem::take(&mut self.elapsed);
+        let distance = (travel - std::mem::replace(&mut self.from, travel)).abs();
+        let speed = distance / time;
+        let drop = std::mem::replace(&mut self.last_speed, speed) - speed;
+        let is_slowing = is_at_limit
+            || drop + self.creep / time >= (self.least_deceleration * time).min(BRISK * speed);
+        self.strikes = if is_slowing { 0 } else { self.strikes.saturating_add(1) };
+        match self.strikes {
+            _ if distance <= self.creep => Braking::Done,
+            STRIKES.. => Braking::Failing,
+            _ => Braking::UnderWay,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How a stop from 30 turns/s ends, and after how many milliseconds.
+    fn stop(deceleration: f64, is_at_limit: bool) -> (Braking, u32) {
+        let (mut progress, mut travel) = (StopProgress::new(25.0, 0.0, Sampling::USUAL), 0.0);
+        let mut ends = (0..100_000).map(|cycle| {
+            travel += (30.0 - deceleration * f64::from(cycle) * 1e-3).max(0.0) * 1e-3;
+            (progress.measure(travel, 1e-3, is_at_limit), cycle)
+        });
+        ends.find(|(braking, _)| *braking != Braking::UnderWay).unwrap()
+    }
+
+    #[test]
+    fn a_far_too_gentle_ramp_fails_soon_unless_the_motor_can_do_no_more() {
+        assert!(matches!(stop(0.76, false), (Braking::Failing, ..150)));
+        assert!(matches!(stop(50.0, false), (Braking::Done, 600..700)));
+        assert!(matches!(stop(0.76, true), (Braking::Done, _)));
+    }
+}
