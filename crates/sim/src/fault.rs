@@ -54,6 +54,22 @@ pub enum Fault {
         /// Whether it is stuck from now on.
         stuck: bool,
     },
+    /// The steady load on a drive's shaft changes at once.
+    Load {
+        /// The drive.
+        device: usize,
+        /// The new load, signed, where 1 is rated torque.
+        torque: f64,
+    },
+    /// A drive's units are not what it declares from now on, in what it takes and what it reports.
+    WrongUnits {
+        /// The drive.
+        device: usize,
+        /// It runs this many times as fast as asked. A negative factor also reverses PV and CSV.
+        speed: f64,
+        /// Its ramps, that of its quick stop too, are this many times as steep.
+        ramp: f64,
+    },
     /// The next so many frames never reach the bus.
     LoseFrames(u32),
     /// The replies to the next so many frames never reach the host.

@@ -25,6 +25,7 @@ mod snapshot;
 
 pub use can::{CanFrame, CanNews};
 pub use device::{Device, DeviceError};
+pub use drive::Mechanics;
 pub use fault::{Fault, Noise};
 pub use quirk::{ClockKind, Quirk};
 pub use simulation::{Simulation, SimulationBuilder};

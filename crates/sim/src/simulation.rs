@@ -164,6 +164,10 @@ impl Simulation {
             }
             Fault::Warning { device, number } => on_axes(device, &|axis| axis.warn(number)),
             Fault::TurnByHand { device, turns } => on_axes(device, &|axis| axis.turn(turns)),
+            Fault::Load { device, torque } => on_axes(device, &|axis| axis.set_load(torque)),
+            Fault::WrongUnits { device, speed, ramp } => {
+                on_axes(device, &|axis| axis.misread_units(speed, ramp))
+            }
             Fault::Jam { device, stuck } => on_axes(device, &|axis| axis.jam(stuck)),
             Fault::LoseFrames(count) => self.world().host.frames_to_lose = count,
             Fault::LoseReplies(count) => self.world().host.replies_to_lose = count,

@@ -9,7 +9,7 @@ use super::power::Power;
 use super::profile_position::ProfilePosition;
 use super::ramp::Ramp;
 use super::touch_probe::TouchProbes;
-use super::units::Units;
+use super::units::{Misreading, Units};
 use super::vendor::{Series, Vendor};
 use super::warning::Warning;
 use super::{Alarm, Machine, Tick, factory};
@@ -54,6 +54,7 @@ pub(crate) struct Axis {
     is_operational: bool,
     pub(super) offset: u16,
     slots: Arc<Slots>,
+    misreading: Misreading,
     last_controlword: u16,
     reported_alarm: Option<Alarm>,
 }
@@ -82,7 +83,7 @@ impl Axis {
             quirks: spec.quirks,
             machine: spec.machine.clone(),
             encoder,
-            motor: Motor { position, ..Motor::default() },
+            motor: Motor::new(position, spec.machine.mechanics),
             power: Power::default(),
             ramp: Ramp { position, velocity: 0.0 },
             torque_demand: 0.0,
@@ -104,6 +105,7 @@ impl Axis {
             is_operational: false,
             offset,
             slots,
+            misreading: Misreading::NONE,
             last_controlword: 0,
             reported_alarm: None,
         }
@@ -123,6 +125,14 @@ impl Axis {
 
     pub(crate) fn turn(&mut self, turns: f64) {
         self.motor.position += turns;
+    }
+
+    pub(crate) fn set_load(&mut self, torque: f64) {
+        self.motor.set_load(torque);
+    }
+
+    pub(crate) fn misread_units(&mut self, speed: f64, ramp: f64) {
+        self.misreading = Misreading::new(speed, ramp);
     }
 
     pub(crate) fn jam(&mut self, is_jammed: bool) {
@@ -169,7 +179,8 @@ impl Axis {
         let controlword =
             if tick.is_operational { objects.get(objects::CONTROLWORD) as u16 } else { 0 };
         let mut context = Context {
-            units: Units::of(self.vendor, self.series, &objects, self.encoder),
+            units: Units::of(self.vendor, self.series, &objects, self.encoder)
+                .misread(self.misreading),
             objects,
             tick,
             time: tick.elapsed as f64 / 1e9,

@@ -12,7 +12,7 @@ const LIMIT_ACTIVE: u16 = 1 << 11;
 
 impl Axis {
     pub(super) fn publish(&mut self, demand: Demand, context: &mut Context) {
-        let position = self.units_at(self.motor.position, context);
+        let position = self.units_at(self.motor.reading(), context);
         let position_demand = self.units_at(self.ramp.position, context);
         let lag = position_demand.saturating_sub(position);
         let is_lagging = self.watch_following_error(demand, lag, context);

@@ -1,3 +1,4 @@
+use super::Mechanics;
 use std::ops::Range;
 
 /// What a motor is built into. Positions are turns of its shaft.
@@ -9,12 +10,20 @@ pub(crate) struct Machine {
     pub(crate) travel: Range<f64>,
     pub(crate) home_switch: Option<Range<f64>>,
     pub(crate) probe_mark: Option<Range<f64>>,
+    pub(crate) mechanics: Mechanics,
 }
 
 impl Default for Machine {
     fn default() -> Self {
         let travel = f64::NEG_INFINITY..f64::INFINITY;
-        Self { encoder: None, start: 0.0, travel, home_switch: None, probe_mark: None }
+        Self {
+            encoder: None,
+            start: 0.0,
+            travel,
+            home_switch: None,
+            probe_mark: None,
+            mechanics: Mechanics::default(),
+        }
     }
 }
 

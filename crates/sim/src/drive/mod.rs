@@ -7,6 +7,7 @@ mod feedback;
 mod homing;
 mod listed_modes;
 mod machine;
+mod mechanics;
 mod modes;
 mod motor;
 mod objects;
@@ -22,6 +23,7 @@ mod warning;
 
 pub(crate) use axis::Axis;
 pub(crate) use machine::Machine;
+pub use mechanics::Mechanics;
 pub(crate) use quirks::HandshakeQuirks;
 pub(crate) use ramp::{Ramp, Rates};
 pub(crate) use vendor::Alarm;

@@ -24,6 +24,23 @@ pub(super) struct Units {
     motor_speed: f64,
     /// Turns/s² in one unit of the ramps, or `None` where they are Delta's times.
     acceleration: Option<f64>,
+    ramp_factor: f64,
+}
+
+/// How many times as large as it declares them a drive takes its units of speed and of ramps.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Misreading {
+    speed: f64,
+    ramp: f64,
+}
+
+impl Misreading {
+    pub(super) const NONE: Self = Self { speed: 1.0, ramp: 1.0 };
+
+    pub(super) fn new(speed: f64, ramp: f64) -> Self {
+        let size = |factor: f64| if factor.is_nan() { 1.0 } else { factor.abs().clamp(1e-6, 1e6) };
+        Self { speed: size(speed).copysign(speed), ramp: size(ramp) }
+    }
 }
 
 /// Splits one of 0x60A8 to 0x60AA (CiA 303-2) into its factor and the code of its numerator.
@@ -79,6 +96,7 @@ impl Units {
             // The SDP's manual (3.2) gives 0x6080 in its velocity unit, and CiA 402 in rpm.
             motor_speed: if vendor == Vendor::Shihlin { velocity } else { RPM },
             acceleration: Some(acceleration),
+            ramp_factor: 1.0,
         }
     }
 
@@ -93,6 +111,17 @@ impl Units {
             profile_speed: 1.0 / per_turn,
             motor_speed: RPM,
             acceleration: None,
+            ramp_factor: 1.0,
+        }
+    }
+
+    pub(super) fn misread(self, Misreading { speed, ramp }: Misreading) -> Self {
+        Self {
+            velocity: self.velocity * speed,
+            speed: self.speed * speed.abs(),
+            profile_speed: self.profile_speed * speed.abs(),
+            ramp_factor: ramp,
+            ..self
         }
     }
 
@@ -120,7 +149,8 @@ impl Units {
 
     pub(super) fn acceleration(self, value: i64) -> f64 {
         let value = value.max(1) as f64;
-        self.acceleration.map_or(DELTA_RAMP_SPEED / (value / 1e3), |unit| value * unit)
+        self.ramp_factor
+            * self.acceleration.map_or(DELTA_RAMP_SPEED / (value / 1e3), |unit| value * unit)
     }
 
     /// In rated torques per second.

@@ -1,0 +1,110 @@
+//! What a motor drives, how its loops are tuned, and how well its encoder reads.
+
+use std::time::Duration;
+
+/// The mechanics and tuning of a CiA 402 axis, for [`Device::mechanics`](crate::Device::mechanics).
+///
+/// The default is a bare motor that reaches 3000 rpm in 50 ms at rated torque, under stiff loops.
+/// Torques are in rated torques, and inertias in those of that motor.
+///
+/// ```
+/// use servobus_sim::{Device, Mechanics};
+///
+/// let lift = Device::sdp().mechanics(Mechanics::default().inertia(3.0).load(-0.6).friction(0.1));
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[must_use]
+pub struct Mechanics {
+    pub(super) inertia: f64,
+    pub(super) load: f64,
+    pub(super) friction: f64,
+    pub(super) spring: Option<Spring>,
+    pub(super) position_gain: f64,
+    pub(super) velocity_gain: f64,
+    pub(super) feed_forward: f64,
+    pub(super) dead_time: f64,
+    pub(super) noise: f64,
+}
+
+/// An inertia behind a belt or a long screw.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Spring {
+    pub(super) inertia: f64,
+    pub(super) hertz: f64,
+}
+
+impl Default for Mechanics {
+    fn default() -> Self {
+        Self {
+            inertia: 1.0,
+            load: 0.0,
+            friction: 0.0,
+            spring: None,
+            position_gain: 80.0,
+            velocity_gain: 600.0,
+            feed_forward: 0.8,
+            dead_time: 0.0,
+            noise: 0.0,
+        }
+    }
+}
+
+/// The least for what is not a number.
+fn within(value: f64, least: f64, most: f64) -> f64 {
+    value.max(least).min(most)
+}
+
+impl Mechanics {
+    /// The inertia that is rigid with the shaft, from 1 on. The drive's loops are tuned to it.
+    pub fn inertia(self, inertia: f64) -> Self {
+        Self { inertia: within(inertia, 1.0, 1e6), ..self }
+    }
+
+    /// A steady, signed torque on the shaft, as from gravity. A brake holds it while the power is off.
+    pub fn load(self, torque: f64) -> Self {
+        Self { load: within(torque, -10.0, 10.0), ..self }
+    }
+
+    /// Dry friction. It takes half as much again to break away from rest.
+    pub fn friction(self, torque: f64) -> Self {
+        Self { friction: within(torque, 0.0, 10.0), ..self }
+    }
+
+    /// A further inertia behind a lightly damped spring. It rings at `hertz`, up to 50, while the
+    /// shaft is held.
+    pub fn compliance(self, inertia: f64, hertz: f64) -> Self {
+        let spring =
+            Spring { inertia: within(inertia, 0.0, 10.0), hertz: within(hertz, 0.1, 50.0) };
+        Self { spring: Some(spring), ..self }
+    }
+
+    /// The gains of the position and the velocity loop, per second. The defaults are 80 and 600.
+    pub fn gains(self, position: f64, velocity: f64) -> Self {
+        let (position_gain, velocity_gain) =
+            (within(position, 0.1, 500.0), within(velocity, 0.1, 5e3));
+        Self { position_gain, velocity_gain, ..self }
+    }
+
+    /// The share of the demand's velocity that the position loop feeds forward. The default is 0.8.
+    pub fn feed_forward(self, share: f64) -> Self {
+        Self { feed_forward: within(share, 0.0, 1.0), ..self }
+    }
+
+    /// The loops get their demand this much later, up to a second.
+    pub fn dead_time(self, time: Duration) -> Self {
+        Self { dead_time: time.as_secs_f64().min(1.0), ..self }
+    }
+
+    /// The position that the drive reports is off by up to so many turns, at random.
+    pub fn encoder_noise(self, turns: f64) -> Self {
+        Self { noise: within(turns, 0.0, 1.0), ..self }
+    }
+}
+
+impl crate::Device {
+    /// Gives a drive's motor a load, other gains or a noisy encoder.
+    pub fn mechanics(mut self, mechanics: Mechanics) -> Self {
+        self.machine.mechanics = mechanics;
+        self
+    }
+}
