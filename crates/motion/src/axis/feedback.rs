@@ -143,7 +143,11 @@ impl Axis {
     #[inline]
     fn ask_guard(&mut self, gap: u32) {
         let Self { generator, estimator: motor, feedback, reference, guard, .. } = self;
-        match guard.check_feedback(&Observation { generator, motor, feedback, reference, gap }) {
+        let seen = Observation { generator, motor, feedback, reference, gap };
+        if let Some(stop) = guard.escalate(&seen) {
+            return self.stop_by(stop);
+        }
+        match guard.check_feedback(&seen) {
             Ok(()) => {}
             // It is braking already, and a reset must be able to wait for the end of that.
             Err(Trip(AxisError::LimitSwitch(_), Stop::Controlled)) if self.error.is_some() => {}

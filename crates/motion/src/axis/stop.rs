@@ -74,7 +74,6 @@ impl Axis {
         self.partners.leave_line();
         let was_enabling = self.queue.fail_all(error) == Some(Kind::Enable);
         let stop = match stop {
-            Stop::TorqueOff => stop,
             _ if was_enabling => Stop::Quick,
             // The drive is busy with another request, which must not be replaced.
             Stop::Quick if self.feedback.power != Power::Enabled => Stop::Controlled,

@@ -178,9 +178,6 @@ impl Guard {
     /// Takes every cycle's feedback, fresh or not.
     #[inline]
     pub(super) fn check_feedback(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
-        if self.intervention.is_some() {
-            self.check_stop(seen)?;
-        }
         if seen.generator.is_off() {
             self.monitor.switch_off();
             self.blind.see(seen.generator.demand().position);
@@ -288,7 +285,6 @@ impl Guard {
     pub(super) fn watch_stop(&mut self, trip: Trip, motor: &Estimator) {
         use AxisError::*;
         let share = match trip {
-            Trip(_, Stop::TorqueOff) => return,
             Trip(TooFast { .. } | TooSlow { .. } | WrongWay | UnaskedMotion, _) => {
                 LEAST_BRAKING_IN_DOUBT
             }
@@ -302,12 +298,9 @@ impl Guard {
 
     /// Takes a stop a step further if it does not work: from the host's ramp to the drive's quick
     /// stop, and from there to no torque.
-    #[cold]
-    fn check_stop(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
-        let Some(Intervention { trip: Trip(error, stop), progress }) = &mut self.intervention
-        else {
-            return Ok(());
-        };
+    #[inline]
+    pub(super) fn escalate(&mut self, seen: &Observation<'_>) -> Option<Stop> {
+        let Intervention { trip: Trip(error, stop), progress } = self.intervention.as_mut()?;
         let (error, is_quick, is_off) = (*error, *stop == Stop::Quick, seen.generator.is_off());
         let braking = match seen.feedback.is_fresh {
             true => {
@@ -318,19 +311,16 @@ impl Guard {
         };
         let is_failing =
             braking == Braking::Failing && self.checks.heed(Check::StopProgress, Err(())).is_err();
+        // A drive that has disobeyed is not left in charge of the motor, even once that stands.
         if !is_quick && !is_off && (is_failing || seen.generator.is_holding()) {
-            // A drive that has disobeyed is not left in charge of the motor.
-            return Err(Trip(error, Stop::Quick));
+            self.watch_stop(Trip(error, Stop::Quick), seen.motor);
+            return Some(Stop::Quick);
         }
-        if is_off && is_failing {
-            self.intervention = None;
-            return Err(Trip(error, Stop::TorqueOff));
-        }
-        // The motor stands, or the user has enabled it again.
-        if (is_off && braking == Braking::Done) || (is_quick && !is_off) {
+        let is_enabled_again = is_quick && !is_off;
+        if is_enabled_again || (is_off && (is_failing || braking == Braking::Done)) {
             self.intervention = None;
         }
-        Ok(())
+        (is_off && is_failing).then_some(Stop::TorqueOff)
     }
 
     /// What was measured before a loss of contact says nothing of the stop after it.

@@ -125,6 +125,11 @@ impl Monitor {
     /// Takes every cycle, which has lasted `time` seconds.
     #[inline]
     pub(super) fn ask(&mut self, asked: Asked, time: f64) {
+        let is_planned = matches!(asked, Asked::Planned { .. });
+        // A task that ended before the motor had started must not be judged with less patience.
+        if std::mem::replace(&mut self.is_planned_by_drive, is_planned) && !is_planned {
+            self.restart();
+        }
         let mut send = |step: f64, velocity: f64| {
             self.transition.restart(velocity);
             let [arrived, next] = self.under_way;
@@ -147,7 +152,9 @@ impl Monitor {
                 )
             }
         };
-        self.is_planned_by_drive = matches!(asked, Asked::Planned { .. });
+        if is_planned && due == 0.0 {
+            self.standstill.restart();
+        }
         self.total.add(&Sample { time, travel: 0.0, asked: travel, path: travel.greatest_size() });
         self.standstill.ask(due, time, self.limits.motion_tolerance);
     }
@@ -244,7 +251,10 @@ impl Monitor {
         known: &Circumstances,
         reading: Reading,
     ) -> Result<(), AxisError> {
-        let Some(owed) = self.standstill.owed(known.patience) else { return Ok(()) };
+        let (owed, waited) = self.standstill.debt();
+        if waited <= known.patience_for(owed) {
+            return Ok(());
+        }
         // A motor that has run ahead may wait for its demand.
         let is_ahead = known.lag.is_some_and(|lag| lag * owed <= 0.0);
         if is_ahead || self.is_limited(owed) {

@@ -25,10 +25,9 @@ impl Standstill {
             if self.asked.abs() > NOTICEABLE * tolerance { self.waited + time } else { 0.0 };
     }
 
-    /// The travel that the motor owes, once it has had `patience` seconds to start.
-    #[inline]
-    pub(super) fn owed(&self, patience: f64) -> Option<f64> {
-        (self.waited > patience).then_some(self.asked)
+    /// The travel that the motor owes, and the seconds that it has had to start.
+    pub(super) fn debt(&self) -> (f64, f64) {
+        (self.asked, self.waited)
     }
 }
 
@@ -41,8 +40,8 @@ mod tests {
         let mut standstill = Standstill::default();
         (0..1000)
             .for_each(|cycle| standstill.ask(if cycle % 2 == 0 { 0.5 } else { -0.5 }, 1.0, 5.0));
-        assert_eq!(standstill.owed(0.0), None);
+        assert_eq!(standstill.debt(), (0.0, 0.0));
         (0..6).for_each(|_| standstill.ask(-0.5, 1.0, 5.0));
-        assert_eq!([3.0, 4.0].map(|patience| standstill.owed(patience)), [Some(-3.0), None]);
+        assert_eq!(standstill.debt(), (-3.0, 4.0));
     }
 }

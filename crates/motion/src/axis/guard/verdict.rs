@@ -16,8 +16,8 @@ const HARDLY: f64 = 0.25;
 /// A ratio is steady if it varies by no more than this share. That of a loop with a lag of 100 ms
 /// grows by a tenth over the shortest three windows.
 const STEADY: f64 = 0.06;
-/// The same for a position loop that is behind, which may well lag for longer.
-const STEADY_BEHIND: f64 = 0.03;
+/// The same for a deviation within the tolerance, which a change of load can keep up for a while.
+const VERY_STEADY: f64 = 0.03;
 /// A motor gains on its demand if its speed has changed by this share.
 const GAINING: f64 = 0.01;
 /// Of the tolerance: the deviation that counts at a steady ratio, and that which always counts.
@@ -46,6 +46,14 @@ pub(super) struct Circumstances {
     pub(super) max_velocity: f64,
     /// The drive's effort against the deviation.
     pub(super) effort: Effort,
+}
+
+impl Circumstances {
+    /// Seconds for which the motor may owe this travel. A slow loop is slowest at small ones.
+    pub(super) fn patience_for(&self, owed: f64) -> f64 {
+        let is_small = owed.abs() < LARGE * self.tolerance && !self.is_planned_by_drive;
+        if is_small { 2.0 * self.patience } else { self.patience }
+    }
 }
 
 /// Three windows in which the motor was off its demand, all to one side.
@@ -105,7 +113,7 @@ impl Deviation {
         let is_catching_up = known.lag.is_some_and(|lag| -self.side * lag < self.distance() / 2.0);
         let is_tame = self.latest().velocity.abs() <= RIGHT.end() * known.max_velocity;
         is_catching_up
-            || (self.hardly_moves() && self.length() < known.patience)
+            || (self.hardly_moves() && self.length() < known.patience_for(self.distance()))
             || (known.effort == Effort::Limited && is_tame)
             || (known.effort == Effort::Full && is_tame && self.length() < FULL_EFFORT_TIME)
     }
@@ -119,14 +127,14 @@ impl Deviation {
         let spread = ratios.into_iter().fold(f64::MIN, f64::max)
             - ratios.into_iter().fold(f64::MAX, f64::min);
         let doubt = known.noise / (self.windows[0].asked * self.windows[0].length).abs();
-        let steady = if self.is_behind() && known.lag.is_some() { STEADY_BEHIND } else { STEADY };
+        let steady = if self.distance() < known.tolerance { VERY_STEADY } else { STEADY };
         let is_steady = spread + doubt <= steady * self.ratio().abs().max(HARDLY);
-        let is_on_ramp = match known.is_planned_by_drive {
-            true => {
-                self.gain_since(0).abs() > GAINING && self.is_behind()
-                    || self.gain_since(0) > GAINING
+        let is_on_ramp = match self.gain_since(0) {
+            // A position loop may lag for so long that its ratio is steady as it turns upward.
+            GAINING.. => {
+                known.is_planned_by_drive || known.lag.is_some() || known.effort != Effort::Easy
             }
-            false => self.gain_since(0) > GAINING && known.effort != Effort::Easy,
+            gain => gain < -GAINING && known.is_planned_by_drive && self.is_behind(),
         };
         // Friction holds a motor until its loop has wound up, and a load can fling a slow one.
         let least = match self.ratio().abs() {

@@ -1,0 +1,239 @@
+//! Axes that are loaded, compliant, slow, coarse, noisy or short of torque, and must not be stopped.
+
+use crate::rig::*;
+use servobus::{HomingMethod, Settings};
+use std::f64::consts::TAU;
+
+fn log_uniform(random: &mut fastrand::Rng, least: f64, most: f64) -> f64 {
+    least * (most / least).powf(random.f64())
+}
+
+/// A machine with some of the troubles, and what its velocity loop can take of a change of load.
+fn machine(random: &mut fastrand::Rng) -> (Device, f64) {
+    let mut mechanics = Mechanics::default();
+    let (inertia, velocity_gain) =
+        (log_uniform(random, 1.0, 12.0), log_uniform(random, 50.0, 600.0));
+    let position_gain = log_uniform(random, 10.0, velocity_gain / 5.0);
+    mechanics = mechanics.inertia(inertia).gains(position_gain, velocity_gain);
+    mechanics = mechanics.feed_forward([0.0, 0.8, 1.0][random.usize(..3)]);
+    // The torque that deflects the velocity loop by the default tolerance, 0.05 turns.
+    let stiffness = (0.05 * inertia * velocity_gain * velocity_gain / 4000.0).min(0.8);
+    if random.bool() {
+        mechanics = mechanics.friction(0.3 * stiffness * random.f64());
+    }
+    if random.u8(..3) == 0 {
+        mechanics =
+            mechanics.compliance(log_uniform(random, 0.3, 3.0), log_uniform(random, 3.0, 30.0));
+    }
+    if random.u8(..3) == 0 {
+        mechanics = mechanics.dead_time(Duration::from_millis(random.u64(..30)));
+    }
+    if random.u8(..3) == 0 {
+        mechanics = mechanics.encoder_noise(log_uniform(random, 1e-5, 2e-3));
+    }
+    let encoder = [200, 1000, 10_000, 1 << 17, 1 << 22][random.usize(..5)];
+    println!("{encoder} counts, {mechanics:?}");
+    (silent_sdp().encoder(encoder).mechanics(mechanics), stiffness)
+}
+
+fn command(random: &mut fastrand::Rng) -> Command {
+    let sign = if random.bool() { 1.0 } else { -1.0 };
+    let speed = log_uniform(random, 0.05, 10.0);
+    let command = match random.u8(..10) {
+        0..=4 => Command::run_at(sign * speed).mode([CSP, CSV, CSV, PV][random.usize(..4)]),
+        5..=7 => Command::move_by(sign * log_uniform(random, 0.01, 10.0))
+            .mode([CSP, PP][random.usize(..2)]),
+        8 => return Command::halt(),
+        _ => return Command::stop(),
+    };
+    command.velocity(speed).acceleration(log_uniform(random, 0.5, 100.0))
+}
+
+fn run_machine(seed: u64) -> Option<AxisError> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let (device, stiffness) = machine(&mut random);
+    let period = Duration::from_millis([1, 1, 2, 4][random.usize(..4)]);
+    let config = config(&[CSP, CSV, PP, PV]).position_window(0.02);
+    let mut rig = Rig::with_settings(device, config, Settings::default().period(period));
+    (0..20).find_map(|_| {
+        if random.u8(..4) == 0 {
+            let torque = stiffness * (random.f64() - 0.5);
+            println!("load {torque}");
+            rig.sim.inject(Fault::Load { device: 0, torque });
+        }
+        if random.u8(..4) > 0 {
+            let command = command(&mut random);
+            println!("{period:?}: {command:?}: {:?}", rig.x().start(command));
+        }
+        rig.error_within(log_uniform(&mut random, 0.01, 3.0))
+    })
+}
+
+#[test]
+fn no_random_machine_is_stopped_in_random_motion() {
+    let seeds = std::env::var("SERVOBUS_SEEDS").map_or(100, |count| count.parse().unwrap());
+    let run = |seed| {
+        println!("seed {seed}");
+        // A simulated drive may never say that a hunting motor stands. That is not the guard's doing.
+        let error = run_machine(seed).filter(|error| !matches!(error, AxisError::Drive(_)));
+        error.map(|error| (seed, error)).inspect(|it| println!("stopped: {it:?}"))
+    };
+    assert_eq!((0..seeds).filter_map(run).collect::<Vec<_>>(), []);
+}
+
+#[test]
+fn a_loop_that_lags_by_100_ms_follows_sines_and_ramps() {
+    let slow = Mechanics::default().feed_forward(0.0);
+    let late = slow.gains(20.0, 100.0).dead_time(Duration::from_millis(50));
+    // The second is critically damped, as the model in KickCAT's sample drive is.
+    for mechanics in [slow.gains(10.0, 600.0), slow.gains(10.0, 40.0), late] {
+        for (amplitude, hertz) in [(0.1, 0.5), (2.0, 0.05), (1.0, 1.0), (0.1, 4.0), (0.02, 10.0)] {
+            let mut rig = Rig::new(silent_sdp().mechanics(mechanics), config(&[CSP]));
+            let mut angle = 0.0;
+            rig.until(5.0, |rig| {
+                angle += TAU * hertz * 1e-3;
+                rig.x().set_target_position(amplitude * (1.0 - angle.cos())).is_err()
+            });
+            assert_eq!(rig.x().error(), None, "{amplitude} at {hertz} Hz, {mechanics:?}");
+            assert!(rig.shaft().driven > amplitude / 2.0);
+        }
+        for jerk in [5.0, 100.0, 1e5] {
+            let mut rig =
+                Rig::new(silent_sdp().mechanics(mechanics), config(&[CSP]).max_jerk(jerk));
+            rig.complete(Command::move_to(20.0));
+            assert_near(rig.shaft().position, 20.0, 2e-3);
+        }
+    }
+}
+
+#[test]
+fn a_flywheel_may_take_seconds_to_reach_its_speed_and_to_lose_it() {
+    for mode in [CSV, PV] {
+        for inertia in [100.0, 1000.0] {
+            let device = Device::sdp().mechanics(Mechanics::default().inertia(inertia));
+            let mut rig = Rig::new(device, config(&[mode]));
+            for velocity in [10.0, 1.0, -5.0] {
+                rig.x().run_at(velocity).unwrap();
+                let is_there = |rig: &mut Rig| (rig.shaft().velocity - velocity).abs() < 0.01;
+                let took = rig.until(15.0, |rig| is_there(rig) || rig.x().error().is_some());
+                assert!(
+                    took > Some(0.15) && rig.x().error().is_none(),
+                    "{mode}, {inertia}: {:?}",
+                    rig.x().error()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_axis_short_of_torque_may_fall_behind_overshoot_and_catch_up() {
+    for percent in [5.0, 8.0] {
+        let mut rig = Rig::new(silent_sdp(), config(&[CSP]).feature(Feature::TorqueLimit));
+        rig.x().set_torque_limit(percent).unwrap();
+        rig.x().start(Command::move_to(5.0).velocity(8.0)).unwrap();
+        rig.until(0.2, |rig| rig.x().following_error() > 0.05).unwrap();
+        assert_eq!(rig.error_within(4.0), None);
+        assert_near(rig.shaft().position, 5.0, 1e-3);
+    }
+}
+
+#[test]
+fn a_winder_at_its_torque_limit_may_crawl_stand_and_be_pulled_back() {
+    for mode in [CSV, PV] {
+        let mut rig = Rig::new(Device::sdp(), config(&[mode]).feature(Feature::TorqueLimit));
+        rig.x().set_torque_limit(30.0).unwrap();
+        rig.complete(Command::run_at(5.0));
+        for (torque, velocity) in [(-0.29, 2.5), (-0.3, 0.0), (-0.32, -5.0), (0.0, 5.0)] {
+            rig.sim.inject(Fault::Load { device: 0, torque });
+            assert_eq!(rig.error_within(4.0), None, "{mode} against {torque}");
+            assert_near(rig.shaft().velocity, velocity, 0.01);
+        }
+    }
+}
+
+#[test]
+fn a_torque_limit_in_the_drives_own_parameters_lets_an_axis_press() {
+    let mut rig = Rig::new(Device::sdp().preset(0x6072, 0, 250), config(&[CSP]));
+    rig.jam(true);
+    rig.x().start(Command::move_by(0.5).velocity(0.5)).unwrap();
+    assert_eq!(rig.error_within(3.0), None);
+    assert_near(rig.shaft().torque, 0.25, 1e-9);
+}
+
+#[test]
+fn rated_load_may_come_and_go_at_any_speed() {
+    for mechanics in [Mechanics::default(), Mechanics::default().inertia(5.0).gains(25.0, 130.0)] {
+        for mode in [CSP, CSV, PV] {
+            for velocity in [0.0, 0.02, 0.3, 2.0] {
+                let device = Device::sdp().mechanics(mechanics.friction(0.05));
+                let mut rig = Rig::new(device, config(&[mode]));
+                rig.x().run_at(velocity).unwrap();
+                for torque in [0.0, -1.0, 0.0, 1.0, 0.0] {
+                    rig.sim.inject(Fault::Load { device: 0, torque });
+                    assert_eq!(rig.error_within(0.5), None, "{mode} at {velocity}, {mechanics:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_very_soft_or_late_axis_is_stopped_until_its_settings_say_so() {
+    let sticky = Mechanics::default().gains(5.0, 30.0).friction(0.1);
+    let late = Mechanics::default().dead_time(Duration::from_millis(300));
+    for (mechanics, cured) in [
+        (sticky, config(&[CSV]).motion_tolerance(1.0)),
+        (late, config(&[CSV]).response_time(Duration::from_millis(400))),
+    ] {
+        for (config, is_stopped) in [(config(&[CSV]), true), (cured, false)] {
+            let mut rig = Rig::new(Device::sdp().mechanics(mechanics), config);
+            rig.x().run_at(0.5).unwrap();
+            assert_eq!(rig.error_within(5.0).is_some(), is_stopped, "{mechanics:?}");
+        }
+    }
+}
+
+#[test]
+fn homing_again_and_again_on_an_endless_axis_is_no_deviation() {
+    let mut rig = Rig::new(Device::a3e(), config(&[CSP, Mode::Homing]));
+    for _ in 0..40 {
+        rig.complete(Command::move_by(3.0));
+        rig.complete(Command::home(HomingMethod::CurrentPosition));
+    }
+    assert_near(rig.shaft().position, 120.0, 0.05);
+}
+
+#[test]
+fn lost_frames_and_a_stalling_host_are_no_deviation() {
+    for mode in [CSP, CSV] {
+        let mut rig = Rig::new(Device::sdp(), config(&[mode]));
+        rig.complete(Command::run_at(0.5));
+        for _ in 0..200 {
+            for fault in [
+                Fault::LoseReplies(5),
+                Fault::LoseFrames(1),
+                Fault::StallHost(Duration::from_micros(1200)),
+            ] {
+                rig.sim.inject(fault);
+                assert_eq!(rig.error_within(0.012), None, "{mode}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_task_that_is_replaced_before_the_motor_has_started_leaves_no_debt() {
+    for mode in [PP, PV] {
+        let device =
+            Device::sdp().mechanics(Mechanics::default().dead_time(Duration::from_millis(30)));
+        for cycles in 0..60 {
+            let settings = Settings::default().period(Duration::from_millis(4));
+            let mut rig = Rig::with_settings(device.clone(), config(&[CSP, CSV, PP, PV]), settings);
+            rig.x().start(go(mode, 2.0)).unwrap();
+            rig.run(4e-3 * f64::from(cycles));
+            rig.x().start(go(CSV, 0.1)).unwrap();
+            assert_eq!(rig.error_within(1.0), None, "{mode} for {cycles} cycles");
+        }
+    }
+}

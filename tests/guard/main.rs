@@ -1,0 +1,8 @@
+//! The guard, judged by the simulated shaft: what it must stop, and what it must leave alone.
+
+mod going_out;
+mod healthy;
+mod rig;
+mod standing;
+mod stopping;
+mod wrong_speed;

@@ -1,0 +1,80 @@
+//! Motors that stand while they are asked to move.
+
+use crate::rig::*;
+
+/// It never gets the interpolation period that it needs, and says with bit 12 that it ignores its targets.
+fn ignoring() -> Device {
+    Device::sdp().without_object(0x60C2).quirk(Quirk::NeedsInterpolationPeriod)
+}
+
+#[test]
+fn a_run_on_a_drive_that_ignores_its_targets_fails_at_any_speed() {
+    for mode in [CSV, CSP] {
+        for velocity in [5.0, 0.05, -0.001] {
+            let mut rig = Rig::new(ignoring(), config(&[mode]));
+            let id = rig.x().run_at(velocity).unwrap();
+            assert_eq!(
+                rig.error_within(0.2 + 0.011 / velocity.abs()),
+                Some(AxisError::NotFollowing)
+            );
+            rig.run(0.5);
+            assert_eq!(rig.x().status(id), Status::Failed(AxisError::NotFollowing));
+            assert!(rig.shaft().driven < 1e-4);
+        }
+    }
+}
+
+#[test]
+fn a_blocked_motor_is_found_in_every_mode_although_its_drive_says_that_it_follows() {
+    for (mode, patience) in
+        [(CSP, 0.12), (Mode::InterpolatedPosition, 0.12), (CSV, 0.12), (PV, 2.2), (PP, 2.2)]
+    {
+        for velocity in [5.0, 0.05] {
+            for after in [0.0, 1.0] {
+                let mut rig = Rig::new(silent_sdp(), config(&[mode]));
+                rig.x().start(go(mode, velocity)).unwrap();
+                assert_eq!(rig.error_within(after), None);
+                rig.jam(true);
+                let error = rig.error_within(patience + 0.06 / velocity);
+                let is_named =
+                    matches!(error, Some(AxisError::NotFollowing | AxisError::FollowingError));
+                assert!(
+                    is_named && (mode == PP || error == Some(AxisError::NotFollowing)),
+                    "{mode} at {velocity}: {error:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn noise_does_not_pass_for_motion() {
+    let device = silent_sdp().mechanics(Mechanics::default().encoder_noise(2e-3));
+    let mut rig = Rig::new(device, config(&[CSV]));
+    rig.jam(true);
+    rig.x().run_at(1.0).unwrap();
+    assert!(rig.error_within(2.5).is_some());
+}
+
+#[test]
+fn the_following_error_has_a_default_limit_and_a_setting() {
+    // One turn, and 0.2 s at 10 turns/s.
+    let plain = config(&[CSP]).feature(Feature::TorqueLimit);
+    for (config, limit) in [
+        (plain.clone(), Some(3.0)),
+        (plain.clone().max_following_error(5.0), Some(5.0)),
+        (plain.max_following_error(f64::INFINITY), None),
+    ] {
+        let mut rig = Rig::new(silent_sdp(), config);
+        rig.x().set_torque_limit(20.0).unwrap();
+        rig.jam(true);
+        rig.complete(Command::run_at(1.0));
+        let mut demand = 0.0;
+        rig.until(10.0, |rig| {
+            demand = rig.x().demand_position().max(demand);
+            rig.x().error().is_some()
+        });
+        assert_eq!(rig.x().error(), limit.map(|_| AxisError::FollowingError));
+        assert_near(demand, limit.unwrap_or(10.0), 0.05);
+    }
+}
