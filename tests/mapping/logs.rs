@@ -34,7 +34,7 @@ fn each_refusal_is_logged_and_then_the_set_up_that_worked() {
         log_of(Rig::new(Device::sdp().quirk(Quirk::NeedsWordsOf(2)))),
         &[
             "refused SAFE-OP with AL status code 0x0017",
-            "takes outputs padded to 16 bits, with the optional objects: 4 entries in 8 bytes",
+            "outputs padded to 16 bits, with the optional objects that fit: 4 entries in 8 bytes",
             "its clock with AssignActivate 0x0300",
         ],
     );

@@ -140,7 +140,7 @@ impl fmt::Display for Rung {
             }
         };
         f.write_str(match optional {
-            Optional::All => "the optional objects",
+            Optional::All => "the optional objects that fit",
             Optional::Half => "half of the optional objects",
             Optional::One => "one optional object",
             Optional::None => "only the required objects",
