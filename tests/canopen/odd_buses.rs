@@ -185,3 +185,71 @@ fn syncs_beyond_the_a3ms_window_of_50_us_are_counted() {
     let health = rig.bus.health();
     assert_eq!((health.devices[0].missed_syncs, health.frames.skipped), (Some(3), 0));
 }
+
+/// A host that wakes 80 µs late from every wait, and is on time when it spins.
+struct Drowsy(SimulatedLink);
+
+impl Clock for Drowsy {
+    fn now(&self) -> Instant {
+        self.0.now()
+    }
+
+    fn sleep_until(&mut self, deadline: Instant) {
+        self.0.sleep_until(deadline + us(80));
+    }
+
+    fn spin_until(&mut self, deadline: Instant) {
+        self.0.sleep_until(deadline);
+    }
+}
+
+impl Link for Drowsy {
+    fn bit_rate(&self) -> BitRate {
+        self.0.bit_rate()
+    }
+
+    fn echoes(&self) -> bool {
+        true
+    }
+
+    fn send(&mut self, frame: &Frame) -> std::io::Result<()> {
+        self.0.send(frame)
+    }
+
+    fn receive(&mut self, deadline: Instant) -> Option<Received> {
+        self.0.receive(if deadline > self.now() { deadline + us(80) } else { deadline })
+    }
+}
+
+#[test]
+fn a_final_spin_keeps_the_sync_within_its_window() {
+    let missed = [Duration::ZERO, us(200)].map(|spin| {
+        let sim =
+            Simulation::builder().devices([Device::a3m()]).host_jitter(Duration::ZERO).build();
+        let mut bus = Bus::on_canopen(Drowsy(link(&sim)), Options::default()).unwrap();
+        bus.add_axis(1, config()).unwrap();
+        let settings = servobus::Settings::default().period(ms(4)).realtime(Realtime::none());
+        bus.start(settings.final_spin(spin)).unwrap();
+        (0..200).for_each(|_| assert!(bus.cycle().unwrap().is_complete));
+        bus.health().devices[0].missed_syncs.unwrap()
+    });
+    assert!(missed[0] >= 150 && missed[1] == 0, "{missed:?}");
+}
+
+#[test]
+fn a_save_has_ten_seconds_or_what_the_profile_gives() {
+    let patient = Profile::new().store_timeout(ms(15_000));
+    for (delay, profile, works) in
+        [(9000, Profile::new(), true), (12_000, Profile::new(), false), (12_000, patient, true)]
+    {
+        let sim = Simulation::new([Device::a3m()]);
+        let mut bus = Bus::simulate_with(&sim, Options::default().profile(profile)).unwrap();
+        sim.inject(Fault::SlowAnswer { device: 0, delay: ms(delay) });
+        match bus.write_bytes(1, Address::new(0x1010, 1), b"save") {
+            Ok(()) => assert!(works),
+            Err(error) => {
+                assert!(!works && error.to_string().contains("timeouts.store"), "{error}")
+            }
+        }
+    }
+}

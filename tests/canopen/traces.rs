@@ -189,3 +189,40 @@ fn a_profile_chooses_the_mapping_the_synchronisation_and_whether_the_cycle_is_to
     let is_mapping = |index: &u16| matches!(index, 0x1600..=0x17FF | 0x1A00..=0x1BFF);
     assert!(!downloads(&rig.sim).iter().any(is_mapping));
 }
+
+#[test]
+fn the_watch_that_a_killed_master_left_is_not_put_back() {
+    let mut sim = Simulation::new([Device::a3m().quirk(Quirk::WatchesSync)]);
+    std::mem::forget(running(&sim, ms(4)));
+    sim.sleep_until(sim.now() + ms(500));
+    running(&sim, ms(20)).shut_down().unwrap();
+    assert_eq!([sim.object(0, 0x1006, 0), sim.object(0, 0x1016, 1)], [Some(0); 2]);
+}
+
+#[test]
+fn a_drives_outputs_are_off_after_shutdown_and_their_mask_is_kept() {
+    let objects = eds(&[
+        ("1600sub2", 7, "rw", "0"),
+        ("1401sub0", 5, "ro", "1"),
+        ("1401sub1", 7, "rw", "0x80000000"),
+        ("1601sub0", 5, "rw", "0"),
+        ("1601sub1", 7, "rw", "0"),
+        ("6040", 6, "rw", "0"),
+        ("60FEsub0", 5, "ro", "2"),
+        ("60FEsub1", 7, "rw", "0"),
+        ("60FEsub2", 7, "rw", "0x30000"),
+    ]);
+    let text = io_eds() + objects.split_once("I/O\n").unwrap().1;
+    let (sim, mut master) = open([Device::from_description(describe(&text))]);
+    let [levels, mask] = [1, 2].map(|sub_index| PdoEntry::new(Address::new(0x60FE, sub_index), 32));
+    let setup = mapping(Need::Required, &[standard::CONTROLWORD.pdo_entry(), levels, mask], &[]);
+    master.start(for_all(&master, &setup), Settings::new(ms(4))).unwrap();
+    let fields = master.fields(0, Direction::Outputs);
+    let (_, field) = fields.iter().find(|(address, _)| *address == levels.address).unwrap();
+    field.write(master.outputs(), 0x10000);
+    (0..3).for_each(|_| assert!(master.cycle().is_some()));
+    let held = || [1, 2].map(|sub_index| sim.object(0, 0x60FE, sub_index).unwrap());
+    assert_eq!(held(), [0x10000, 0x30000]);
+    master.shut_down().unwrap();
+    assert_eq!(held(), [0, 0x30000]);
+}

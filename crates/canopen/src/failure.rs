@@ -12,7 +12,9 @@ pub enum Failure {
     #[error("has restarted; check its power supply")]
     Restarted,
     /// It reports another state than operational.
-    #[error("fell to {0}, as nodes do when they miss the master's heartbeat or have a fault")]
+    #[error(
+        "fell to {0}, as nodes do when they miss the master's heartbeat or have a fault. For one that does so at a late SYNC, lengthen the cycle or set `canopen.tell_cycle = false` in its profile"
+    )]
     LeftOperational(State),
     /// It did not become operational.
     #[error(
@@ -43,7 +45,8 @@ pub enum Failure {
     },
     /// Its SDO server stayed silent.
     #[error(
-        "did not answer a request for {0} in time; check its power, or set `timeouts.reply = \"5 s\"` in its profile"
+        "did not answer a request for {0} in time; check its power, or set `{advice}` in its profile",
+        advice = timeout_advice(*.0)
     )]
     SdoTimeout(Address),
     /// Its reply breaks the protocol.
@@ -81,6 +84,13 @@ pub enum Failure {
     /// It stays silent on one object, and answers for others.
     #[error("answers other requests, but ignored two for {0}; it may lack that object")]
     Ignored(Address),
+}
+
+fn timeout_advice(address: Address) -> &'static str {
+    match address.index {
+        0x1010 | 0x1011 => "timeouts.store = \"60 s\"",
+        _ => "timeouts.reply = \"5 s\"",
+    }
 }
 
 fn mapping_advice(address: Address) -> &'static str {

@@ -3,7 +3,7 @@
 use super::{Context, Setup};
 use crate::dialogue::Port;
 use crate::heartbeat::{BEATS, beat_millis};
-use crate::script::{Setting, Step};
+use crate::script::{CYCLE_PERIOD, Setting, Step};
 use crate::{DeviceInfo, Failure, Transfer};
 use servobus_od::Address;
 use std::time::Duration;
@@ -74,6 +74,20 @@ async fn consumer_entry(port: &Port, context: &Context<'_>) -> Result<Address, F
     Ok(free.unwrap_or(entry(1)))
 }
 
+/// A watch that a killed run of ours has left is not put back: CANopenNode would report the missing
+/// SYNC as an error until the next run. It names our id, and its time is four of the node's beats.
+async fn note_leftover(port: &Port, consumer: Setting) -> Result<(), Failure> {
+    let held = port.held(consumer).await?.filter(|it| it.value >> 16 == consumer.value >> 16);
+    if let Some(held) = held
+        && let Some(producer) = port.held(Setting::u16(PRODUCER, 0)).await?
+        && held.value & 0xFFFF == producer.value * BEATS
+    {
+        port.note(consumer.with(0));
+        port.note(Setting::u32(CYCLE_PERIOD, 0));
+    }
+    Ok(())
+}
+
 impl Watch {
     /// Sets up all that the node takes, except the heartbeat consumer, which is only tried.
     pub(super) async fn choose(
@@ -85,6 +99,7 @@ impl Watch {
         let beat = beat_millis(context.settings);
         let value = u32::from(context.master.get()) << 16 | (u32::from(beat) * BEATS);
         let consumer = Setting::u32(consumer_entry(port, context).await?, value);
+        note_leftover(port, consumer).await?;
         let mut watch = Self::default();
         if !context.settings.prefers_guarding {
             watch = Self::by_heartbeat(port, consumer, beat).await?;
