@@ -32,10 +32,10 @@ fn drives_that_are_set_up_side_by_side_each_keep_their_own_values() {
 
 #[test]
 fn a_drive_that_refuses_its_set_up_is_named_among_others() {
-    let refusing = Device::a3e().quirk(Quirk::RefusesWritesTo(0x60C2));
+    let refusing = Device::a3e().without_object(0x6093);
     let devices = [Device::a3e(), refusing, Device::a3e()];
     assert_says(
         Machine::try_start(devices, Settings::default()).unwrap_err(),
-        &["device 1", "0x60C2"],
+        &["device 1", "0x6093"],
     );
 }

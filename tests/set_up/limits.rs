@@ -1,7 +1,7 @@
 //! The drive's own quick stop, torque limits and caps.
 
 use crate::rig::{Rig, assert_near, config, unknown};
-use servobus::sim::{Device, Quirk};
+use servobus::sim::{Device, Fault, Quirk};
 use servobus::{Command, Feature, Mode, Profile};
 
 /// The default in Shihlin's ESI, which is 2.4 turns/s².
@@ -38,6 +38,23 @@ fn a_quick_stop_that_is_hard_enough_is_not_written() {
     let stop = [0x605A, 0x6085, 0x60C6];
     let mut entries = rig.sim.dictionary(0).into_iter().filter(|it| stop.contains(&it.index));
     assert!(entries.all(|entry| entry.downloads == 0));
+}
+
+#[test]
+fn a_quick_stop_is_hard_again_after_a_power_cycle() {
+    // The second drive is as a program that was killed left it.
+    for left_behind in [GENTLE, 100 * TURN] {
+        let mut rig = Rig::declared(gentle_sdp(), config());
+        rig.sim.set_object(0, 0x6085, 0, left_behind);
+        rig = rig.enable();
+        rig.sim.inject(Fault::PowerOff(0));
+        rig.run(300);
+        rig.sim.inject(Fault::PowerOn(0));
+        rig.run_until(|rig| rig.x().is_reachable());
+        rig.bus.reset_all().unwrap();
+        rig.bus.enable_all().unwrap();
+        assert!(rig.travel_after_losing_replies() < 1.0);
+    }
 }
 
 #[test]
@@ -168,6 +185,9 @@ fn the_drives_maximum_motor_speed_holds_in_a_cyclic_mode_too() {
 fn the_drives_position_limits_are_reported_and_end_the_travel() {
     let drive = Device::sdp().preset(0x607D, 1, -TURN).preset(0x607D, 2, TURN);
     Rig::enabled(drive.clone().shaft_at(2.0), config()).assert_warns("stands at 8388608");
+    let placeholder =
+        Device::sdp().preset(0x607D, 1, -2_000_000_000).preset(0x607D, 2, 2_000_000_000);
+    assert_eq!(Rig::enabled(placeholder, config()).bus.start_up_warnings(), [""; 0]);
     let within = Rig::enabled(drive.clone(), config().soft_limits(-0.5..=0.5));
     assert_eq!(within.bus.start_up_warnings(), [""; 0]);
 

@@ -5,4 +5,5 @@ mod modes;
 mod objects;
 mod reports;
 mod rig;
+mod trace;
 mod units;

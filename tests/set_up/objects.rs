@@ -83,10 +83,10 @@ fn a_ramp_out_of_range_is_named_and_with_known_units_the_steepest_is_used() {
 }
 
 #[test]
-fn any_abort_code_for_an_absent_object_will_do() {
+fn any_abort_code_for_an_absent_object_will_do_and_so_will_silence() {
     let codes = [0x0504_0001, 0x0601_0000, 0x0601_0001, 0x0606_0000, 0x0800_0000, 0x0800_0022];
     let quirks = codes.map(Quirk::AbortsAbsentObjectsWith).into_iter();
-    for quirk in quirks {
+    for quirk in quirks.chain([Quirk::SilentOnAbsentObjects]) {
         println!("{quirk:x?}");
         for drive in [Device::a3m(), Device::a3e(), unknown(Device::sdp())] {
             let drive = drive.quirk(quirk);
@@ -145,6 +145,14 @@ fn a_period_that_the_drive_cannot_hold_leaves_no_half_of_it_behind() {
     assert_eq!([1, 2].map(|sub_index| rig.sim.object(0, 0x60C2, sub_index)), [Some(2), Some(-3)]);
     rig.assert_warns("500µs in 0x60C2");
     rig.bus.enable_all().unwrap();
+    assert_reaches_half_a_turn(rig);
+}
+
+#[test]
+fn a_drive_that_refuses_its_period_runs_with_a_warning() {
+    let drive = Device::a3e().preset(0x60C2, 1, 2).quirk(Quirk::RefusesWritesTo(0x60C2));
+    let rig = Rig::enabled(drive, config());
+    rig.assert_warns("1ms in 0x60C2");
     assert_reaches_half_a_turn(rig);
 }
 

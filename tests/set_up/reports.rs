@@ -1,7 +1,7 @@
 //! Drives from public reports against other masters.
 
 use crate::rig::{Rig, assert_near, config};
-use servobus::sim::{Device, Quirk};
+use servobus::sim::{Device, Fault, Quirk};
 use servobus::{Command, Mode};
 
 fn runs_at_one_turn_a_second(device: Device, mode: Mode) {
@@ -20,6 +20,26 @@ fn a_drive_that_takes_its_mode_and_target_only_in_op_runs() {
     assert!(rig.shaft().driven < 1e-4, "{:?}", rig.shaft());
     runs_at_one_turn_a_second(drive.clone(), Mode::ProfileVelocity);
     runs_at_one_turn_a_second(drive, Mode::CyclicPosition);
+}
+
+/// SOEM 567.
+#[test]
+fn a_drive_that_refuses_downloads_to_mapped_objects_starts_twice_and_recovers() {
+    for drive in [Device::a3e(), Device::sdp(), Device::a3m()] {
+        let drive = drive.quirk(Quirk::RefusesMappedWrites);
+        let mut rig = Rig::enabled(drive, config().modes([Mode::ProfileVelocity]));
+        rig.bus.shut_down().unwrap();
+        rig.start().unwrap();
+        rig.sim.inject(Fault::PowerOff(0));
+        rig.run(500);
+        rig.sim.inject(Fault::PowerOn(0));
+        rig.run_until(|rig| rig.x().is_reachable());
+        rig.bus.reset_all().unwrap();
+        rig.bus.enable_all().unwrap();
+        rig.complete(Command::run_at(1.0));
+        rig.run(50);
+        assert_near(rig.shaft().velocity, 1.0, 0.02);
+    }
 }
 
 /// SOEM 420 lists a drive with 0x605A = 5, which stops by its profile deceleration.

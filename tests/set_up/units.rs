@@ -177,6 +177,21 @@ fn rpm_behind_a_gear_and_a_gear_without_a_feed_constant_are_asked_for() {
 }
 
 #[test]
+fn rpm_in_the_dimension_objects_of_an_epos2_is_understood() {
+    let mut description = unknown(Device::sdp()).description().clone();
+    for index in [0x608C, 0x608E] {
+        let mut dimension = description.object(0x607E).unwrap().clone();
+        dimension.index = index;
+        description.objects.push(dimension);
+    }
+    let drive = Device::from_description(description).preset(0x608C, 0, 0xA4);
+    let drive = drive.preset(0x608E, 0, 0xA4).shaft_at(0.3);
+    let mut rig = Rig::enabled(drive, config().modes(PROFILE_MODES));
+    assert_profiles_are_as_asked(&mut rig);
+    assert_eq!([0x60FF, 0x6083].map(|index| rig.object(index)), [-180, 300]);
+}
+
+#[test]
 fn a_velocity_factor_is_asked_for() {
     let mut description = unknown(Device::sdp()).description().clone();
     let mut factor = description.object(0x6091).unwrap().clone();

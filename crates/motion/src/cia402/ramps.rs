@@ -172,6 +172,9 @@ impl Ramps<'_> {
             None => self.units.ramp_trust() == Trust::Known && at != Register::MaxDeceleration,
         };
         if !writer.registers.has(at) || !(is_wanted || is_ordered) {
+            if found.is_some() {
+                writer.keep(at);
+            }
             return Ok(found);
         }
         match self.offer(writer, at, self.deceleration, |it| self.units.stop_ramp(it).into())? {
@@ -200,7 +203,9 @@ impl Ramps<'_> {
 
         // Option 0 lets the motor coast, and 1 and 5 use the ramp of the last profile move. 2 and 6
         // use 0x6085, and end in the same states. The others stop as hard as the drive can.
-        if let Some(option @ (0 | 1 | 5)) = writer.registers.found(QuickStopOption) {
+        if matches!(writer.registers.found(QuickStopOption), Some(2 | 6)) {
+            writer.keep(QuickStopOption);
+        } else if let Some(option @ (0 | 1 | 5)) = writer.registers.found(QuickStopOption) {
             let on_ramp = if option == 5 { 6 } else { 2 };
             if stop.1.is_none() || writer.settle(QuickStopOption, on_ramp)?.is_err() {
                 let rate = match option {

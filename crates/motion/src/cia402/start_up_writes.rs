@@ -82,10 +82,16 @@ impl Writer<'_, '_> {
             }
         }
         registers.store(register, value);
+        self.keep(register);
+        Ok(Ok(()))
+    }
+
+    /// Has the drive get its present value again, should it come back from a power cycle without.
+    pub(super) fn keep(&mut self, register: Register) {
+        let value = self.registers.get(register);
         self.unlist(register);
         self.list.early.push(self.registers.write_of(register, value));
         self.list.held.push((register, value));
-        Ok(Ok(()))
     }
 
     fn unlist(&mut self, register: Register) {
