@@ -1,5 +1,7 @@
 use servobus::sim::{AxisSnapshot, Device, Quirk, Simulation};
-use servobus::{Axis, AxisConfig, AxisError, AxisId, Bus, Command, Mode, Settings};
+use servobus::{
+    Axis, AxisConfig, AxisError, AxisId, Bus, Command, Mode, Options, Profile, Settings,
+};
 use std::time::Duration;
 
 /// Where every shaft starts, in turns.
@@ -22,6 +24,23 @@ pub(crate) fn on_all(quirks: &[Quirk], mut test: impl FnMut(Device)) {
     }
 }
 
+pub(crate) fn config(device: &Device, modes: &[Mode]) -> AxisConfig {
+    let cyclic =
+        if device.is_canopen() { Mode::InterpolatedPosition } else { Mode::CyclicPosition };
+    let config = AxisConfig::new("x").max_velocity(20.0).max_acceleration(200.0);
+    config.modes(modes.iter().copied().chain([cyclic]))
+}
+
+/// The lines for a profile that an error gives. One must be the setting `key`.
+#[track_caller]
+pub(crate) fn cure(error: AxisError, key: &str) -> String {
+    let text = error.to_string();
+    let quoted = text.split('`').skip(1).step_by(2);
+    let lines: Vec<_> = quoted.filter(|line| line.contains(" = ")).collect();
+    assert!(lines.iter().any(|line| line.starts_with(key)), "{text}");
+    lines.join("\n")
+}
+
 pub(crate) struct Rig {
     pub(crate) sim: Simulation,
     pub(crate) bus: Bus,
@@ -31,15 +50,38 @@ pub(crate) struct Rig {
 impl Rig {
     /// A running bus whose axis has these modes beside the drive's cyclic position mode.
     pub(crate) fn started(device: Device, modes: &[Mode]) -> Self {
-        let cyclic =
-            if device.is_canopen() { Mode::InterpolatedPosition } else { Mode::CyclicPosition };
-        let config = AxisConfig::new("x").max_velocity(20.0).max_acceleration(200.0);
+        Self::with_profile(device, modes, "")
+    }
+
+    /// Likewise, with these lines in the drive's profile.
+    pub(crate) fn with_profile(device: Device, modes: &[Mode], lines: &str) -> Self {
+        let config = config(&device, modes);
+        Self::new(device, config, lines)
+    }
+
+    pub(crate) fn new(device: Device, config: AxisConfig, lines: &str) -> Self {
+        let profile = Profile::parse(format!("format = 1\n{lines}")).unwrap();
         let sim = Simulation::new([device]);
-        let mut bus = Bus::simulate(&sim).unwrap();
-        let at = bus.devices()[0].at;
-        let id = bus.add_axis(at, config.modes(modes.iter().copied().chain([cyclic]))).unwrap();
+        let mut bus = Bus::simulate_with(&sim, Options::default().profile(profile)).unwrap();
+        let id = bus.add_axis(bus.devices()[0].at, config).unwrap();
         bus.start(Settings::default()).unwrap();
         Self { sim, bus, id }
+    }
+
+    #[track_caller]
+    pub(crate) fn enabled(device: Device, modes: &[Mode]) -> Self {
+        let mut rig = Self::started(device, modes);
+        rig.complete(Command::enable());
+        rig
+    }
+
+    /// Checks that the shaft stands at `turns`, and was never asked for a jerk.
+    #[track_caller]
+    pub(crate) fn assert_at(&mut self, turns: f64) {
+        self.run(ms(200));
+        assert_near(self.shaft().position, turns, 1e-3);
+        assert!(self.shaft().peak_demand_acceleration < 230.0, "{:?}", self.shaft());
+        assert_eq!((self.x().error(), self.shaft().alarm), (None, None));
     }
 
     pub(crate) fn x(&mut self) -> &mut Axis {

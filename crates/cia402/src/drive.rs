@@ -366,10 +366,17 @@ impl Drive {
         self.is_enabled() && (!self.is_released || self.mode.is_change_due())
     }
 
-    /// Whether the drive has been sent a new mode while enabled, and has not confirmed it.
+    /// Whether the drive is on its way through "switched on", for a change of mode.
     #[doc(hidden)]
     #[inline]
-    pub fn is_changing_mode(&self) -> bool {
-        self.power.is_operating() && self.mode.is_changing_enabled()
+    pub fn is_without_torque(&self) -> bool {
+        self.is_enabled() && !self.power.is_operating()
+    }
+
+    /// The mode that the drive has been sent while enabled, and has not confirmed.
+    #[doc(hidden)]
+    #[inline]
+    pub fn changing_to(&self) -> Option<Mode> {
+        (self.power.is_operating() && self.mode.is_changing_enabled()).then(|| self.mode.sent())
     }
 }

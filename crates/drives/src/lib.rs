@@ -16,6 +16,7 @@
 
 mod alarm;
 mod asda_a3;
+mod emergency;
 mod handling;
 mod hiwin_e;
 mod lookup;

@@ -144,7 +144,7 @@ impl Command {
         Self::new(Kind::Disable)
     }
 
-    /// Clears the axis's error and the drive's fault. It never enables the axis.
+    /// Clears the axis's error, and the drive's fault or latched warning. It never enables the axis.
     pub fn reset() -> Self {
         Self::new(Kind::Reset)
     }

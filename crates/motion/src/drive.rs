@@ -136,6 +136,10 @@ pub struct Feedback {
     pub is_position_unconfirmed: bool,
     /// Whether it is enabled, but not ready to move, as while its brake opens. It must not last.
     pub is_holding_back: bool,
+    /// Whether it is enabled, but has let go of the motor for a change of mode.
+    pub is_without_torque: bool,
+    /// Its present warning.
+    pub warning: Option<crate::Warning>,
     /// The least torque limit that the drive is known to apply now, in percent of rated torque.
     pub torque_limit_percent: Option<f64>,
     /// Whether the negative and the positive limit switch are pressed.

@@ -1,4 +1,4 @@
-use crate::{AxisId, Direction, Feature, Mode};
+use crate::{AxisId, Direction, Feature, HandshakeError, Mode};
 use servobus_cia402::Failure;
 use servobus_drives::Alarm;
 use servobus_od::{AbortCode, Address};
@@ -69,7 +69,10 @@ pub enum AxisError {
     FollowingError,
     /// The motor stands although it is asked to move.
     #[error(
-        "the drive ignores its targets, or the motor is blocked; check for a jam, and the drive's synchronisation, limit inputs and brake"
+        "the drive ignores its targets, or the motor is blocked; check for a jam, and the drive's \
+         synchronisation, limit inputs and brake. If it needs controlword bits 4 to 6, set \
+         `handshake.cyclic_controlword_bits = [4, 5, 6]` in its profile, and if its brake is slow \
+         to open, `brake.release_delay = \"5 s\"`"
     )]
     NotFollowing,
     /// The motor's positions show a higher speed than was asked.
@@ -123,6 +126,9 @@ pub enum AxisError {
          there, or set `limits.torque_percent = 100` in its profile"
     )]
     NoTorque(Address),
+    /// A CiA 402 drive did not do its part in time, or does it in a way that its profile must name.
+    #[error(transparent)]
+    Handshake(HandshakeError),
     /// The drive refused an access to an object.
     #[error("the drive refused object {0}: {1}")]
     Refused(Address, AbortCode),
@@ -154,6 +160,24 @@ pub enum AxisError {
     /// which.
     #[error("contact with the drive was lost; once it is back, reset the axis")]
     Unreachable,
+}
+
+impl AxisError {
+    pub(crate) fn is_timeout(self) -> bool {
+        match self {
+            Self::Handshake(error) => error.is_timeout(),
+            _ => matches!(self, Self::Drive(Failure::Timeout { .. })),
+        }
+    }
+
+    /// For a fault of the drive: the vendor's alarm, if it is known.
+    pub(crate) fn fault(self) -> Option<Option<&'static Alarm>> {
+        match self {
+            Self::Fault { alarm, .. } => Some(alarm),
+            Self::Handshake(error) => error.fault(),
+            _ => None,
+        }
+    }
 }
 
 struct Cause(Option<&'static Alarm>, Option<u16>);

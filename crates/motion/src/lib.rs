@@ -17,9 +17,11 @@ mod config;
 #[doc(hidden)]
 pub mod drive;
 mod error;
+mod handshake_error;
 mod id;
 mod profile;
 mod remote;
+mod warning;
 
 pub use axes::{Axes, Line};
 pub use axis::Axis;
@@ -29,6 +31,7 @@ pub use cam::Cam;
 pub use command::{Command, CommandId, Homing, Status};
 pub use config::{AxisConfig, Feature, Units};
 pub use error::{AxisError, CommandError, ConfigError};
+pub use handshake_error::HandshakeError;
 #[doc(hidden)]
 pub use id::Owner;
 pub use id::{AxisId, CamId};
@@ -36,3 +39,4 @@ pub use remote::{AxisHandle, Completion};
 pub use servobus_cia402::{
     DigitalInputs, DigitalOutputs, Direction, HomingMethod, Mode, Probe, Reference, Trigger,
 };
+pub use warning::Warning;

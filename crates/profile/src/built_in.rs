@@ -103,7 +103,8 @@ fn asda_a2() -> Profile {
 }
 
 /// The gear ratio P1.044 applies to 16,777,216 pulses a turn, on the B3 too. On EtherCAT,
-/// P3.018.X changes the unit of velocity, and P3.019.Z takes bit 14 for "SYNC is good".
+/// P3.018.X changes the unit of velocity, and P3.019.Z takes bit 14 for "SYNC is good". An
+/// absolute move after a wrap of the count raises AL3F1.
 fn asda_a3() -> Profile {
     asda()
         .counts_per_second_if(ObjectBits::new(0x2312, 0x000F))
@@ -111,6 +112,7 @@ fn asda_a3() -> Profile {
         .no_limit_switch_bits_if(ObjectBits::new(0x2313, 0x0F00))
         // On CAN, with the factory's P3.009.
         .sync_window(std::time::Duration::from_micros(50))
+        .moves_after_wrap(false)
         .increments_per_turn(16_777_216.0)
         .cycles(ASDA_A3.ethercat_cycles().collect())
 }

@@ -7,8 +7,9 @@ use std::ops::{Index, IndexMut};
 pub(crate) use servobus_motion::BusEvent;
 pub use servobus_motion::{
     Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, Command, CommandError,
-    CommandId, Completion, ConfigError, DigitalInputs, DigitalOutputs, Direction, Feature, Homing,
-    HomingMethod, Line, Mode, Probe, Reference, Status, Trigger, Units,
+    CommandId, Completion, ConfigError, DigitalInputs, DigitalOutputs, Direction, Feature,
+    HandshakeError, Homing, HomingMethod, Line, Mode, Probe, Reference, Status, Trigger, Units,
+    Warning,
 };
 
 impl Bus {

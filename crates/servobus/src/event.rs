@@ -94,10 +94,20 @@ impl Event {
         self.devices.get(self.device?)
     }
 
-    /// The vendor's alarm that an emergency stands for, where its code tells.
+    /// The vendor's alarm that an emergency stands for, where it can be only one.
     pub fn alarm(&self) -> Option<&'static Alarm> {
-        let EventKind::Emergency(emergency) = self.kind else { return None };
-        self.device()?.model?.alarm_from_error_code(emergency.code)
+        let mut alarms = self.possible_alarms();
+        alarms.next().filter(|_| alarms.next().is_none())
+    }
+
+    fn possible_alarms(&self) -> impl Iterator<Item = &'static Alarm> {
+        let alarms = match (self.kind, self.device().and_then(|device| device.model)) {
+            (EventKind::Emergency(Emergency { code, data, .. }), Some(model)) => {
+                Some(model.alarms_from_emergency(code, data))
+            }
+            _ => None,
+        };
+        alarms.into_iter().flatten()
     }
 }
 
@@ -110,7 +120,13 @@ impl fmt::Display for Event {
             (EventKind::Emergency(Emergency { code: 0, .. }), _) => {
                 write!(f, "{device} reports that its error has ended")
             }
-            (EventKind::Emergency(emergency), _) => write!(f, "{device} sent {emergency}"),
+            (EventKind::Emergency(emergency), _) => {
+                write!(f, "{device} sent {emergency}")?;
+                for (place, Alarm { code, name, .. }) in self.possible_alarms().enumerate() {
+                    write!(f, ", {} {code} {name}", if place == 0 { "which is" } else { "or" })?;
+                }
+                Ok(())
+            }
             (EventKind::Lost(cause), _) => write!(f, "{device} {cause}"),
             (EventKind::RecoveryFailed(cause), _) => {
                 write!(f, "{device} is not back yet: it {cause}")

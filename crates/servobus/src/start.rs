@@ -6,6 +6,7 @@ use crate::cia402::Cia402Axis;
 use crate::loans::AllLoans;
 use crate::{AxisConfig, Bus, BusEvent, Error, ErrorKind, Realtime, Settings, description};
 use servobus_fieldbus::Setup;
+use servobus_motion::cia402::Cia402Drive;
 use servobus_motion::drive::Drive;
 use std::time::Duration;
 
@@ -190,10 +191,17 @@ impl Bus {
             let drive = drive.ok_or_else(|| refusal(axis.name(), &"the device is no drive"))?;
             axis.attach(drive, run.period).map_err(|cause| refusal(axis.name(), &cause))?;
         }
+        let mut has_inputs = false;
         for _ in 0..FIRST_FEEDBACK_CYCLES {
-            if self.cycle()?.is_complete && self.axes.iter().all(|axis| !axis.is_stale()) {
+            let is_complete = self.cycle()?.is_complete;
+            if is_complete && self.axes.iter().all(|axis| !axis.is_stale()) {
                 return Ok(());
             }
+            has_inputs |= is_complete;
+        }
+        // A drive that has yet to confirm its position holds its own enable back, and says why.
+        if has_inputs && self.has_drive(|drive| drive.feedback().is_position_unconfirmed) {
+            return Ok(());
         }
         Err(Error::new(
             ErrorKind::Timing,
@@ -201,11 +209,14 @@ impl Bus {
         ))
     }
 
+    fn has_drive(&self, is_it: impl Fn(&Cia402Drive) -> bool) -> bool {
+        self.run.iter().flat_map(|run| &run.drives).any(|axis| is_it(&axis.drive))
+    }
+
     /// A target that an earlier program left must be gone before an axis can be enabled.
     fn finish_late_writes(&mut self) -> Result<(), Error> {
         let deadline = self.now() + LATE_WRITES_TIMEOUT;
-        let is_writing = |run: &Run| run.drives.iter().any(|axis| axis.drive.has_downloads());
-        while self.now() < deadline && self.run.as_ref().is_some_and(is_writing) {
+        while self.now() < deadline && self.has_drive(Cia402Drive::has_downloads) {
             self.cycle()?;
         }
         Ok(())
@@ -224,7 +235,10 @@ impl Bus {
         }
         self.axes.iter_mut().for_each(|axis| axis.handle_event(BusEvent::ShutDown));
         let deadline = self.now() + STOP_TIMEOUT;
-        while self.now() < deadline && !self.axes.iter().all(|axis| axis.is_idle()) {
+        while self.now() < deadline
+            && (!self.axes.iter().all(|axis| axis.is_idle())
+                || self.has_drive(Cia402Drive::is_switching_outputs))
+        {
             self.cycle()?;
         }
         self.stop_cycle()

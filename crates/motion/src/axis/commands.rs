@@ -99,7 +99,7 @@ impl Axis {
 
     /// A drive may latch a warning, such as that of a limit switch, which only a reset clears.
     fn may_clear_warnings(&self) -> bool {
-        self.is_idle() && !self.outbox.has_power_request()
+        (self.is_idle() || self.warning().is_some()) && !self.outbox.has_power_request()
     }
 
     pub(super) fn abort_from(&mut self, first: usize) {

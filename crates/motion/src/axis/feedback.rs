@@ -42,6 +42,9 @@ impl Axis {
         if is_fresh {
             self.generator.track(self.estimator.actual(), self.feedback.mode);
         }
+        if self.feedback.is_without_torque && matches!(self.generator.activity(), Activity::Hold) {
+            self.generator.rest_at(self.estimator.actual().position, Activity::Hold);
+        }
         self.watch_task();
         self.ask_guard(gap);
         self.end_if_over();
@@ -96,7 +99,9 @@ impl Axis {
         }
         match (self.error, error) {
             // The alarm comes later than the fault.
-            (Some(AxisError::Fault { .. }), AxisError::Fault { .. }) => self.error = Some(error),
+            (Some(first), _) if first.fault().and(error.fault()).is_some() => {
+                self.error = Some(error)
+            }
             (_, AxisError::FollowingError) if power == Power::Enabled => {
                 self.fail(error, Stop::Quick);
             }

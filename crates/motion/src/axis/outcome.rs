@@ -6,7 +6,6 @@ use super::{Axis, Contact};
 use crate::command::Kind;
 use crate::drive::{Power, Progress};
 use crate::{AxisError, Status};
-use servobus_cia402::Failure;
 
 /// Seconds that the motor has to come within the position window.
 const SETTLING_TIMEOUT: f64 = 5.0;
@@ -50,7 +49,7 @@ impl Axis {
             }
             (Kind::Reset | Kind::SetPosition(_), _) => is_answered,
             (Kind::Disable, _) => match self.feedback.error {
-                Some(error @ AxisError::Drive(Failure::Timeout { .. })) => return Some(Err(error)),
+                Some(error) if error.is_timeout() => return Some(Err(error)),
                 // Outputs go last, since one may work a brake or a clamp. That takes another cycle.
                 _ if self.contact == Contact::ShutDown => {
                     is_answered && !self.outbox.switch_outputs_off()

@@ -132,7 +132,13 @@ impl Axis {
 
     /// The vendor's alarm, while a drive of a known model has a fault.
     pub fn alarm(&self) -> Option<&'static Alarm> {
-        if let Some(AxisError::Fault { alarm, .. }) = self.feedback.error { alarm } else { None }
+        self.feedback.error?.fault()?
+    }
+
+    /// The present warning of a CiA 402 drive (statusword bit 7). It does not stop the axis, and
+    /// [`reset`](Self::reset) clears one that the drive has latched.
+    pub fn warning(&self) -> Option<crate::Warning> {
+        self.feedback.warning
     }
 
     /// Whether the limit switch at this end of the axis is pressed.

@@ -3,14 +3,11 @@
 use super::registers::Register;
 use super::units::{nearest, thousandths};
 use super::{Cia402Drive, Diagnosis};
-use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoint};
+use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoint, Task};
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
 use servobus_od::Address;
 use std::time::Duration;
-
-/// A fault is reported without its alarm if the drive takes longer to give it.
-const DIAGNOSIS_TIMEOUT: Duration = Duration::from_millis(500);
 
 impl Cia402Drive {
     /// Takes this cycle's input image, or `None` if there is no new one. `now` counts from any
@@ -20,12 +17,8 @@ impl Cia402Drive {
         (self.is_fresh, self.now) = (image.is_some(), now);
         if let Some(image) = image {
             self.registers.read(image);
-            let get = |register| self.registers.get(register);
-            let status = Statusword::from_bits_retain(get(Register::Statusword) as u16);
-            let (shown, position) = (get(Register::ModeDisplay), get(Register::Position));
-            let mut inputs = Inputs::new(status, shown as i8, position as i32);
-            inputs.is_writing = self.is_writing();
-            self.logic.handle_inputs(inputs, now);
+            let status = self.advance_logic();
+            self.outputs.count_cycle();
 
             // Equal bits while the drive reports no limit mean "both free", whatever their level.
             let levels = self.registers.get(Register::Inputs) & 3;
@@ -39,9 +32,39 @@ impl Cia402Drive {
                 self.watch_probes();
             }
         }
-        if self.logic.failure().is_some() {
-            self.diagnose();
+        self.watch_alarms(self.logic.statusword());
+    }
+
+    /// Gives the logic the inputs that have just been read, and returns the statusword.
+    #[inline]
+    fn advance_logic(&mut self) -> Statusword {
+        let (registers, now) = (&self.registers, self.now);
+        let status = self.handshakes.read_statusword(registers.get(Register::Statusword) as u16);
+        let position = registers.get(Register::Position) as i32;
+        let mut inputs = Inputs::new(status, registers.get(Register::ModeDisplay) as i8, position);
+        inputs.is_writing = self.is_writing();
+
+        self.position_check.observe(position, now);
+        inputs.is_position_unconfirmed = !self.position_check.is_confirmed();
+        if self.position_check.take_overdue(self.handshakes.settings().power_timeout, now) {
+            self.error = self.error.or(self.position_error());
         }
+        if let Some(task @ (Task::Run { .. } | Task::Push { .. })) = &self.task {
+            let torque = registers.mapped(Register::Torque).map(|value| value as f64 * 0.1);
+            let measured = (self.logic.position().unwrap_or(0), torque);
+            let resolution = self.units.counts_per_second(1).abs();
+            inputs.is_at_target = self.target_watch.is_at_target(task, measured, resolution, now);
+        }
+
+        let change = self.logic.changing_to();
+        self.logic.handle_inputs(inputs, now);
+        if matches!(self.task, Some(Task::Home { .. }))
+            && self.logic.progress() == cia402::Progress::Done
+        {
+            self.handshakes.forget_wrap();
+        }
+        self.handshakes.watch(&self.logic, change, now);
+        status
     }
 
     #[inline]
@@ -58,8 +81,8 @@ impl Cia402Drive {
         }
         for number in 0..2 {
             self.probes[number].handle_status(status, self.logic.statusword(), self.now);
-            if let ProbeState::Failed(failure) = self.probes[number].state() {
-                self.error.get_or_insert(AxisError::Drive(failure));
+            if let ProbeState::Failed(_) = self.probes[number].state() {
+                self.error = self.error.or(Some(self.probe_timeout()));
                 self.probes[number].disarm();
             }
             if let Some(register) = self.awaited_latch(number) {
@@ -86,41 +109,6 @@ impl Cia402Drive {
         self.probed[number] = counts.map(|counts| widen(counts as i32, near));
     }
 
-    #[cold]
-    fn diagnose(&mut self) {
-        if !matches!(self.logic.failure(), Some(Failure::Fault | Failure::FaultPersists)) {
-            return;
-        }
-        let has_parameter = self.alarm_parameter().is_some();
-        let code = self.registers.mapped(Register::ErrorCode).filter(|_| !has_parameter);
-        self.diagnosis = match (self.diagnosis, code) {
-            (_, Some(code @ 1..)) => Diagnosis::Known(Some(code as u16)),
-            (Diagnosis::None, _) if has_parameter || self.registers.has(Register::ErrorCode) => {
-                Diagnosis::Reading(self.now)
-            }
-            (Diagnosis::Reading(since), _)
-                if self.now.saturating_sub(since) < DIAGNOSIS_TIMEOUT =>
-            {
-                self.diagnosis
-            }
-            (Diagnosis::Known(code), _) => Diagnosis::Known(code),
-            _ => Diagnosis::Known(None),
-        };
-    }
-
-    #[cold]
-    fn explain(&self, failure: Failure) -> AxisError {
-        if !matches!(failure, Failure::Fault | Failure::FaultPersists) {
-            return AxisError::Drive(failure);
-        }
-        let code = if let Diagnosis::Known(code) = self.diagnosis { code } else { None };
-        let alarm = self.model.zip(code).and_then(|(model, code)| match self.alarm_parameter() {
-            Some(_) => model.alarm(code),
-            None => model.alarm_from_error_code(code),
-        });
-        AxisError::Fault { alarm, code }
-    }
-
     #[inline]
     fn limit_switches(&self) -> [bool; 2] {
         if self.reads_limit_inputs {
@@ -139,7 +127,11 @@ impl Cia402Drive {
     /// limit of 0 would replace what the drive holds.
     pub fn resting_outputs(&self) -> impl Iterator<Item = (Address, i64)> {
         let registers = Register::ALL.iter().copied().filter(|it| it.is_setting());
-        registers.map(|it| (self.registers.address(it), self.registers.get(it)))
+        let settings = registers.map(|it| (self.registers.address(it), self.registers.get(it)));
+        // A drive whose master was killed may still be enabled, and would go to a target of 0.
+        let targets = [Register::TargetPosition, Register::InterpolationData];
+        let position = self.registers.get(Register::Position);
+        settings.chain(targets.map(|it| (self.registers.address(it), position)))
     }
 
     /// Puts this cycle's outputs into the output image.
@@ -151,7 +143,10 @@ impl Cia402Drive {
 
     #[inline]
     fn update_outputs(&mut self) {
-        let outputs = self.logic.poll_outputs();
+        let mut outputs = self.logic.poll_outputs();
+        if self.logic.position().is_none() {
+            outputs.target_position = self.registers.get(Register::Position) as i32;
+        }
         let registers = &mut self.registers;
         registers.store(Register::Controlword, outputs.controlword.bits().into());
         registers.store(Register::InterpolationData, outputs.target_position.into());
@@ -163,7 +158,7 @@ impl Cia402Drive {
         // Outside a move the target follows the motor, which is not worth a download.
         if registers.is_mapped(Register::TargetPosition) {
             registers.store(Register::TargetPosition, outputs.target_position.into());
-        } else if matches!(self.task, Some(crate::drive::Task::Move { .. }))
+        } else if matches!(self.task, Some(Task::Move { .. }))
             && self.logic.mode() == Some(Mode::ProfilePosition)
         {
             registers.set(Register::TargetPosition, outputs.target_position.into());
@@ -243,7 +238,10 @@ impl Drive for Cia402Drive {
             inputs: has_inputs.then_some(inputs),
             probes: self.probed,
             torque_limit_percent: super::torque_limits::least(&self.registers),
-            ..Feedback::default()
+            is_position_unconfirmed: self.position_check.is_doubtful(),
+            is_holding_back: logic.is_holding_back(),
+            is_without_torque: logic.is_without_torque(),
+            warning: self.present_warning(),
         }
     }
 

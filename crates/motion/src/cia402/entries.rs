@@ -105,6 +105,8 @@ impl Cia402Drive {
             _ if register.is_output() => outputs(address),
             _ => inputs(address),
         });
+        // The mode display may be one of the objects that only the process data has.
+        self.logic = self.handshakes.start(self.first_mode, &self.registers);
         let mut missing = Vec::new();
         for &register in Register::ALL.iter().filter(|&&it| !self.registers.is_mapped(it)) {
             let address = self.registers.address(register);

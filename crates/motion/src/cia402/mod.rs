@@ -10,14 +10,18 @@
 //!    last. Beside the cycle it serves [`Cia402Drive::poll_request`].
 //! 5. When the cycle has ended, or the start has failed, it gives back the [`Cia402Drive::loans`].
 
+mod alarms;
 mod caps;
 mod cycle;
 mod entries;
+mod handshakes;
 mod inspection;
 mod loans;
 mod objects;
 mod offered_modes;
 mod orders;
+mod outputs;
+mod position_check;
 mod ramps;
 mod refusal;
 mod registers;
@@ -26,6 +30,7 @@ mod sdo;
 mod set_up;
 mod si_unit;
 mod start_up_writes;
+mod target_watch;
 mod torque_limits;
 mod transfers;
 mod unit_sources;
@@ -40,15 +45,13 @@ pub use wiring::BrakeDelays;
 
 use crate::AxisError;
 use crate::drive::Capabilities;
+use alarms::{Diagnosis, WarningCode};
 use registers::{Register, Registers};
 use servobus_cia402::{Mode, SupportedModes, TouchProbe};
 use servobus_drives::Model;
 use servobus_od::Wanted;
 use std::time::Duration;
 use units::DriveUnits;
-
-/// How long the drive has for each answer.
-const TIMEOUT: Duration = Duration::from_secs(5);
 
 /// One axis of a CiA 402 drive. After [`bind`](Self::bind), nothing here allocates.
 #[derive(Debug)]
@@ -80,6 +83,11 @@ pub struct Cia402Drive {
     /// The register that was read last, so that each gets its turn.
     last_polled: usize,
     diagnosis: Diagnosis,
+    warning: Option<WarningCode>,
+    handshakes: handshakes::Handshakes,
+    position_check: position_check::PositionCheck,
+    target_watch: target_watch::TargetWatch,
+    outputs: outputs::DigitalOutputState,
     /// A failure outside the power stage, until the next reset.
     error: Option<AxisError>,
     task_error: Option<AxisError>,
@@ -90,13 +98,4 @@ pub struct Cia402Drive {
     reads_limit_inputs: bool,
     /// The two limit bits of 0x60FD while neither switch is pressed.
     free_limit_levels: Option<i64>,
-}
-
-/// What is known of the drive's fault.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Diagnosis {
-    None,
-    /// Since this time.
-    Reading(Duration),
-    Known(Option<u16>),
 }

@@ -2,7 +2,7 @@
 
 use super::registers::Register;
 use super::units::thousandths;
-use super::{Cia402Drive, Diagnosis, TIMEOUT, torque_limits};
+use super::{Cia402Drive, Diagnosis, torque_limits};
 use crate::drive::{Order, Request, Task};
 use crate::{AxisError, Mode};
 use servobus_cia402::{Operation, SetPoint};
@@ -11,21 +11,18 @@ use std::time::Duration;
 /// Percent per second: rated torque is gone in 10 ms.
 const STEEP_SLOPE: f64 = 10_000.0;
 
-/// Twice what the motion should take, and the time for an answer.
-fn allowance(seconds: f64) -> Duration {
-    Duration::try_from_secs_f64(2.0 * seconds).unwrap_or(Duration::MAX).saturating_add(TIMEOUT)
-}
-
 impl Cia402Drive {
     pub(super) fn carry_out(&mut self, order: Order) {
         match order {
             Order::Abandon => {
                 self.logic.abandon();
-                (self.is_fresh, self.in_flight) = (false, None);
+                (self.is_fresh, self.in_flight, self.warning) = (false, None, None);
+                self.switch_digital_outputs_off();
                 self.clear_errors();
             }
             Order::Restart => {
-                self.logic = servobus_cia402::Drive::new(self.first_mode, TIMEOUT);
+                self.logic = self.handshakes.start(self.first_mode, &self.registers);
+                self.position_check.restart();
                 // The drive may have kept its torque, so it is not simply switched off.
                 self.logic.abandon();
                 self.probes.iter_mut().for_each(|probe| probe.disarm());
@@ -38,6 +35,9 @@ impl Cia402Drive {
                 if matches!(request, Request::Enable | Request::ResetFault) {
                     self.clear_errors();
                 }
+                if request == Request::Enable && !self.logic.is_enabled() {
+                    self.doubt_mode_display();
+                }
                 match self.torque_limits.zero(&self.registers) {
                     Some(limit) if request == Request::Enable && !self.logic.is_enabled() => {
                         self.error = Some(AxisError::NoTorque(limit));
@@ -49,6 +49,7 @@ impl Cia402Drive {
                 }
             }
             Order::Start(task) => {
+                self.target_watch = Default::default();
                 self.task_error = self.start(task).err();
                 let has_begun = self.task.is_some() || self.logic.progress().is_busy();
                 if self.task_error.is_none() && has_begun {
@@ -56,14 +57,7 @@ impl Cia402Drive {
                 }
             }
             Order::LimitTorque(percent) => torque_limits::set(&mut self.registers, percent),
-            Order::SetOutputs { mask, levels } => {
-                // Outputs that the axis never set stay as the drive had them.
-                let others = |register| self.registers.get(register) & !i64::from(mask.bits());
-                let (other_levels, other_mask) =
-                    (others(Register::OutputLevels), others(Register::OutputMask));
-                self.registers.set(Register::OutputLevels, other_levels | i64::from(levels.bits()));
-                self.registers.set(Register::OutputMask, other_mask | i64::from(mask.bits()));
-            }
+            Order::SetOutputs { mask, levels } => self.set_digital_outputs(mask, levels),
             Order::Arm(probe, trigger) => {
                 let number = probe as usize;
                 match trigger {
@@ -74,6 +68,12 @@ impl Cia402Drive {
                 self.send_probe_function();
             }
         }
+    }
+
+    /// Twice what the motion should take, and the time for an answer.
+    pub(super) fn allowance(&self, seconds: f64) -> Duration {
+        let twice = Duration::try_from_secs_f64(2.0 * seconds).unwrap_or(Duration::MAX);
+        twice.saturating_add(self.handshakes.settings().acknowledge_timeout)
     }
 
     fn clear_errors(&mut self) {
@@ -89,7 +89,7 @@ impl Cia402Drive {
         let value = self.ramp(acceleration)?;
         self.registers.set(Register::ProfileAcceleration, value);
         self.registers.set(Register::ProfileDeceleration, value);
-        self.braking_time = allowance(self.max_velocity / acceleration);
+        self.braking_time = self.allowance(self.max_velocity / acceleration);
         Ok(())
     }
 
@@ -113,6 +113,7 @@ impl Cia402Drive {
         let too_fast = AxisError::OutOfRange("velocity");
         let (operation, timeout) = match task {
             Task::Move { target, velocity, acceleration } => {
+                self.handshakes.check_absolute_move()?;
                 // Drives differ on where a relative move starts, so only absolute ones are sent.
                 let here = self.logic.position().unwrap_or(0);
                 let counts = (target - (here - i64::from(here as i32))).try_into();
@@ -122,7 +123,7 @@ impl Cia402Drive {
                 self.registers.set(Register::ProfileVelocity, speed.into());
                 let overshoot = self.max_velocity.powi(2) / (2.0 * acceleration);
                 let distance = target.abs_diff(here) as f64 + overshoot;
-                let timeout = allowance(distance / velocity).saturating_add(self.braking_time);
+                let timeout = self.allowance(distance / velocity).saturating_add(self.braking_time);
                 (Operation::Move(SetPoint::absolute(counts)), timeout)
             }
             Task::Run { velocity, acceleration } => {
@@ -136,7 +137,7 @@ impl Cia402Drive {
                 self.registers.set(Register::TorqueSlope, slope.into());
                 self.prepare_to_brake();
                 let before = self.registers.get(Register::TargetTorque).abs() as f64 / 10.0;
-                let timeout = allowance((before + torque_percent.abs()) / percent_per_second);
+                let timeout = self.allowance((before + torque_percent.abs()) / percent_per_second);
                 (Operation::Torque(thousandths(torque_percent)), timeout)
             }
             Task::Home { method, search_velocity, creep_velocity, acceleration, timeout } => {
@@ -152,7 +153,7 @@ impl Cia402Drive {
                 values
                     .into_iter()
                     .for_each(|(register, value)| self.registers.set(register, value));
-                self.braking_time = allowance(search_velocity / acceleration);
+                self.braking_time = self.allowance(search_velocity / acceleration);
                 (Operation::Home(method), timeout)
             }
             Task::Halt { deceleration } => return self.halt(deceleration),
@@ -168,14 +169,16 @@ impl Cia402Drive {
             // The task never started, so the motor still stands.
             None => return Ok(()),
         };
-        if is_torque && !self.offered_modes.contains(Mode::ProfileVelocity) {
+        let reaches_pv = self.offered_modes.contains(Mode::ProfileVelocity)
+            && !self.handshakes.settings().changes_mode_switched_on;
+        if is_torque && !reaches_pv {
             self.logic.request(Request::QuickStop);
             return Ok(());
         }
         if let Ok(value) = self.ramp(deceleration) {
             self.registers.set(Register::ProfileDeceleration, value);
         }
-        let timeout = allowance(self.max_velocity / deceleration).max(self.braking_time);
+        let timeout = self.allowance(self.max_velocity / deceleration).max(self.braking_time);
         self.logic.start(if is_torque { Operation::Brake } else { Operation::Halt }, timeout);
         Ok(())
     }

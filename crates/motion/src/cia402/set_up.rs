@@ -1,8 +1,10 @@
 //! Learning about a drive, checking it against the axis, and preparing it.
 
 use super::caps::Caps;
+use super::handshakes::Handshakes;
 use super::objects::{Notes, Objects};
 use super::offered_modes::{AfterMapping, ModeChoice};
+use super::position_check::PositionCheck;
 use super::ramps::Ramps;
 use super::registers::{Register, Registers};
 use super::start_up_writes::{StartUpWrites, Writer};
@@ -10,7 +12,7 @@ use super::torque_limits::{self, TorqueLimits};
 use super::unit_sources::{self, Needs};
 use super::units::DriveUnits;
 use super::wiring::{BrakeDelays, LimitSwitches};
-use super::{Cia402Drive, Diagnosis, Sdo, SdoWrite, SetUpError, TIMEOUT, scale};
+use super::{Cia402Drive, Diagnosis, Sdo, SdoWrite, SetUpError, scale};
 use crate::config::{first_of, resting_mode};
 use crate::drive::Capabilities;
 use crate::{AxisConfig, ConfigError, Feature, Mode, Probe};
@@ -112,8 +114,18 @@ impl Cia402Drive {
             limit_switches.is_described || capabilities.has(Feature::DigitalInputs);
         let first_mode = first_mode(modes);
         let counts_per_unit = counts_per_turn / config.units.per_turn;
+        let brake = BrakeDelays::learn(objects, profile)?;
+        let mut handshakes = Handshakes::new(profile, brake, counts_per_turn);
+        let settings = *handshakes.settings();
+        let position = registers.found(Register::Position).map(|counts| counts as i32);
+        let position = position.filter(|_| profile.handshake.confirm_position != Some(false));
         Ok(Self {
-            logic: servobus_cia402::Drive::new(first_mode, TIMEOUT),
+            logic: handshakes.start(first_mode, &registers),
+            handshakes,
+            position_check: PositionCheck::new(position, settings.rest_window),
+            target_watch: Default::default(),
+            outputs: Default::default(),
+            warning: None,
             model: profile.model,
             capabilities,
             offered_modes: modes.offered(),
@@ -129,7 +141,7 @@ impl Cia402Drive {
             start_up_writes: StartUpWrites::default(),
             notes: Notes::default(),
             torque_limits: TorqueLimits::default(),
-            brake: BrakeDelays::learn(objects, profile)?,
+            brake,
             limit_switches,
             now: Duration::ZERO,
             is_fresh: false,
@@ -140,7 +152,8 @@ impl Cia402Drive {
             task_error: None,
             task: None,
             follows_torque: false,
-            probes: [Probe::First, Probe::Second].map(|probe| TouchProbe::new(probe, TIMEOUT)),
+            probes: [Probe::First, Probe::Second]
+                .map(|probe| TouchProbe::new(probe, settings.acknowledge_timeout)),
             probed: [None; 2],
             reads_limit_inputs: has_limit_inputs && limit_switches.statusword_bits.is_none(),
             free_limit_levels: profile.given.limits.inverted.map(|is_on| if is_on { 3 } else { 0 }),

@@ -2,11 +2,15 @@
 
 use super::refusal::Refusal;
 use super::registers::Register;
-use super::{Cia402Drive, Diagnosis, SdoRequest, SdoWrite};
+use super::{Cia402Drive, SdoRequest, SdoWrite};
 use crate::drive::Task;
+use crate::handshake_error::Cause;
 use crate::{AxisError, Feature};
-use servobus_cia402::{Operation, ProbeState};
-use servobus_od::{AbortCode, Address, little_endian};
+use servobus_cia402::{ModeDisplay, Operation, ProbeState};
+use servobus_od::{AbortCode, little_endian};
+
+/// Stands for a mode display that has yet to be read.
+const UNREAD_MODE: i64 = i8::MIN as i64;
 
 impl Cia402Drive {
     /// Whether [`Self::poll_request`] may have anything.
@@ -32,6 +36,9 @@ impl Cia402Drive {
             Some(register) => Some((register, SdoRequest::Write(self.write_of(register)))),
             None => self.next_read().map(|(register, turn)| {
                 self.last_polled = turn;
+                if register == Register::Position {
+                    self.position_check.note_request();
+                }
                 let parameter = self.alarm_parameter().filter(|_| register == Register::ErrorCode);
                 (register, SdoRequest::Read(parameter.unwrap_or(self.registers.address(register))))
             }),
@@ -44,11 +51,7 @@ impl Cia402Drive {
     pub fn handle_reply(&mut self, reply: Result<&[u8], Option<AbortCode>>) {
         let Some((register, request)) = self.in_flight.take() else { return };
         match (request, reply) {
-            (SdoRequest::Write(write), Ok(_)) => {
-                if register == Register::Mode && !self.registers.has(Register::ModeDisplay) {
-                    self.registers.store(Register::ModeDisplay, little_endian(write.data()) as i64);
-                }
-            }
+            (SdoRequest::Write(_), Ok(_)) => {}
             (SdoRequest::Write(write), Err(code)) => self.handle_refusal(register, write, code),
             (SdoRequest::Read(_), Ok(data)) => {
                 let bits = 8 * data.len().min(4) as u16;
@@ -57,9 +60,10 @@ impl Cia402Drive {
             // The download that it was to spare follows.
             (SdoRequest::Read(_), Err(_)) if register.is_output() => {}
             (SdoRequest::Read(_), Err(_)) if register == Register::ErrorCode => {
-                if matches!(self.diagnosis, Diagnosis::Reading(_)) {
-                    self.diagnosis = Diagnosis::Known(None);
-                }
+                self.handle_alarm_code(None);
+            }
+            (SdoRequest::Read(_), Err(_)) if register == Register::Position => {
+                self.position_check.handle_reply(None);
             }
             // It is asked for again for as long as it is needed.
             (SdoRequest::Read(_), Err(None)) => {}
@@ -76,14 +80,12 @@ impl Cia402Drive {
         if register.is_output() {
             return self.registers.compare(register, value);
         }
+        if register == Register::Position {
+            return self.position_check.handle_reply(Some(value as i32));
+        }
         self.registers.store(register, value);
         match register {
-            // The alarm may be set a moment after the fault bit.
-            Register::ErrorCode
-                if value != 0 && matches!(self.diagnosis, Diagnosis::Reading(_)) =>
-            {
-                self.diagnosis = Diagnosis::Known(Some(value as u16));
-            }
+            Register::ErrorCode => self.handle_alarm_code(Some(value as u16)),
             Register::ProbeStatus => self.watch_probes(),
             _ => {
                 if let Some(number) = (0..2).find(|&it| self.awaited_latch(it) == Some(register)) {
@@ -102,6 +104,12 @@ impl Cia402Drive {
         if register == HomingMethod && code.is_some() && little_endian(write.data()) == 35 {
             return self.registers.set(register, 37);
         }
+        if let (Mode, Some(mode), Some(AbortCode(abort_code))) =
+            (register, self.logic.changing_to(), code)
+        {
+            self.error = self.error.or(Some(Cause::ModeRefused { mode, abort_code }.into()));
+            return self.logic.request(crate::drive::Request::QuickStop);
+        }
         let address = write.address();
         let error = code.map_or(AxisError::NoAnswer(address), |it| AxisError::Refused(address, it));
         if !matches!(register, TargetPosition | TargetVelocity | TargetTorque | Mode) {
@@ -113,7 +121,7 @@ impl Cia402Drive {
             // The operation must not start with the parameters of the last.
             Some(_) if is_parameter && self.logic.progress().is_busy() => {
                 self.task_error = Some(error);
-                self.logic.start(Operation::Halt, super::TIMEOUT);
+                self.logic.start(Operation::Halt, self.allowance(0.0));
             }
             _ => self.error = self.error.or(Some(error)),
         }
@@ -150,16 +158,21 @@ impl Cia402Drive {
     #[inline]
     fn next_read(&self) -> Option<(Register, usize)> {
         let registers = &self.registers;
-        let by_sdo = |register| registers.has(register) && !registers.is_mapped(register);
-        if matches!(self.diagnosis, Diagnosis::Reading(_))
-            && (self.alarm_parameter().is_some() || by_sdo(Register::ErrorCode))
-        {
-            return Some((Register::ErrorCode, self.last_polled));
-        }
-        if by_sdo(Register::ModeDisplay)
-            && registers.get(Register::ModeDisplay) != registers.get(Register::Mode)
-        {
-            return Some((Register::ModeDisplay, self.last_polled));
+        let by_sdo = |register| self.goes_by_sdo(register);
+        let is_mode_unconfirmed = self.polls_mode_display()
+            && registers.get(Register::ModeDisplay) != registers.get(Register::Mode);
+        // Each of these may be read again and again, so they come in the order of enabling.
+        for (is_wanted, register) in [
+            (self.wants_alarm_code(), Register::ErrorCode),
+            (self.position_check.wants_read(), Register::Position),
+            (
+                is_mode_unconfirmed && (self.logic.is_enabled() || self.logic.is_busy()),
+                Register::ModeDisplay,
+            ),
+        ] {
+            if is_wanted {
+                return Some((register, self.last_polled));
+            }
         }
         let wants_inputs = self.polls_inputs();
         if !wants_inputs && !self.uses_probes() {
@@ -189,8 +202,22 @@ impl Cia402Drive {
         self.registers.write_of(register, self.registers.get(register))
     }
 
-    pub(super) fn alarm_parameter(&self) -> Option<Address> {
-        Some(Address::new(self.model?.alarm_parameter()?.id().index()?, 0))
+    #[inline]
+    pub(super) fn goes_by_sdo(&self, register: Register) -> bool {
+        self.registers.has(register) && !self.registers.is_mapped(register)
+    }
+
+    #[inline]
+    fn polls_mode_display(&self) -> bool {
+        self.goes_by_sdo(Register::ModeDisplay)
+            && self.handshakes.settings().mode_display != ModeDisplay::Never
+    }
+
+    /// A display that goes by SDO is read only while it differs, so it may be old.
+    pub(super) fn doubt_mode_display(&mut self) {
+        if self.polls_mode_display() {
+            self.registers.store(Register::ModeDisplay, UNREAD_MODE);
+        }
     }
 
     #[inline]

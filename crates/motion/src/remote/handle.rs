@@ -1,4 +1,5 @@
 use super::{Action, Completion, Exchange};
+use crate::warning::{SharedWarning, Warning};
 use crate::{Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Homing, Line, Probe, Trigger};
 use std::sync::Arc;
 use std::sync::atomic::{
@@ -27,6 +28,7 @@ pub(super) struct Snapshot {
     /// above take account of.
     last_sent: AtomicU64,
     last_taken: AtomicU64,
+    warning: SharedWarning,
 }
 
 impl Snapshot {
@@ -40,6 +42,7 @@ impl Snapshot {
         self.position.store(axis.position().to_bits(), Relaxed);
         self.velocity.store(axis.velocity().to_bits(), Relaxed);
         self.torque_percent.store(axis.torque_percent().unwrap_or(f64::NAN).to_bits(), Relaxed);
+        self.warning.store(axis.warning());
         let inputs = axis.inputs().map_or(0, |inputs| HAS_INPUTS | u64::from(inputs.bits()));
         let flag = |is_set, bit| if is_set { bit } else { 0 };
         let flags = flag(axis.is_enabled(), ENABLED)
@@ -217,6 +220,11 @@ impl AxisHandle {
     /// See [`Axis::torque_percent`].
     pub fn torque_percent(&self) -> Option<f64> {
         Some(f64::from_bits(self.snapshot.torque_percent.load(Relaxed))).filter(|it| !it.is_nan())
+    }
+
+    /// See [`Axis::warning`].
+    pub fn warning(&self) -> Option<Warning> {
+        self.snapshot.warning.load()
     }
 
     /// See [`Axis::inputs`].

@@ -43,6 +43,7 @@ macro_rules! section {
 mod brake;
 mod canopen;
 mod device;
+mod handshake;
 mod limits;
 mod mapping;
 mod modes;
@@ -55,6 +56,7 @@ mod units;
 pub use brake::*;
 pub use canopen::*;
 pub use device::*;
+pub use handshake::*;
 pub use limits::*;
 pub use mapping::*;
 pub use modes::*;
@@ -94,6 +96,7 @@ sections! {
     mapping: MappingSection,
     canopen: CanopenSection,
     modes: ModesSection,
+    handshake: HandshakeSection,
     limits: LimitsSection,
     brake: BrakeSection,
     timeouts: TimeoutsSection,

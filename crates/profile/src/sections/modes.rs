@@ -8,8 +8,22 @@ section! {
     ModesSection in modes {
         /// The modes that the drive has. The default is what it says in 0x6502.
         supported => supported_modes: Vec<Mode>,
-        /// The state in which the drive takes a new mode.
+        /// The state in which the drive takes a new mode. By default `"enabled"`.
         change => mode_change: ModeChange,
+        /// When the drive's mode display (0x6061) tells its mode. By default `"always"`.
+        display => mode_display: ModeDisplay,
+    }
+}
+
+choice! {
+    /// When a drive's mode display (0x6061) tells its mode.
+    ModeDisplay {
+        /// In every state. A drive that shows 0, PP or homing is still enabled to find out.
+        Always = "always",
+        /// Only while it is enabled. It is enabled whatever it shows, and must then confirm.
+        WhenEnabled = "when-enabled",
+        /// Never. A new mode counts 40 cycles after it was sent.
+        Never = "never",
     }
 }
 
