@@ -212,6 +212,18 @@ impl AxisConfig {
         self.counts_per_turn
     }
 
+    /// Whether the axis declares `feature`.
+    #[doc(hidden)]
+    pub fn declares(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+
+    /// The maximum velocity, in turns of the motor per second.
+    #[doc(hidden)]
+    pub fn max_turns_per_second(&self) -> f64 {
+        self.limits().velocity / self.units.per_turn
+    }
+
     /// The modes that it uses. Start-up refuses a drive that lacks one.
     ///
     /// The default is CSP, or IP on a drive without CSP, or else all that the drive offers.

@@ -16,6 +16,7 @@ use crate::{Probe, Trigger};
 use std::time::Duration;
 
 pub use crate::axis::Check;
+pub use crate::task_watch::TaskWatch;
 pub use servobus_cia402::{Request, SupportedModes};
 
 /// A drive, as an axis sees it. No method may wait, allocate or panic.

@@ -21,6 +21,7 @@ mod handshake_error;
 mod id;
 mod profile;
 mod remote;
+mod task_watch;
 mod warning;
 
 pub use axes::{Axes, Line};
