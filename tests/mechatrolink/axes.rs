@@ -210,3 +210,67 @@ fn the_cycle_leaves_the_heap_alone() {
     });
     assert_eq!((counted.count_total, rig.bus.health().devices[0].recoveries), (0, 1));
 }
+
+#[test]
+fn after_a_restart_the_axis_is_not_homed_and_its_torque_limit_holds() {
+    let mut rig = Rig::enabled(HiwinE::new());
+    rig.bus[rig.x].set_torque_limit(2.0).unwrap();
+    rig.complete(Command::set_position(5.0)).unwrap();
+    rig.sim.inject(0, MechatrolinkFault::Restart);
+    rig.run(500);
+    rig.bus.reset_all().and_then(|()| rig.bus.enable_all()).unwrap();
+    assert_eq!(rig.complete(Command::move_to(0.0)), Err(AxisError::NotHomed));
+    rig.complete(Command::apply_torque(3.0)).unwrap();
+    assert_near(rig.shaft().torque, 0.02, 1e-6);
+}
+
+#[test]
+fn the_drive_itself_limits_the_speed_in_the_torque_modes() {
+    for mode in [Mode::ProfileTorque, Mode::CyclicTorque] {
+        let mut rig = Rig::enabled(HiwinE::new());
+        rig.bus[rig.x].start(Command::apply_torque(100.0).mode(mode)).unwrap();
+        rig.run(1000);
+        assert_eq!(rig.bus[rig.x].error(), Some(AxisError::VelocityLimit));
+        assert_near(rig.shaft().peak_demand_velocity, 10.1, 0.101);
+    }
+}
+
+#[test]
+fn an_acceleration_beyond_32_bits_is_gentler_than_asked_and_not_the_drives_hardest() {
+    // Without a gear, 32 bits hold 512 turns/s².
+    let sim = MechatrolinkSimulation::new([HiwinE::new().preset(0x21, 1)]);
+    let mut bus = Bus::simulate_mechatrolink(&sim).unwrap();
+    let config = AxisConfig::new("x").modes([Mode::ProfilePosition]).max_acceleration(600.0);
+    let x = bus.add_axis(3, config).unwrap();
+    bus.start(Settings::default()).and_then(|()| bus.enable_all()).unwrap();
+    let command = bus[x].move_by(3.0).unwrap();
+    bus.complete(command).unwrap();
+    assert_near(sim.device(0).axis.peak_demand_acceleration, 512.0, 1.0);
+}
+
+#[test]
+fn the_latches_are_touch_probes() {
+    for device in sizes() {
+        let mut rig = Rig::enabled(device.shaft_at(0.5).probe_mark(1.3..1.4).preset(0x84, 60));
+        for (probe, trigger, target, latched) in [
+            (Probe::First, Trigger::RisingEdge, 2.5, 1.3),
+            (Probe::First, Trigger::Index, 1.5, 2.0),
+            (Probe::Second, Trigger::Index, -0.5, 1.0),
+        ] {
+            rig.bus[rig.x].arm_probe(probe, trigger).unwrap();
+            rig.run(20);
+            assert_eq!(rig.bus[rig.x].probed_position(probe), None);
+            rig.complete(Command::move_to(target).velocity(2.0)).unwrap();
+            assert_near(rig.bus[rig.x].probed_position(probe).unwrap(), latched, 3e-3);
+        }
+        // Homing takes the latch over from an armed probe, and goes by the index.
+        rig.bus[rig.x].arm_probe(Probe::First, Trigger::RisingEdge).unwrap();
+        rig.run(20);
+        rig.complete(Command::home(HomingMethod::from_code(34))).unwrap();
+        assert_near(rig.shaft().position - rig.bus[rig.x].position(), 0.0, 1e-3);
+
+        rig.bus[rig.x].arm_probe(Probe::Second, Trigger::RisingEdge).unwrap();
+        rig.run(20);
+        assert_says(rig.bus[rig.x].error().map_or(Ok(()), Err), "latches at the index");
+    }
+}

@@ -183,6 +183,9 @@ fn damaged_payloads_harm_neither_end() {
     for _ in 0..200 {
         let damage: Vec<_> = (0..random.usize(..600)).map(|_| random.u8(..)).collect();
         enabled += hostile::exchange(&damage);
+        // The same damage, to the responses alone.
+        let places = damage.iter().zip([0x80, 0].into_iter().cycle());
+        hostile::exchange(&places.map(|(byte, direction)| byte | direction).collect::<Vec<_>>());
     }
     assert!(enabled > 10_000, "{enabled}");
 }

@@ -5,12 +5,16 @@ use servobus::sim::mechatrolink::{HiwinE, MechatrolinkSimulation};
 use servobus_motion::drive::{Drive, Order, Power, Request, Task};
 use std::time::Duration;
 
+const TURN: f64 = 262_144.0;
+
 /// Each two bytes of `damage` change one byte of a payload. Returns the cycles spent enabled.
+///
+/// A damaged command may ask for anything. Until one has, the shaft must keep to what was ordered.
 pub(crate) fn exchange(damage: &[u8]) -> usize {
     let (sim, cycle) = (MechatrolinkSimulation::new([HiwinE::new()]), Duration::from_millis(1));
     let mut drive = HiwinDrive::new(PayloadSize::Long, cycle, true);
     let mut slot = Slot::new(Station::new(3).unwrap(), PayloadSize::Long);
-    let mut enabled = 0;
+    let (mut enabled, mut is_obedient) = (0, true);
     for round in 0..4 * damage.len() {
         let feedback = drive.feedback();
         match (feedback.power, feedback.error) {
@@ -40,6 +44,11 @@ pub(crate) fn exchange(damage: &[u8]) -> usize {
             slot.set_response(&response);
         }
         drive.handle(&slot);
+        is_obedient &= command == slot.command();
+        let shaft = sim.device(0).axis;
+        let is_within = shaft.lowest >= -1e-3 && shaft.highest <= round as f64 / TURN + 1e-3;
+        let is_slow = shaft.peak_demand_velocity <= 1.001e5 / TURN;
+        assert!(!is_obedient || (is_within && is_slow), "cycle {round}: {shaft:?}");
     }
     enabled
 }

@@ -2,5 +2,7 @@
 
 mod axes;
 mod commands;
+mod damage;
 mod hostile;
+mod parameters;
 mod support;

@@ -30,14 +30,25 @@ pub(crate) struct Rig {
 }
 
 impl Rig {
+    /// Not yet started.
+    pub(crate) fn declare(sim: &MechatrolinkSimulation, options: Options) -> Self {
+        let mut bus = Bus::simulate_mechatrolink_with(sim, options).unwrap();
+        let modes = Mode::ALL.iter().copied().filter(|&mode| mode != Mode::InterpolatedPosition);
+        let probes = [Probe::First, Probe::Second].map(Feature::TouchProbe);
+        let config = AxisConfig::new("x").modes(modes).feature(Feature::TorqueLimit);
+        let x = bus.add_axis(3, probes.into_iter().fold(config, AxisConfig::feature)).unwrap();
+        Self { sim: sim.clone(), bus, x }
+    }
+
+    pub(crate) fn enable(&mut self) {
+        self.bus.start(Settings::default()).and_then(|()| self.bus.enable_all()).unwrap();
+    }
+
     pub(crate) fn enabled(device: HiwinE) -> Self {
         let sim = MechatrolinkSimulation::new([device, HiwinE::new()]);
-        let mut bus = Bus::simulate_mechatrolink(&sim).unwrap();
-        let modes = Mode::ALL.iter().copied().filter(|&mode| mode != Mode::InterpolatedPosition);
-        let x = bus.add_axis(3, AxisConfig::new("x").modes(modes)).unwrap();
-        bus.start(Settings::default()).unwrap();
-        bus.enable_all().unwrap();
-        Self { sim, bus, x }
+        let mut rig = Self::declare(&sim, Options::default());
+        rig.enable();
+        rig
     }
 
     pub(crate) fn run(&mut self, cycles: u32) {

@@ -202,3 +202,40 @@ fn moves_in_noise_end_at_their_targets_or_in_an_error() {
     }
     assert!(done >= 100, "{done}");
 }
+
+#[test]
+fn the_vpv_shows_its_limit_switches_and_its_following_error() {
+    for device in [SerialDevice::vpv(), SerialDevice::vpv_high_word_first()] {
+        let mut rig = Rig::enabled([device.limit_switches(-0.5..0.5)]);
+        let switches = |rig: &Rig| {
+            [Direction::Negative, Direction::Positive]
+                .map(|it| rig.bus[rig.x].is_at_limit_switch(it))
+        };
+        for (sign, pressed) in [("1", [false, true]), ("-1", [true, false])] {
+            rig.write("jog", sign).unwrap();
+            rig.run(ms(1500));
+            assert_eq!(switches(&rig), pressed);
+        }
+        rig.sim.inject(SerialFault::Jam(0, true));
+        rig.write("jog", "1").unwrap();
+        rig.run(ms(300));
+        // The jog is a turn a second, and a poll is some 30 ms old.
+        assert_near(rig.bus[rig.x].following_error(), 0.3, 0.08);
+    }
+}
+
+#[test]
+fn the_asda_a3_limits_its_torque_through_whichever_inputs_it_has() {
+    let (a3, config) = (SerialDevice::asda_a3, AxisConfig::new("x").feature(Feature::TorqueLimit));
+    // As from the factory; with DI.TRQLM; and with DI.TCM1 held on by its wire.
+    for device in [a3(), a3().preset(0x0216, 0x0109), a3().preset(0x021A, 0x0017)] {
+        let mut rig = Rig::start(SerialSimulation::new([device]), config.clone()).unwrap();
+        rig.bus.enable_all().unwrap();
+        assert!(rig.sim.device(0).torque_limit_percent.is_none_or(|limit| limit == 400.0));
+        rig.bus[rig.x].set_torque_limit(42.7).unwrap();
+        rig.complete(Command::move_to(1.0)).unwrap();
+        assert_eq!(rig.sim.device(0).torque_limit_percent, Some(42.0));
+    }
+    let sim = SerialSimulation::new([a3().preset(0x0218, 0x0111)]);
+    assert_says(Rig::start(sim, config).map(drop), "set P2.038 to 0x0116");
+}

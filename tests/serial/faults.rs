@@ -13,6 +13,7 @@ fn running() -> impl Iterator<Item = (Rig, u16)> {
     ];
     drives.into_iter().map(|(device, overload)| {
         let mut rig = Rig::enabled([device.clone()]);
+        rig.complete(Command::set_position(0.0)).unwrap();
         match device.is_modbus() {
             true => rig.complete(Command::run_at(5.0)).unwrap(),
             false => rig.write("FJOG", "1").unwrap(),
@@ -80,9 +81,11 @@ fn a_drive_that_hears_but_is_not_heard_stops() {
 #[test]
 fn a_restart_between_two_polls_is_noticed() {
     for (mut rig, _) in running() {
+        assert!(rig.bus[rig.x].is_homed());
         rig.sim.inject(SerialFault::Restart(0));
         rig.run(ms(4000));
         assert!(rig.bus[rig.x].error().is_some() && !rig.shaft().powered);
+        assert!(!rig.bus[rig.x].is_homed());
         assert_restarts_only_when_asked(&mut rig);
     }
 }
@@ -123,7 +126,10 @@ fn one_lost_station_does_not_starve_the_others() {
     let mut rig = Rig::enabled([SerialDevice::ev(), SerialDevice::asda_a3(), SerialDevice::ev()]);
     rig.complete(Command::run_at(5.0)).unwrap();
     [1, 2].map(SerialFault::Unplug).into_iter().for_each(|fault| rig.sim.inject(fault));
-    rig.run(ms(10_000));
+    for command in [Command::run_at(2.0), Command::disable(), Command::reset()].repeat(30) {
+        rig.axes[1..].iter().for_each(|&lost| _ = rig.bus[lost].start(command));
+        rig.run(ms(100));
+    }
     assert_eq!((rig.shaft().velocity, rig.bus[rig.x].error()), (5.0, None));
 }
 

@@ -1,7 +1,6 @@
-//! Naming a drive that a scan cannot tell.
+//! Naming a drive that a scan cannot tell, and giving a slow one its time.
 
-use servobus::sim::serial::{SerialDevice, SerialSimulation};
-use servobus::{Bus, ErrorKind, Options, Profile};
+use crate::support::*;
 
 /// A drive whose station was changed on its panel. The new one applies after a restart.
 fn renumbered_a3() -> SerialSimulation {
@@ -24,4 +23,44 @@ fn a_drive_of_another_bus_is_refused() {
     let options = Options::default().profile_at(1, Profile::named("sdp").unwrap());
     let error = Bus::simulate_serial_with(&renumbered_a3(), options).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Profile, "{error}");
+}
+
+fn a3_with(profile: Profile) -> Rig {
+    let sim = SerialSimulation::new([SerialDevice::asda_a3()]);
+    Rig::declare(sim, AxisConfig::new("x"), Options::default().profile(profile))
+}
+
+#[test]
+fn a_profile_gives_a_drive_time_to_boot_to_reply_and_to_save() {
+    for is_given in [false, true] {
+        let given = |profile| if is_given { profile } else { Profile::new() };
+        let sim = SerialSimulation::new([SerialDevice::ev()]);
+        sim.inject(SerialFault::LoseRequests(20));
+        let options = Options::default().profile(given(Profile::new().boot_timeout(ms(5000))));
+        assert_eq!(Bus::simulate_serial_with(&sim, options).is_ok(), is_given);
+
+        let sim = SerialSimulation::new([SerialDevice::ev()]).adapter_latency(ms(300));
+        let options = Options::default().profile(given(Profile::new().reply_timeout(ms(400))));
+        assert_eq!(Bus::simulate_serial_with(&sim, options).is_ok(), is_given);
+
+        let mut rig = a3_with(given(Profile::new().store_timeout(ms(2000))));
+        let entry = rig.bus.find_entry(1, "P1.034").unwrap();
+        rig.sim.inject(SerialFault::DelayReply(ms(1500)));
+        assert_eq!(rig.bus.store_entry(1, &entry).is_ok(), is_given);
+    }
+}
+
+#[test]
+fn a_drive_that_does_not_switch_on_has_the_time_that_its_profile_gives() {
+    for (profile, seconds) in [(Profile::new(), 3.0), (Profile::new().power_timeout(ms(8000)), 8.0)]
+    {
+        // The emergency stop holds the VPV off, without an alarm.
+        let sim = SerialSimulation::new([SerialDevice::vpv()]);
+        let mut rig = Rig::declare(sim, AxisConfig::new("x"), Options::default().profile(profile));
+        rig.write("EMG", "1").unwrap();
+        rig.bus.start(Settings::default()).unwrap();
+        let began = rig.bus.now();
+        assert_says(rig.bus.enable_all(), "`timeouts.power = \"60 s\"`");
+        assert_near((rig.bus.now() - began).as_secs_f64(), seconds + 0.5, 0.5);
+    }
 }

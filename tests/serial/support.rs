@@ -16,7 +16,7 @@ pub(crate) fn ms(milliseconds: u64) -> Duration {
     Duration::from_millis(milliseconds)
 }
 
-struct SimulatedPort(SerialSimulation);
+pub(crate) struct SimulatedPort(pub(crate) SerialSimulation);
 
 impl Link for SimulatedPort {
     fn now(&self) -> Instant {
@@ -78,12 +78,18 @@ pub(crate) struct Rig {
 }
 
 impl Rig {
+    /// Not yet started.
+    pub(crate) fn declare(sim: SerialSimulation, config: AxisConfig, options: Options) -> Self {
+        let mut bus = Bus::simulate_serial_with(&sim, options).unwrap();
+        let add = |station: u8| bus.add_axis(u16::from(station), config.clone()).unwrap();
+        let axes: Vec<_> = sim.stations().into_iter().map(add).collect();
+        Self { sim, bus, x: axes[0], axes }
+    }
+
     pub(crate) fn start(sim: SerialSimulation, config: AxisConfig) -> Result<Self, Error> {
-        let mut bus = Bus::simulate_serial(&sim)?;
-        let add = |station: u8| bus.add_axis(u16::from(station), config.clone());
-        let axes: Vec<_> = sim.stations().into_iter().map(add).collect::<Result<_, _>>()?;
-        bus.start(Settings::default())?;
-        Ok(Self { sim, bus, x: axes[0], axes })
+        let mut rig = Self::declare(sim, config, Options::default());
+        rig.bus.start(Settings::default())?;
+        Ok(rig)
     }
 
     pub(crate) fn enabled(devices: impl IntoIterator<Item = SerialDevice>) -> Self {

@@ -21,6 +21,9 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "axis")]
+extern crate alloc;
+
 mod command;
 #[cfg(feature = "axis")]
 mod drive;
@@ -34,7 +37,7 @@ pub use command::{Command, Profile, Subcommand};
 pub use drive::Failure;
 #[cfg(feature = "axis")]
 #[doc(hidden)]
-pub use drive::{Answer, HiwinDrive, Query};
+pub use drive::{Answer, DriveOptions, HiwinDrive, Query};
 pub use fields::{CommandAlarm, Control, Monitor, Outputs, ParameterId, Signals, Status};
 pub use link::{Link, PayloadSize, Slot, Station};
 pub use response::Response;

@@ -96,6 +96,13 @@ pub enum Failure {
     /// The request was not sent, because it is wrong or dangerous.
     #[error("{0}")]
     Invalid(&'static str),
+    /// An EV's encoder has so many pulses, for which its manual gives no steps in a turn.
+    #[error(
+        "the encoder has {0} pulses, and the manual gives the steps in a turn only for 2500; if \
+         one turn of the shaft counts {steps}, set `scale.counts_per_turn = {steps}` in its profile",
+        steps = 4 * u32::from(*.0)
+    )]
+    EncoderPulses(u16),
 }
 
 impl Failure {

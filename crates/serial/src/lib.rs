@@ -22,23 +22,26 @@
 
 mod a3;
 mod axis;
+mod channel;
 mod error;
 mod ev;
-mod glance;
 mod hex;
 mod line;
 mod link;
+mod loans;
 pub mod modbus;
 mod parameter;
 mod scan;
+mod scheduler;
 mod settings;
+mod status;
+mod timing;
 pub mod vpv;
+mod wire;
 
 pub use a3::{AbsolutePosition, AsdaA3};
-
 pub use error::{Error, Failure};
 pub use ev::{Ev, EvState, EvStatus};
-
 pub use line::{Line, Station};
 pub use link::{Link, SystemPort};
 pub use parameter::Memory;
@@ -47,7 +50,11 @@ pub use settings::{Format, Settings};
 pub use vpv::Vpv;
 #[doc(hidden)]
 pub use {
-    axis::{Contact, SerialDrive, Worker},
-    glance::Glance,
+    a3::A3Client,
+    axis::{AttachError, Contact, SerialDrive, StartUp, Worker},
+    channel::{Channel, DriveOptions, Operation},
+    ev::EvClient,
     line::Counters,
+    status::MotorStatus,
+    vpv::client::VpvClient,
 };

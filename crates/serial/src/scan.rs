@@ -1,5 +1,8 @@
 //! Finding out who is on a line, by reading only.
 
+use crate::channel::lock;
+use crate::scheduler::TRIES;
+use crate::timing::Timing;
 use crate::vpv::Register;
 use crate::{Error, Failure, Line, Station, Vpv};
 use servobus_drives::{ASDA_A3, Model, TRUMMAN_EV, VPV};
@@ -48,12 +51,18 @@ pub struct Found {
 }
 
 impl Line {
+    /// Scans in the protocol of the drive that the settings were made for.
+    #[doc(hidden)]
+    pub fn scan(&mut self) -> Result<Vec<Found>, Error> {
+        if self.scheduler.timing.settings.is_vpv { self.scan_vpv() } else { self.scan_modbus() }
+    }
+
     /// Asks each station of the settings on Modbus.
     ///
     /// Neither drive has an identity to read, so they are told by what two registers hold.
     pub fn scan_modbus(&mut self) -> Result<Vec<Found>, Error> {
         // Every ASDA-A3 answers station FFh.
-        self.settings.stations.retain(|station| (1..=247).contains(&station.0));
+        self.scheduler.timing.settings.stations.retain(|station| (1..=247).contains(&station.0));
         let probe =
             |line: &mut Self, station| line.read_registers(station, A3_STATION, 2).map(drop);
         let mut found = Vec::new();
@@ -75,22 +84,22 @@ impl Line {
     }
 
     fn shorten_silence(&mut self) {
-        self.silence = self.settings.wire_time(4).max(Duration::from_micros(1750));
+        self.scheduler.timing.may_have_a3 = false;
+        self.scheduler.wire.silence = self.scheduler.timing.silence();
     }
 
     fn answering(
         &mut self,
         probe: impl Fn(&mut Self, Station) -> Result<(), Error>,
     ) -> Result<Vec<Station>, Error> {
-        let (stations, timeout) = (self.settings.stations.clone(), self.timeout);
-        let is_long = stations.len() > 16;
+        let Timing { settings, timeout, .. } = self.scheduler.timing.clone();
+        let is_long = settings.stations.len() > 16;
+        let brief = if is_long { settings.timeout.unwrap_or(PROBE_TIMEOUT) } else { timeout };
         let mut answering = Vec::new();
-        for station in stations {
-            if is_long {
-                self.timeout = self.settings.timeout.unwrap_or(PROBE_TIMEOUT);
-            }
-            let mut outcome = self.without_retries(|line| probe(line, station));
-            self.timeout = timeout;
+        for station in settings.stations {
+            (self.scheduler.tries, self.scheduler.timing.timeout) = (1, brief);
+            let mut outcome = probe(self, station);
+            (self.scheduler.tries, self.scheduler.timing.timeout) = (TRIES, timeout);
             if outcome.is_err_and(|error| error.failure() == Failure::Garbled) {
                 outcome = probe(self, station);
             }
@@ -102,19 +111,20 @@ impl Line {
             }
         }
         // Silence from an empty place is no fault of the line.
-        self.counters = Default::default();
+        lock(&self.scheduler.shared).counters = Default::default();
         Ok(answering)
     }
 
     fn identify(&mut self, station: Station) -> Result<Kind, Error> {
-        let mut read = |address| match self.read_array::<2>(station, address) {
+        let mut read = |address| match self.read_registers(station, address, 2) {
             Err(error) if !error.is_unanswered() => Ok(None),
             outcome => outcome.map(Some),
         };
-        Ok(match read(A3_STATION)? {
-            Some([own, 0]) if own == u16::from(station.0) => Kind::AsdaA3,
+        Ok(match read(A3_STATION)?.as_deref() {
+            Some(&[own, 0]) if own == u16::from(station.0) => Kind::AsdaA3,
             Some([100..=10_000, 1..=10_000])
-                if station.0 <= 15 && matches!(read(EV_STATE)?, Some([0 | 2..=8, 0..=99])) =>
+                if station.0 <= 15
+                    && matches!(read(EV_STATE)?.as_deref(), Some([0 | 2..=8, 0..=99])) =>
             {
                 Kind::Ev
             }

@@ -41,6 +41,7 @@ pub struct Settings {
     pub(crate) framing: Framing,
     pub(crate) timeout: Option<Duration>,
     pub(crate) stations: Vec<Station>,
+    pub(crate) is_vpv: bool,
 }
 
 impl Settings {
@@ -52,6 +53,7 @@ impl Settings {
             framing: Framing::Rtu,
             timeout: None,
             stations: (1..=0x7F).map(Station::new).collect(),
+            is_vpv: false,
         }
     }
 
@@ -64,7 +66,7 @@ impl Settings {
     /// 38400 bit/s and 8N2, since the VPV's serial manual gives no factory setting. A scan tries
     /// stations 0 to 247.
     pub fn vpv() -> Self {
-        Self::asda_a3().stations((0..=247).map(Station::new))
+        Self { is_vpv: true, ..Self::asda_a3() }.stations((0..=247).map(Station::new))
     }
 
     /// In bits per second.

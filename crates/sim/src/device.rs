@@ -1,5 +1,5 @@
 use crate::Quirk;
-use crate::drive::Machine;
+use crate::drive::{Machine, machine_builder};
 use crate::ethercat::sii;
 use crate::quirk::Quirks;
 use servobus_esi::{self as esi, DescriptionFile};
@@ -198,27 +198,5 @@ impl Device {
         self
     }
 
-    /// Starts with the shaft this many turns from zero. The index pulse is at every whole turn.
-    pub fn shaft_at(mut self, turns: f64) -> Self {
-        self.machine.start = turns;
-        self
-    }
-
-    /// Fits limit switches that are pressed outside this range of turns.
-    pub fn limit_switches(mut self, turns: Range<f64>) -> Self {
-        self.machine.travel = turns;
-        self
-    }
-
-    /// Fits a home switch that is pressed within this range of turns.
-    pub fn home_switch(mut self, turns: Range<f64>) -> Self {
-        self.machine.home_switch = Some(turns);
-        self
-    }
-
-    /// Puts a mark in front of both touch probes within this range of turns.
-    pub fn probe_mark(mut self, turns: Range<f64>) -> Self {
-        self.machine.probe_mark = Some(turns);
-        self
-    }
+    machine_builder!();
 }

@@ -1,17 +1,18 @@
 //! An axis's tasks and set-points as motion commands.
 
 use super::{HiwinDrive, Step};
-use crate::{Command, Control, Profile, Signals, Status};
-use servobus_motion::drive::{Progress, SetPoint, Task};
+use crate::{Command, Profile, Signals};
+use servobus_motion::drive::{SetPoint, Task};
 use servobus_motion::{AxisError, Direction, HomingMethod, Mode, Reference};
 
-/// In turns/s. A speed counts as reached within this and 1 %.
-const SPEED_WINDOW: f64 = 0.02;
+/// The drive limits the speed in the torque modes just above the axis's maximum, at which the
+/// axis stops with an error.
+const SPEED_LIMIT_MARGIN: f64 = 1.02;
+/// One more would ask for the drive's hardest ramp (manual, 3.2.17).
+const HIGHEST_RATE: u32 = u32::MAX - 1;
 
 #[derive(Debug, Default)]
 pub(super) struct Motion {
-    /// With the seconds that it has left.
-    task: Option<(Task, f64)>,
     mode: Option<Mode>,
     /// The command that is held, so that a new torque limit can reach it.
     held: Option<Command>,
@@ -27,40 +28,46 @@ impl HiwinDrive {
     pub(super) fn end_motion(&mut self) {
         self.motion =
             Motion { torque_limit_percent: self.motion.torque_limit_percent, ..Motion::default() };
-        (self.feedback.mode, self.feedback.progress) = (None, Progress::Done);
-        self.session.set_control(Control::empty());
+        self.feedback.mode = None;
+        self.end_task(Ok(()));
     }
 
-    pub(super) fn is_at_speed(&self, velocity: f64) -> bool {
-        let window = SPEED_WINDOW * self.facts.counts_per_turn() + 0.01 * velocity.abs();
-        self.feedback.velocity.is_some_and(|actual| (actual - velocity).abs() <= window)
+    fn end_task(&mut self, outcome: Result<(), AxisError>) {
+        self.watch.end(outcome);
+        self.latches.end_homing();
     }
 
     fn torque_units(&self, percent: f64) -> i32 {
-        round(percent / self.facts.percent_per_unit())
+        round(percent / self.data.percent_per_unit())
     }
 
     fn torque_limit(&self) -> Option<u32> {
         self.motion.torque_limit_percent.map(|percent| self.torque_units(percent).max(0) as u32)
     }
 
-    /// TRQCTRL has no field for a limit.
+    /// TRQCTRL has no field for a torque limit.
     fn push(&self, percent: f64) -> Command {
         let most = self.motion.torque_limit_percent.unwrap_or(f64::MAX);
+        let counts = self.options.counts_per_turn.unwrap_or(self.data.counts_per_turn());
+        let speed = self.options.max_turns_per_second.map(|it| it * counts * SPEED_LIMIT_MARGIN);
         Command::Torque {
             torque: self.torque_units(percent.min(most).max(-most)),
-            speed_limit: None,
+            speed_limit: speed.filter(|&it| it < self.data.top_speed()).map(|it| it as u32),
         }
     }
 
     fn profile(&self, rate: Option<f64>) -> Profile {
-        let rate = rate.map(|rate| rate as u32);
+        let rate = rate.map(|rate| (rate as u32).min(HIGHEST_RATE));
         Profile { acceleration: rate, deceleration: rate, torque_limit: self.torque_limit() }
     }
 
     /// What the drive counts at `position`, before it wraps.
     fn to_drive(&self, position: i64) -> i64 {
-        position.wrapping_sub(self.feedback.position).wrapping_add(self.count.unwrap_or(0).into())
+        position.wrapping_sub(self.feedback.position).wrapping_add(self.count())
+    }
+
+    fn count(&self) -> i64 {
+        self.count.map_or(0, |(count, _)| count.into())
     }
 
     pub(super) fn follow_set_point(&mut self, set_point: &SetPoint) {
@@ -92,60 +99,45 @@ impl HiwinDrive {
         let torque_percent = self.motion.torque_percent;
         self.end_motion();
         self.motion.torque_percent = torque_percent;
-        self.feedback.progress = match self.plan(task) {
-            _ if self.step != Step::On => Progress::Failed(AxisError::NotEnabled),
-            Err(why) => Progress::Failed(AxisError::Invalid(why)),
-            Ok((mode, command, seconds)) => {
-                (self.motion.task, self.motion.mode) = (Some((task, seconds)), mode);
-                self.motion.held = Some(command);
-                if let Command::Home { .. } = command {
-                    self.session.set_control(Control::LATCH_1);
+        match self.plan(task) {
+            _ if self.step != Step::On => self.end_task(Err(AxisError::NotEnabled)),
+            Err(why) => self.end_task(Err(AxisError::Invalid(why))),
+            Ok((mode, command)) => {
+                (self.motion.mode, self.motion.held) = (mode, Some(command));
+                self.watch.start(task, &self.feedback, self.time);
+                if let Task::Home { .. } = task {
+                    self.latches.start_homing();
                 }
                 self.session.issue(command);
-                Progress::Running
             }
-        };
+        }
     }
 
-    /// The task's mode and command, and the seconds that it may take.
-    fn plan(&self, task: Task) -> Result<(Option<Mode>, Command, f64), &'static str> {
-        let speed = self.feedback.velocity.unwrap_or(0.0).abs();
-        let (mode, command, seconds) = match task {
+    fn plan(&self, task: Task) -> Result<(Option<Mode>, Command), &'static str> {
+        let (mode, command) = match task {
             Task::Move { target, velocity, acceleration } => {
                 let count = i32::try_from(self.to_drive(target)).map_err(
                     |_| "the target is beyond the drive's 32 bits; plan the move on the host",
                 )?;
-                let command = Command::Position(
-                    count,
-                    (velocity as u32).max(1),
-                    self.profile(Some(acceleration)),
-                );
-                let distance =
-                    target.abs_diff(self.feedback.position) as f64 + speed * speed / acceleration;
-                (
-                    Mode::ProfilePosition,
-                    command,
-                    distance / velocity + 2.0 * (speed + velocity) / acceleration,
-                )
+                let (speed, profile) = ((velocity as u32).max(1), self.profile(Some(acceleration)));
+                (Mode::ProfilePosition, Command::Position(count, speed, profile))
             }
-            Task::Run { velocity, acceleration } => {
-                let command = Command::Feed(round(velocity), self.profile(Some(acceleration)));
-                (Mode::ProfileVelocity, command, (speed + velocity.abs()) / acceleration)
+            Task::Run { velocity, acceleration } => (
+                Mode::ProfileVelocity,
+                Command::Feed(round(velocity), self.profile(Some(acceleration))),
+            ),
+            Task::Push { .. } => (Mode::ProfileTorque, self.push(self.motion.torque_percent)),
+            Task::Home { method, search_velocity, acceleration, .. } => {
+                (Mode::Homing, self.homing(method, search_velocity, acceleration)?)
             }
-            Task::Push { .. } => {
-                (Mode::ProfileTorque, self.push(self.motion.torque_percent), f64::INFINITY)
-            }
-            Task::Home { method, search_velocity, acceleration, timeout, .. } => {
-                let command = self.homing(method, search_velocity, acceleration)?;
-                return Ok((Some(Mode::Homing), command, timeout.as_secs_f64()));
-            }
+            // A stop that the field cannot hold gets the drive's hardest ramp, and is never longer.
             Task::Halt { deceleration } => {
-                let command = Command::Feed(0, self.profile(Some(deceleration)));
-                return Ok((None, command, 2.0 * speed / deceleration + 5.0));
+                let rate = Some(deceleration).filter(|&it| it <= HIGHEST_RATE.into());
+                return Ok((None, Command::Feed(0, self.profile(rate))));
             }
             _ => return Err("the HIWIN E has no such command"),
         };
-        Ok((Some(mode), command, 2.0 * seconds + 5.0))
+        Ok((Some(mode), command))
     }
 
     fn homing(&self, method: HomingMethod, speed: f64, rate: f64) -> Result<Command, &'static str> {
@@ -169,9 +161,9 @@ impl HiwinDrive {
             return;
         }
         let outcome = self.session.outcome();
-        match (outcome, self.motion.task) {
+        match (outcome, self.watch.task()) {
             (Some(Err(alarm)), Some(_)) => {
-                return self.end_task(Progress::Failed(AxisError::Declined(alarm.words())));
+                return self.end_task(Err(AxisError::Declined(alarm.words())));
             }
             (Some(Err(alarm)), None) if self.motion.mode.is_some_and(Mode::is_cyclic) => {
                 return self.fail(alarm.words(), Step::Stopping);
@@ -180,31 +172,32 @@ impl HiwinDrive {
             _ => {}
         }
         self.refresh_held();
-        let Some((task, left)) = self.motion.task else { return };
-        self.motion.task = Some((task, left - self.period));
+        let Some(task) = self.watch.task() else { return };
         if let Task::Push { torque_percent, percent_per_second } = task {
-            let (change, step) =
-                (torque_percent - self.motion.torque_percent, percent_per_second * self.period);
+            let (change, step) = (
+                torque_percent - self.motion.torque_percent,
+                percent_per_second * self.period.as_secs_f64(),
+            );
             self.motion.torque_percent = if change.abs() <= step {
                 torque_percent
             } else {
                 self.motion.torque_percent + step.copysign(change)
             };
         }
-        if outcome.is_some() && self.feedback.is_fresh && self.has_ended(task) {
+        if outcome.is_some()
+            && self.feedback.is_fresh
+            && self.watch.is_done(&self.feedback, self.has_arrived(task))
+        {
             match task {
                 Task::Home { method: HomingMethod::CurrentPosition, .. } => {
                     self.feedback.position = 0
                 }
-                Task::Home { .. } => self.feedback.position = self.count.unwrap_or(0).into(),
+                Task::Home { .. } => self.feedback.position = self.count(),
                 _ => {}
             }
-            self.end_task(Progress::Done);
-        } else if left < 0.0 {
-            let why =
-                "it did not end in time; check for a jam, and the drive's limits and switches";
-            self.end_task(Progress::Failed(AxisError::Declined(why)));
+            self.end_task(Ok(()));
         }
+        self.watch.check_time(self.time);
     }
 
     /// Keeps the held command in step with the torque's ramp and limit.
@@ -220,28 +213,22 @@ impl HiwinDrive {
         self.session.update(command);
     }
 
-    fn end_task(&mut self, progress: Progress) {
-        (self.motion.task, self.feedback.progress) = (None, progress);
-        self.session.set_control(Control::empty());
-    }
-
-    fn has_ended(&self, task: Task) -> bool {
+    fn has_arrived(&self, task: Task) -> bool {
         let is_in_position = self.signals.contains(Signals::DISTRIBUTED | Signals::IN_POSITION);
         match task {
             // The flags may still be those of the move before.
             Task::Move { target, .. } => {
                 is_in_position
-                    && target.abs_diff(self.feedback.position) <= self.facts.position_window()
+                    && target.abs_diff(self.feedback.position) <= self.data.position_window
             }
-            Task::Run { velocity, .. } => self.is_at_speed(velocity),
             Task::Push { torque_percent, .. } => self.motion.torque_percent == torque_percent,
             Task::Home { method: HomingMethod::CurrentPosition, .. } => true,
             Task::Home { .. } => {
                 is_in_position
-                    && self.status.contains(Status::LATCHED_1)
+                    && self.latches.has_latched_home()
                     && self.signals.contains(Signals::AT_HOME)
             }
-            _ => self.is_at_speed(0.0),
+            _ => false,
         }
     }
 }

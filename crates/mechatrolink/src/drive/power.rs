@@ -2,12 +2,13 @@
 
 use super::HiwinDrive;
 use crate::{Command, Phase, Profile, Status};
+use core::time::Duration;
 use servobus_drives::HIWIN_E;
 use servobus_motion::AxisError;
 use servobus_motion::drive::{Power, Request};
 
-/// In seconds. SV_ON may take five (manual, 3.2.6).
-const TIMEOUT: f64 = 6.0;
+/// SV_ON may take five seconds (manual, 3.2.6).
+const TIMEOUT: Duration = Duration::from_secs(6);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
@@ -34,7 +35,7 @@ impl HiwinDrive {
     }
 
     pub(super) fn enter(&mut self, step: Step) {
-        (self.step, self.waited) = (step, 0.0);
+        (self.step, self.entered_at) = (step, self.time);
         self.session.issue(match step {
             Step::Idle | Step::On | Step::Checking => Command::Monitor,
             Step::Enabling => Command::ServoOn,
@@ -86,6 +87,7 @@ impl HiwinDrive {
         let is_on = self.status.contains(Status::SERVO_ON);
         let is_known = matches!(self.feedback.error, Some(AxisError::Fault { .. }));
         let is_resetting = self.request == Some(Request::ResetFault);
+        let is_overdue = self.waited() > self.options.power_timeout.unwrap_or(TIMEOUT);
         match (self.step, self.session.outcome()) {
             (Step::Idle | Step::Enabling | Step::On | Step::Stopping, _)
             | (Step::Checking, Some(_))
@@ -119,20 +121,21 @@ impl HiwinDrive {
             (Step::Clearing | Step::Synchronising, Some(_)) => self.enter(Step::Checking),
             (Step::Checking, Some(_)) => self.step = Step::Idle,
             (Step::Enabling, Some(Ok(()))) if is_on => self.enter(Step::On),
-            (Step::Stopping, Some(Ok(()))) if self.is_at_speed(0.0) => self.enter(Step::Idle),
+            (Step::Stopping, Some(Ok(()))) if self.watch.is_at_speed(&self.feedback, 0.0) => {
+                self.enter(Step::Idle)
+            }
             (Step::Disabling, Some(Ok(()))) if !is_on => self.enter(Step::Idle),
             (Step::Enabling | Step::Stopping, Some(Err(alarm))) => {
                 self.fail(alarm.words(), Step::Disabling)
             }
-            (Step::Enabling | Step::Stopping, _) if self.waited > TIMEOUT => {
+            (Step::Enabling | Step::Stopping, _) if is_overdue => {
                 self.fail(
-                    "it did not switch on, or stop, in time; check its power and STO",
+                    "it did not switch on, or stop, in time; check its power and STO, or set \
+                     `timeouts.power = \"60 s\"` in its profile",
                     Step::Disabling,
                 );
             }
-            _ if self.waited > TIMEOUT => {
-                self.fail("it did not answer in time; restart it", Step::Idle)
-            }
+            _ if is_overdue => self.fail("it did not answer in time; restart it", Step::Idle),
             _ => {}
         }
     }

@@ -1,10 +1,9 @@
 //! Parameters and alarms: by subcommand while the axis is enabled, and else by main command.
 
+use super::parameters::{self, DriveData, RESTART_MARK, SAVE};
 use super::{Failure, HiwinDrive, Step};
 use crate::{CommandAlarm, ParameterId, PayloadSize, Status, Subcommand};
-
-/// In seconds.
-const TIMEOUT: f64 = 5.0;
+use core::time::Duration;
 
 /// Something to ask of a drive between its motion commands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +36,8 @@ impl Answer {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Way {
+    /// It has yet to be turned into commands.
+    New,
     Waiting,
     Main,
     Sub,
@@ -45,7 +46,9 @@ enum Way {
 #[derive(Debug, Default)]
 pub(super) struct Queries {
     active: Option<(Query, Way)>,
-    waited: f64,
+    /// What follows it as part of the same question.
+    rest: heapless::Deque<Query, 3>,
+    deadline: Duration,
     outcome: Option<Result<Answer, Failure>>,
 }
 
@@ -56,7 +59,7 @@ impl Queries {
 }
 
 impl Query {
-    fn subcommand(self) -> Subcommand {
+    pub(super) fn subcommand(self) -> Subcommand {
         match self {
             Self::Read(id) => Subcommand::Read(id),
             Self::Write(id, value) => Subcommand::Write(id, value),
@@ -64,7 +67,7 @@ impl Query {
         }
     }
 
-    fn parameter(self) -> Option<ParameterId> {
+    pub(super) fn parameter(self) -> Option<ParameterId> {
         if let Self::Read(id) | Self::Write(id, _) = self { Some(id) } else { None }
     }
 }
@@ -73,18 +76,31 @@ impl HiwinDrive {
     /// Starts a query, which ends in bounded time. Ask one at a time.
     pub fn ask(&mut self, query: Query) {
         let is_on = self.step != Step::Idle || self.status.contains(Status::SERVO_ON);
-        let refusal = match (query.parameter().map(|id| id.number), query) {
-            (Some(0x3002..=0x3055), _) => Some("must not be asked for 3002h to 3055h"),
-            // They clear the multi-turn data, restart the drive, and break the synchronisation.
-            (Some(0x3200 | 0x3215 | 0x3216), Query::Write(..)) if is_on => {
-                Some("takes 3200h, 3215h and 3216h only with the servo off; disable the axis")
+        let is_save = query.parameter().is_some_and(|id| id.number == SAVE);
+        let timeout =
+            self.options.store_timeout.filter(|_| is_save).unwrap_or(self.reply_timeout());
+        self.queries =
+            Queries { deadline: self.time.saturating_add(timeout), ..Queries::default() };
+        match parameters::check(query, is_on).err().or(self.failure) {
+            Some(failure) => self.queries.outcome = Some(Err(failure)),
+            None => self.queries.active = Some((query, Way::New)),
+        }
+    }
+
+    /// A new gear ratio is marked first, and the mark is kept out of the flash.
+    fn expand(&mut self, query: Query) {
+        let mark = |value| Query::Write(ParameterId::new(RESTART_MARK), value);
+        let (first, rest): (_, &[_]) = match (query, self.data.mark) {
+            (Query::Write(id, value), Some(0)) if self.data.changes_gear(id, value) => {
+                (mark(DriveData::MARKED), &[query])
             }
-            _ => None,
+            (Query::Write(id, _), Some(DriveData::MARKED)) if id.number == SAVE => {
+                (mark(0), &[query, Query::Read(id), mark(DriveData::MARKED)])
+            }
+            _ => (query, &[]),
         };
-        self.queries = match refusal.map(Failure::Invalid).or(self.failure) {
-            Some(failure) => Queries { outcome: Some(Err(failure)), ..Queries::default() },
-            None => Queries { active: Some((query, Way::Waiting)), ..Queries::default() },
-        };
+        self.queries.active = Some((first, Way::Waiting));
+        rest.iter().for_each(|&next| _ = self.queries.rest.push_back(next));
     }
 
     /// The outcome of the last query, once.
@@ -93,6 +109,9 @@ impl HiwinDrive {
     }
 
     pub(super) fn start_query(&mut self) {
+        if let Some((query, Way::New)) = self.queries.active {
+            self.expand(query);
+        }
         let Some((query, Way::Waiting)) = self.queries.active else { return };
         match (self.step, self.size) {
             (Step::Idle, _) if self.session.outcome().is_some() => {
@@ -113,15 +132,14 @@ impl HiwinDrive {
     /// Fails if the drive is stuck in a main command.
     pub(super) fn watch_query(&mut self) -> Result<(), Failure> {
         let Some((query, way)) = self.queries.active else { return Ok(()) };
-        self.queries.waited += self.period;
         let code = query.subcommand().as_main().code();
         let ended = self.session.response().and_then(|response| match way {
-            Way::Waiting => None,
+            Way::New | Way::Waiting => None,
             Way::Main => Some((self.session.outcome()?, response.data())),
             Way::Sub => Some((self.session.sub_outcome()?, response.sub_data())),
         });
         let outcome = match (ended, query.parameter()) {
-            (None, _) if self.queries.waited <= TIMEOUT => return Ok(()),
+            (None, _) if self.time <= self.queries.deadline => return Ok(()),
             (None, _) if way == Way::Main => return Err(Failure::Timeout(code)),
             (None, _) => Err(Failure::Timeout(code)),
             (Some((Err(alarm @ CommandAlarm::INVALID_DATA), _)), Some(id)) => {
@@ -148,6 +166,20 @@ impl HiwinDrive {
             self.enter(Step::Idle);
         }
         self.session.issue_subcommand(Subcommand::Nop);
-        self.queries = Queries { outcome: Some(outcome), ..Queries::default() };
+        let has_rest = !self.queries.rest.is_empty();
+        let next = match (self.queries.active.take(), outcome) {
+            (_, Err(_)) => None,
+            // 3216h returns to 0 once the flash is written.
+            (Some((query @ Query::Read(_), _)), Ok(answer)) if has_rest && answer.bytes[0] != 0 => {
+                Some(query)
+            }
+            (Some((Query::Write(id, value), _)), _) if id.number == RESTART_MARK => {
+                self.data.mark = Some(value);
+                self.queries.rest.pop_front()
+            }
+            _ => self.queries.rest.pop_front(),
+        };
+        self.queries.active = next.map(|next| (next, Way::Waiting));
+        self.queries.outcome = next.is_none().then_some(outcome);
     }
 }

@@ -74,8 +74,11 @@ impl Axis {
     #[inline]
     pub fn following_error(&self) -> f64 {
         let is_cyclic = self.generator.is_in_position_mode();
+        // A drive without modes positions by its own inputs.
+        let is_planned_by_drive = self.generator.mode() == Some(Mode::ProfilePosition)
+            || self.modes == Default::default();
         match self.feedback.following_error {
-            Some(counts) if is_cyclic || self.generator.mode() == Some(Mode::ProfilePosition) => {
+            Some(counts) if is_cyclic || is_planned_by_drive => {
                 self.reference.to_units(f64::from(counts))
             }
             None if is_cyclic => self.demand().position - self.estimator.actual().position,

@@ -1,4 +1,4 @@
-use super::{Report, Wishes};
+use super::{Orders, Report};
 use crate::Error;
 use rtrb::{Consumer, Producer};
 use servobus_motion::drive::{
@@ -23,20 +23,20 @@ pub struct Contact {
 #[derive(Debug)]
 pub struct SerialDrive {
     pub(super) capabilities: Capabilities,
-    pub(super) wishes: Wishes,
+    pub(super) orders: Orders,
     pub(super) has_unsent: bool,
     pub(super) report: Report,
-    pub(super) outbox: Producer<Wishes>,
+    pub(super) outbox: Producer<Orders>,
     pub(super) inbox: Consumer<Report>,
     pub(super) pulse: Arc<AtomicU32>,
 }
 
 impl SerialDrive {
     /// Passes on the orders and takes in what has been reported by `now`. Call it in every cycle:
-    /// after a second without a call, the worker stops the drive.
+    /// after a watchdog's time without a call, the worker stops the drive.
     pub fn update(&mut self, now: Instant) {
         self.pulse.fetch_add(1, Relaxed);
-        self.has_unsent = self.has_unsent && self.outbox.push(self.wishes).is_err();
+        self.has_unsent = self.has_unsent && self.outbox.push(self.orders).is_err();
         let mut is_fresh = false;
         // A simulated line may have run ahead of the cycle.
         while self.inbox.peek().is_ok_and(|report| report.time <= now) {
@@ -58,20 +58,21 @@ impl Drive for SerialDrive {
     }
 
     fn feedback(&self) -> Feedback {
-        let (mut feedback, Wishes { power, task, .. }) = (self.report.feedback, self.wishes);
+        let (mut feedback, Orders { power, task, .. }) = (self.report.feedback, self.orders);
         if self.inbox.is_abandoned() || self.report.contact.lost.is_some() {
             (feedback.power, feedback.error) = (Power::Disabled, Some(AxisError::Unreachable));
             return feedback;
         }
         // A reset leaves an enabled drive alone.
-        let is_needless = power.1 == Some(Request::ResetFault) && feedback.power == Power::Enabled;
-        if power.1.is_some() && power.0 != self.report.power && !is_needless {
+        let is_needless =
+            power.order == Some(Request::ResetFault) && feedback.power == Power::Enabled;
+        if power.after(self.report.power).is_some() && !is_needless {
             (feedback.power, feedback.error) = (Power::Changing, None);
         }
-        if task.1.is_some() && task.0 != self.report.task {
+        if task.after(self.report.task).is_some() {
             feedback.progress = Progress::Running;
         }
-        feedback.mode = match task.1 {
+        feedback.mode = match task.order {
             Some(Task::Move { .. }) => Some(Mode::ProfilePosition),
             Some(Task::Run { .. }) => Some(Mode::ProfileVelocity),
             Some(Task::Home { .. }) => Some(Mode::Homing),
@@ -81,19 +82,21 @@ impl Drive for SerialDrive {
     }
 
     fn obey(&mut self, order: Order) {
-        let Wishes { power, task, torque_percent, recoveries } = &mut self.wishes;
+        let Orders { power, task, torque_percent, recoveries } = &mut self.orders;
         match order {
             Order::Power(request) => {
-                (*power, task.1) = ((power.0.wrapping_add(1), Some(request)), None);
+                power.put(request);
+                task.order = None;
             }
-            Order::Start(next) => *task = (task.0.wrapping_add(1), Some(next)),
+            Order::Start(next) => task.put(next),
             Order::LimitTorque(percent) => *torque_percent = Some(percent),
             Order::Abandon | Order::Restart => {
-                (power.1, task.1, *recoveries) = (None, None, self.report.contact.recoveries);
+                (power.order, task.order, *recoveries) =
+                    (None, None, self.report.contact.recoveries);
             }
             _ => return,
         }
         // At once, so that a stop does not wait for the end of the cycle.
-        self.has_unsent = self.outbox.push(self.wishes).is_err();
+        self.has_unsent = self.outbox.push(self.orders).is_err();
     }
 }

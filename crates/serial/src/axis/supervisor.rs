@@ -1,18 +1,29 @@
-//! One drive's power state and task, whatever its kind.
+//! One drive's power state, its task and its contact, whatever its kind.
 
-use super::{Sample, Servo, WATCHDOG};
-use crate::{Error, Failure, Line};
+use super::servo::Servo;
+use super::{Contact, Sample};
+use crate::channel::{DEFAULT_WATCHDOG, Priority};
+use crate::timing::Load;
+use crate::{Channel, Error, Failure, Operation};
 use servobus_drives::Model;
 use servobus_motion::AxisError;
-use servobus_motion::drive::{Feedback, Power, Progress, Request, Task};
+use servobus_motion::drive::{Capabilities, Feedback, Power, Request, Task, TaskWatch};
 use servobus_rt::Instant;
+use std::sync::Arc;
 use std::time::Duration;
 
 const POWER_TIMEOUT: Duration = Duration::from_secs(3);
-/// In turns/s. A speed counts as reached within this and 2 %.
-const SPEED_WINDOW: f64 = 0.02;
-/// In turns/s²: the hardest ramp of the drive that has the gentlest.
-const HARDEST_RAMP: f64 = 250.0;
+/// How long a motor gets to stop at shutdown, before it is disabled anyway.
+const LAST_STOP: Duration = Duration::from_millis(500);
+const NOT_ON: &str = "it did not switch on; check its main power and its inputs, or set \
+                      `timeouts.power = \"60 s\"` in its profile";
+const NOT_OFF: &str = "it did not stop and switch off; check its wired inputs, or set \
+                       `timeouts.power = \"60 s\"` in its profile";
+const LOST_POWER: &str = "it switched off by itself, so it may have restarted; check its main \
+                          power and its inputs";
+
+/// The user's writes to a drive, which come before each set-up.
+pub type StartUp = Arc<dyn Fn(Channel) -> Operation<Result<(), Error>> + Send + Sync>;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Phase {
@@ -22,17 +33,24 @@ enum Phase {
 }
 
 pub(super) struct Supervisor {
-    pub(super) servo: Box<dyn Servo>,
+    channel: Channel,
+    servo: Servo,
     model: &'static Model,
-    pub(super) counts_per_turn: f64,
+    start_up: Option<StartUp>,
+    /// From the first set-up.
+    found: Option<(Capabilities, Load)>,
     phase: Phase,
-    /// With the time by which it must have ended.
-    task: Option<(Task, Instant)>,
-    progress: Progress,
+    watch: TaskWatch,
+    /// Whether it has been told to keep turning.
+    is_running: bool,
+    torque_percent: Option<f64>,
     error: Option<AxisError>,
     sample: Sample,
+    sampled_at: Instant,
+    has_missed: bool,
+    contact: Contact,
     /// Whether the drive may have torque that it got from us.
-    pub(super) is_engaged: bool,
+    is_engaged: bool,
 }
 
 /// The axis gets the reason, and the log the station and the register.
@@ -48,18 +66,37 @@ fn report(error: Error) -> AxisError {
 }
 
 impl Supervisor {
-    pub(super) fn new(servo: Box<dyn Servo>, model: &'static Model, counts_per_turn: f64) -> Self {
+    pub(super) fn new(
+        channel: Channel,
+        servo: Servo,
+        model: &'static Model,
+        start_up: Option<StartUp>,
+    ) -> Self {
         Self {
+            sampled_at: channel.now(),
+            channel,
             servo,
             model,
-            counts_per_turn,
+            start_up,
+            found: None,
             phase: Phase::Off,
-            task: None,
-            progress: Progress::Done,
+            watch: TaskWatch::default(),
+            is_running: false,
+            torque_percent: None,
             error: None,
             sample: Sample::default(),
+            has_missed: false,
+            contact: Contact::default(),
             is_engaged: false,
         }
+    }
+
+    pub(super) fn found(&self) -> Option<(Capabilities, Load)> {
+        self.found
+    }
+
+    pub(super) fn contact(&self) -> Contact {
+        self.contact
     }
 
     pub(super) fn feedback(&self) -> Feedback {
@@ -69,9 +106,11 @@ impl Supervisor {
             Phase::Awaiting(..) => Power::Changing,
             Phase::On => Power::Enabled,
         };
-        (feedback.error, feedback.progress) = (self.error, self.progress);
+        (feedback.error, feedback.progress) = (self.error, self.watch.progress());
         (feedback.position, feedback.velocity) = (self.sample.position, Some(self.sample.velocity));
         feedback.torque_percent = self.sample.torque_percent;
+        feedback.torque_limit_percent = self.torque_percent;
+        feedback.following_error = self.sample.following_error;
         feedback.limit_switches = self.sample.limit_switches;
         feedback
     }
@@ -80,153 +119,264 @@ impl Supervisor {
         self.phase != Phase::Off
     }
 
-    /// Forgets all that was under way.
-    pub(super) fn abandon(&mut self) {
-        (self.phase, self.task, self.progress) = (Phase::Off, None, Progress::Done);
+    pub(super) fn is_moving(&self) -> bool {
+        self.is_running || self.watch.task().is_some() || !self.is_at_rest()
     }
 
-    pub(super) fn request(&mut self, line: &mut Line, request: Request) {
-        let outcome = match request {
+    fn is_at_rest(&self) -> bool {
+        self.watch.is_at_speed(&self.feedback(), 0.0)
+    }
+
+    fn time(&self) -> Duration {
+        self.channel.now() - Instant::default()
+    }
+
+    /// Forgets all that was under way.
+    fn abandon(&mut self) {
+        (self.phase, self.is_running) = (Phase::Off, false);
+        self.watch.end(Ok(()));
+    }
+
+    pub(super) async fn obey(
+        &mut self,
+        torque_percent: Option<f64>,
+        request: Option<Request>,
+        task: Option<Task>,
+    ) {
+        if let Some(percent) = torque_percent {
+            self.limit_torque(percent).await;
+        }
+        if let Some(request) = request {
+            self.request(request).await;
+        }
+        if let Some(task) = task {
+            self.start(task).await;
+        }
+    }
+
+    async fn request(&mut self, request: Request) {
+        let (request, outcome) = match request {
             Request::Enable if self.error.is_some() || self.phase == Phase::On => return,
-            Request::Enable => {
-                self.is_engaged = true;
-                self.servo.enable(line)
-            }
+            Request::Enable => (request, self.enable().await),
             Request::ResetFault => {
                 self.error = None;
                 if self.phase == Phase::On || self.sample.alarm.is_none() {
                     return;
                 }
-                // With its enable still set, the drive would take up again by itself.
-                self.servo.disable(line).and_then(|()| self.servo.reset(line))
+                (request, self.reset().await)
             }
-            Request::QuickStop => self.servo.quick_stop(line),
-            _ => self.servo.disable(line),
+            Request::QuickStop => (request, self.servo.quick_stop().await),
+            _ => (Request::Disable, self.servo.disable().await),
         };
         self.abandon();
-        self.phase = Phase::Awaiting(request, line.now() + POWER_TIMEOUT);
+        let timeout = self.channel.options().power_timeout.unwrap_or(POWER_TIMEOUT);
+        self.phase = Phase::Awaiting(request, self.channel.now() + timeout);
         if let Err(error) = outcome {
             self.sample.is_powered &= request != Request::Enable;
-            self.trip(line, report(error));
+            self.trip(report(error)).await;
         }
     }
 
+    /// Limits are written anew each time: the drive's RAM may not be as we left it.
+    async fn enable(&mut self) -> Result<(), Error> {
+        self.is_engaged = true;
+        self.channel.doubt_loans();
+        self.servo.prepare().await?;
+        if let Some(percent) = self.torque_percent {
+            self.servo.limit_torque(percent).await?;
+        }
+        self.servo.enable().await
+    }
+
+    async fn reset(&mut self) -> Result<(), Error> {
+        // With its enable still set, the drive would take up again by itself.
+        self.servo.disable().await?;
+        self.servo.reset().await
+    }
+
     /// Stops the drive as far as it can be reached, and keeps it from restarting by itself.
-    pub(super) fn trip(&mut self, line: &mut Line, error: AxisError) {
+    pub(super) async fn trip(&mut self, error: AxisError) {
         self.error.get_or_insert(error);
         self.abandon();
-        let mut outcome = self.servo.quick_stop(line);
+        self.channel.set_priority(Priority::Stop);
+        let mut outcome = self.servo.quick_stop().await;
         if !self.sample.is_powered {
-            outcome = self.servo.disable(line);
+            outcome = self.servo.disable().await;
         }
         outcome.unwrap_or_else(|error| log::warn!("{error}"));
     }
 
-    pub(super) fn limit_torque(&mut self, line: &mut Line, percent: f64) {
-        if let Err(error) = self.servo.limit_torque(line, percent) {
-            self.trip(line, report(error));
+    /// A drive that is off gets the limit at its next enable.
+    async fn limit_torque(&mut self, percent: f64) {
+        self.torque_percent = Some(percent);
+        if self.is_engaged
+            && let Err(error) = self.servo.limit_torque(percent).await
+        {
+            self.trip(report(error)).await;
         }
     }
 
-    pub(super) fn start(&mut self, line: &mut Line, task: Task) {
-        let outcome = match self.phase {
-            Phase::On => self.servo.start(line, task).map_err(report),
+    /// Any task but a halt gives way to a stop, which then takes its place.
+    async fn start(&mut self, task: Task) {
+        let outcome = match (self.phase, task) {
+            (Phase::On, Task::Halt { .. }) => self.servo.start(task).await.map_err(report),
+            (Phase::On, _) => match self.channel.unless_interrupted(self.servo.start(task)).await {
+                Some(outcome) => outcome.map_err(report),
+                None => Err(AxisError::Aborted),
+            },
             _ => Err(self.error.unwrap_or(AxisError::NotEnabled)),
         };
-        self.task = outcome.is_ok().then(|| (task, line.now() + self.time_for(task)));
-        self.progress = outcome.map_or_else(Progress::Failed, |()| Progress::Running);
+        self.is_running = matches!(task, Task::Run { velocity, .. } if velocity != 0.0);
+        match outcome {
+            Ok(()) => self.watch.start(task, &self.feedback(), self.time()),
+            Err(_) => self.watch.end(outcome),
+        }
     }
 
-    /// Twice what it should take, and some seconds.
-    fn time_for(&self, task: Task) -> Duration {
-        let (speed, hardest) = (self.sample.velocity.abs(), HARDEST_RAMP * self.counts_per_turn);
-        let seconds = match task {
-            Task::Move { target, velocity, acceleration } => {
-                let acceleration = acceleration.min(hardest);
-                let distance = target.abs_diff(self.sample.position) as f64;
-                let distance = distance + speed * speed / acceleration;
-                distance / velocity + 2.0 * (speed + velocity) / acceleration
+    /// Reads the drive, and acts on what it shows. Returns whether there is a new measurement.
+    pub(super) async fn poll(&mut self) -> bool {
+        let channel = self.channel.clone();
+        channel.slot().is_poll = true;
+        let outcome = channel.unless_interrupted(self.measure()).await;
+        channel.slot().is_poll = false;
+        let outcome = match outcome {
+            None => return false,
+            Some(Ok(())) => self.watch_power().await,
+            Some(failed) => failed,
+        };
+        let had_missed = std::mem::replace(&mut self.has_missed, outcome.is_err());
+        let is_overdue = channel.now() - self.sampled_at > self.watchdog().min(DEFAULT_WATCHDOG);
+        match outcome {
+            Ok(()) => return true,
+            Err(error) if matches!(error.failure(), Failure::Declined(_)) => self.lose(error).await,
+            Err(error) if had_missed && is_overdue => self.lose(error).await,
+            Err(_) => {}
+        }
+        false
+    }
+
+    pub(super) fn watchdog(&self) -> Duration {
+        self.found.map_or(DEFAULT_WATCHDOG, |(_, load)| load.watchdog)
+    }
+
+    async fn measure(&mut self) -> Result<(), Error> {
+        self.sample = self.servo.sample().await?;
+        self.sampled_at = self.channel.now();
+        let has_arrived = match self.watch.task() {
+            _ if !self.sample.is_powered || self.sample.alarm.is_some() => return Ok(()),
+            Some(task @ (Task::Move { .. } | Task::Home { .. })) => {
+                self.servo.has_arrived(task, &self.sample).await?
             }
-            Task::Run { velocity, acceleration } => (speed + velocity.abs()) / acceleration,
-            Task::Halt { deceleration } => speed / deceleration,
-            Task::Home { timeout, .. } => return timeout,
-            _ => 0.0,
+            _ => false,
         };
-        Duration::try_from_secs_f64(2.0 * seconds + 5.0).unwrap_or(Duration::MAX)
-    }
-
-    fn is_at_speed(&self, velocity: f64) -> bool {
-        let window = SPEED_WINDOW * self.counts_per_turn + 0.02 * velocity.abs();
-        (self.sample.velocity - velocity).abs() <= window
-    }
-
-    /// Reads the drive, and acts on what it shows.
-    pub(super) fn poll(&mut self, line: &mut Line) -> Result<(), Error> {
-        self.sample = line.without_retries(|line| self.servo.sample(line))?;
-        self.watch_power(line);
-        let Some((task, deadline)) = self.task else { return Ok(()) };
-        let is_done = match task {
-            Task::Run { velocity, .. } => self.is_at_speed(velocity),
-            Task::Halt { .. } => self.is_at_speed(0.0),
-            _ => line.without_retries(|line| self.servo.has_arrived(line, task, &self.sample))?,
-        };
-        if is_done {
+        if has_arrived {
             // The sample may be from before the arrival, and from before home was set.
-            self.sample = line.without_retries(|line| self.servo.sample(line))?;
-            (self.task, self.progress) = (None, Progress::Done);
-        } else if line.now() > deadline {
-            let why =
-                "it did not end in time; check for a jam, and the drive's limits and switches";
-            (self.task, self.progress) = (None, Progress::Failed(AxisError::Declined(why)));
+            self.sample = self.servo.sample().await?;
+        }
+        match self.watch.is_done(&self.feedback(), has_arrived) {
+            true => self.watch.end(Ok(())),
+            false => self.watch.check_time(self.time()),
         }
         Ok(())
     }
 
-    fn watch_power(&mut self, line: &mut Line) {
+    async fn watch_power(&mut self) -> Result<(), Error> {
         let is_powered = self.sample.is_powered;
         let fault = |code| AxisError::Fault { alarm: self.model.alarm(code), code: Some(code) };
-        let fault = self.sample.alarm.map(fault);
-        match (self.phase, fault) {
-            (Phase::Off, _) => self.error = self.error.or(fault),
+        match (self.phase, self.sample.alarm.map(fault)) {
+            (Phase::Off, fault) => self.error = self.error.or(fault),
             (Phase::On | Phase::Awaiting(Request::Enable, _), Some(fault)) => {
-                self.trip(line, fault)
+                self.trip(fault).await
             }
             (Phase::On, None) if !is_powered => {
-                let why = "it switched off by itself; check its main power and its inputs";
-                self.trip(line, AxisError::Declined(why));
+                return Err(Failure::Declined(LOST_POWER).of(self.channel.station, "the axis"));
             }
             (Phase::On, None) => {}
             (Phase::Awaiting(Request::Enable, _), None) if is_powered => self.phase = Phase::On,
             (Phase::Awaiting(Request::Disable, _), _) if !is_powered => {
                 (self.phase, self.is_engaged) = (Phase::Off, false);
             }
-            (Phase::Awaiting(Request::QuickStop, _), _) if !is_powered || self.is_at_speed(0.0) => {
+            (Phase::Awaiting(Request::QuickStop, _), _) if !is_powered || self.is_at_rest() => {
                 self.phase = Phase::Off;
             }
             (Phase::Awaiting(Request::ResetFault, _), None) => self.phase = Phase::Off,
-            (Phase::Awaiting(request, deadline), _) if line.now() > deadline => {
-                let why = match request {
-                    Request::Enable => "it did not switch on; check its main power and its inputs",
-                    _ => "it did not stop and switch off; check its wired inputs",
-                };
-                self.trip(line, fault.unwrap_or(AxisError::Declined(why)));
+            (Phase::Awaiting(request, deadline), fault) if self.channel.now() > deadline => {
+                let why = if request == Request::Enable { NOT_ON } else { NOT_OFF };
+                self.trip(fault.unwrap_or(AxisError::Declined(why))).await;
             }
             (Phase::Awaiting(..), _) => {}
         }
+        Ok(())
     }
 
-    /// Stops the drive, disables it, and lets go of it.
-    pub(super) fn finish(&mut self, line: &mut Line) -> Result<(), Error> {
+    /// The drive may still hear us, so it is told to stop. One without torque is also disabled,
+    /// or it would take up again when its main power returns.
+    async fn lose(&mut self, error: Error) {
+        self.contact.lost = Some(error);
         if self.is_engaged {
-            self.servo.quick_stop(line)?;
-            let deadline = line.now() + WATCHDOG / 2;
-            while !self.is_at_speed(0.0) && line.now() < deadline {
-                self.sample = self.servo.sample(line)?;
-            }
-            self.servo.disable(line)?;
-            self.sample = self.servo.sample(line)?;
+            let earlier = self.error;
+            self.trip(AxisError::Unreachable).await;
+            self.error = earlier;
         }
-        // A wire may keep the servo on, and then the watchdog must stay.
-        if self.is_engaged && self.sample.is_powered { Ok(()) } else { self.servo.release(line) }
+        self.abandon();
+    }
+
+    /// Sets the drive up, at the start or after a loss, and leaves it disabled.
+    pub(super) async fn connect(&mut self) -> bool {
+        self.contact.lost = self.set_up().await.err();
+        self.contact.lost.is_none()
+    }
+
+    async fn set_up(&mut self) -> Result<(), Error> {
+        let is_recovery = self.found.is_some();
+        if is_recovery {
+            match self.servo.sample().await {
+                Err(error) if error.is_unanswered() => return Err(error),
+                _ if self.is_engaged => self.servo.disable().await?,
+                _ => {}
+            }
+            self.is_engaged = false;
+            self.channel.doubt_loans();
+        }
+        if let Some(start_up) = &self.start_up {
+            start_up(self.channel.clone()).finish().await?;
+        }
+        let (capabilities, load) = self.servo.set_up().await?;
+        if self.found.get_or_insert((capabilities, load)).0 != capabilities {
+            let why = "it came back with another gearing or mode; restore its parameters";
+            return Err(Failure::Declined(why).of(self.channel.station, "the axis"));
+        }
+        self.watch = TaskWatch::new(capabilities.counts_per_turn());
+        self.measure().await?;
+        self.watch_power().await?;
+        (self.has_missed, self.contact.recoveries) =
+            (false, self.contact.recoveries + u32::from(is_recovery));
+        Ok(())
+    }
+
+    /// Stops the drive, disables it, and puts back what was borrowed.
+    pub(super) async fn finish(&mut self) -> Result<(), Error> {
+        match self.stop_and_release().await {
+            // A lost drive may be back by now. If it is not, that is no news.
+            Err(_) if self.contact.lost.is_some() => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    async fn stop_and_release(&mut self) -> Result<(), Error> {
+        if self.is_engaged {
+            self.servo.quick_stop().await?;
+            let deadline = self.channel.now() + LAST_STOP;
+            while !self.is_at_rest() && self.channel.now() < deadline {
+                let Ok(sample) = self.servo.sample().await else { break };
+                self.sample = sample;
+            }
+            self.servo.disable().await?;
+            // A wire may keep the servo on, and then the watchdog must stay.
+            if self.servo.sample().await.is_ok_and(|sample| sample.is_powered) {
+                return Ok(());
+            }
+        }
+        self.servo.release().await
     }
 }

@@ -1,39 +1,24 @@
-//! Shares a line between the drives on it, and notices when one goes or comes back.
+//! Runs the axes of a line, and other operations beside them, a frame at a time.
 
+use super::member::Member;
+use super::servo::Servo;
 use super::supervisor::Supervisor;
-use super::{Contact, Report, SerialDrive, Servo, WATCHDOG, Wishes};
-use crate::a3::A3Servo;
-use crate::ev::EvServo;
-use crate::vpv::VpvServo;
-use crate::{Error, Failure, Found, Kind, Line, Station};
-use rtrb::{Consumer, Producer, RingBuffer};
-use servobus_motion::AxisError;
-use servobus_motion::drive::Capabilities;
-use servobus_rt::Instant;
+use super::{SerialDrive, StartUp};
+use crate::channel::lock;
+use crate::{Channel, DriveOptions, Error, Failure, Found, Line, Operation, Station};
+use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
-const QUEUE: usize = 64;
-/// So many polls in a row must fail for a drive to count as lost.
-const MISSES: u8 = 6;
-const PROBE_INTERVAL: Duration = Duration::from_millis(500);
-
-struct Member {
-    station: Station,
-    supervisor: Supervisor,
-    capabilities: Capabilities,
-    inbox: Consumer<Wishes>,
-    outbox: Producer<Report>,
-    /// What has been carried out.
-    done: Wishes,
-    contact: Contact,
-    misses: u8,
-    probe_at: Instant,
-    pulse: Arc<AtomicU32>,
-    /// The last value of the pulse, and since when it has had it.
-    last_pulse: (u32, Instant),
+/// Why a line cannot have these axes.
+#[derive(Debug, thiserror::Error)]
+pub enum AttachError {
+    /// A drive does not fit, or does not answer.
+    #[error(transparent)]
+    Drive(#[from] Error),
+    /// The line is too slow. The sentence says what would do.
+    #[error("{0}")]
+    TooSlow(String),
 }
 
 /// The master of a line with axes on it. Call [`Self::step`] without a pause, on a thread that is
@@ -41,19 +26,18 @@ struct Member {
 pub struct Worker {
     line: Line,
     members: Vec<Member>,
-    turn: usize,
-    probe_at: Instant,
+    start_ups: BTreeMap<Station, StartUp>,
 }
 
 impl Worker {
     /// A worker without axes.
     pub fn new(line: Line) -> Self {
-        Self { line, members: Vec::new(), turn: 0, probe_at: Instant::default() }
+        Self { line, members: Vec::new(), start_ups: BTreeMap::new() }
     }
 
-    /// The line, for other exchanges between steps. Drives time out after a second without one.
-    pub fn line(&mut self) -> &mut Line {
-        &mut self.line
+    /// The line, for its time, its counters and new channels.
+    pub fn line(&self) -> &Line {
+        &self.line
     }
 
     /// Whether it has axes to serve.
@@ -61,182 +45,97 @@ impl Worker {
         !self.members.is_empty()
     }
 
+    /// The timeout for the drives, and for the controller's cycle, in place of one second.
+    pub fn set_watchdog(&mut self, watchdog: Option<Duration>) {
+        lock(&self.line.scheduler.shared).watchdog = watchdog;
+    }
+
+    /// Takes what a drive's profile and its axis say.
+    pub fn set_options(&mut self, station: Station, options: DriveOptions) {
+        lock(&self.line.scheduler.shared).options.insert(station, options);
+    }
+
+    /// Gives the next axis at `station` its start-up writes.
+    pub fn set_start_up(&mut self, station: Station, start_up: StartUp) {
+        self.start_ups.insert(station, start_up);
+    }
+
     /// Checks and sets up a drive for each axis, with its counts per turn if the drive's own are
-    /// not to be used. It enables none.
-    pub fn attach(&mut self, axes: &[(Found, Option<f64>)]) -> Result<Vec<SerialDrive>, Error> {
-        // A round of polls, then the writes of a stop.
-        let exchange =
-            self.line.silence + self.line.settings.wire_time(40) + Duration::from_millis(5);
-        let latency = exchange * (4 * axes.len() as u32 + 4);
-        let attach = |&(found, counts)| Member::new(&mut self.line, found, counts, latency);
-        let (members, drives) = axes.iter().map(attach).collect::<Result<(Vec<_>, _), _>>()?;
-        self.members = members;
+    /// not to be used. It enables none, and after an error it has put everything back.
+    pub fn attach(
+        &mut self,
+        axes: &[(Found, Option<f64>)],
+    ) -> Result<Vec<SerialDrive>, AttachError> {
+        self.connect(axes).inspect_err(|_| self.detach().unwrap_or_else(|it| log::warn!("{it}")))
+    }
+
+    /// All drives are set up side by side, since some may have their watchdogs running.
+    fn connect(&mut self, axes: &[(Found, Option<f64>)]) -> Result<Vec<SerialDrive>, AttachError> {
+        let (mut drives, mut start_ups) = (Vec::new(), std::mem::take(&mut self.start_ups));
+        for &(Found { station, kind }, counts_per_turn) in axes {
+            let channel = self.line.channel(station);
+            let unknown = Failure::Declined("it is no known drive").of(station, "the axis");
+            let servo = Servo::new(kind, channel.clone(), counts_per_turn);
+            let (servo, model) = servo.zip(kind.model()).ok_or(unknown)?;
+            let supervisor =
+                Supervisor::new(channel.clone(), servo, model, start_ups.remove(&station));
+            let (member, drive) = Member::new(channel, supervisor);
+            self.members.push(member);
+            drives.push(drive);
+        }
+        for index in 0..self.members.len() {
+            while self.members[index].connected().transpose()?.is_none() {
+                self.step();
+            }
+        }
+        let (capabilities, loads): (Vec<_>, Vec<_>) =
+            self.members.iter().filter_map(|it| it.found).unzip();
+        let scheduler = &mut self.line.scheduler;
+        scheduler.timing.check(&loads).map_err(AttachError::TooSlow)?;
+        let latency = scheduler.timing.latency(&loads);
+        scheduler.loads = axes.iter().map(|(found, _)| found.station).zip(loads).collect();
+        for ((drive, own), (_, given)) in drives.iter_mut().zip(capabilities).zip(axes) {
+            let counts_per_turn = given.unwrap_or(own.counts_per_turn());
+            drive.capabilities = own.with_counts_per_turn(counts_per_turn).with_latency(latency);
+        }
         Ok(drives)
     }
 
-    /// Stops and disables what was enabled, and forgets the axes. Returns the first error.
+    /// Stops and disables what was enabled, puts back what was borrowed, and forgets the axes.
+    /// Returns the first error.
     pub fn detach(&mut self) -> Result<(), Error> {
-        let mut outcome = Ok(());
-        for mut member in self.members.drain(..).filter(|it| it.contact.lost.is_none()) {
-            outcome = outcome.and(member.supervisor.finish(&mut self.line));
+        self.members.iter_mut().for_each(|member| member.must_finish = true);
+        while self.members.iter().any(|member| member.finished().is_none()) {
+            self.step();
         }
-        outcome
+        self.line.scheduler.loads.clear();
+        lock(&self.line.scheduler.shared).loans.clear();
+        let outcomes: Vec<_> = self.members.drain(..).filter_map(|it| it.finished()).collect();
+        outcomes.into_iter().collect()
     }
 
-    /// Carries out the orders of one drive that has some, and polls the next in turn.
+    /// Takes the axes' orders, and sends the most urgent frame.
     pub fn step(&mut self) {
-        let (started, line) = (self.line.now(), &mut self.line);
-        let count = self.members.len();
-        self.turn = (self.turn + 1) % count.max(1);
-        let mut order = (0..count).map(|index| (self.turn + index) % count);
-        if let Some(index) = order.find(|&index| !self.members[index].inbox.is_empty()) {
-            self.members[index].obey(line);
-        }
-        match self.members.get_mut(self.turn) {
-            Some(member) if member.contact.lost.is_none() => member.poll(line),
-            // One at a time, so that timeouts leave room for the drives that are there.
-            Some(member) if started >= member.probe_at.max(self.probe_at) => {
-                member.probe(line);
-                self.probe_at = line.now() + PROBE_INTERVAL;
-                member.probe_at = line.now() + PROBE_INTERVAL * 2 * count as u32;
-            }
-            // A port that fails here fails again in the next probe, which reports it.
-            _ => drop(line.idle_until(started + Duration::from_millis(1))),
-        }
-    }
-}
-
-impl Member {
-    fn new(
-        line: &mut Line,
-        Found { station, kind }: Found,
-        counts_per_turn: Option<f64>,
-        latency: Duration,
-    ) -> Result<(Self, SerialDrive), Error> {
-        let unknown = Failure::Declined("it is no known drive").of(station, "the axis");
-        let model = kind.model().ok_or(unknown)?;
-        let mut servo: Box<dyn Servo> = match kind {
-            Kind::AsdaA3 => Box::new(A3Servo::new(station)),
-            Kind::Ev => Box::new(EvServo::new(station)),
-            _ => Box::new(VpvServo::new(station, counts_per_turn)),
-        };
-        let capabilities = servo.set_up(line)?;
-        let own = capabilities.counts_per_turn();
-        let ((outbox, reports), (wishes, inbox)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
-        let mut member = Self {
-            station,
-            supervisor: Supervisor::new(servo, model, own),
-            capabilities,
-            inbox,
-            outbox,
-            done: Wishes::default(),
-            contact: Contact::default(),
-            misses: 0,
-            probe_at: Instant::default(),
-            pulse: Arc::default(),
-            last_pulse: (0, line.now()),
-        };
-        let first = member.supervisor.poll(line);
-        (1..MISSES).fold(first, |outcome, _| outcome.or_else(|_| member.supervisor.poll(line)))?;
-        member.report(line, true);
-        let drive = SerialDrive {
-            capabilities: capabilities
-                .with_counts_per_turn(counts_per_turn.unwrap_or(own))
-                .with_latency(latency),
-            wishes: Wishes::default(),
-            has_unsent: false,
-            report: Report::default(),
-            outbox: wishes,
-            inbox: reports,
-            pulse: member.pulse.clone(),
-        };
-        Ok((member, drive))
+        self.step_with([]);
     }
 
-    fn report(&mut self, line: &Line, is_fresh: bool) {
-        let mut feedback = self.supervisor.feedback();
-        feedback.is_fresh = is_fresh;
-        let (power, task) = (self.done.power.0, self.done.task.0);
-        // Each report is complete, so the next makes up for one that finds no room.
-        let _ = self.outbox.push(Report {
-            time: line.now(),
-            power,
-            task,
-            feedback,
-            contact: self.contact,
-        });
+    /// The same, with the frames of other operations to choose from.
+    pub fn step_with<'a>(&mut self, others: impl IntoIterator<Item = &'a Channel>) {
+        lock(&self.line.scheduler.shared).now = self.line.now();
+        self.members.iter_mut().for_each(Member::advance);
+        let mut channels: Vec<_> = others.into_iter().collect();
+        channels.extend(self.members.iter().map(|member| &member.channel));
+        self.line.scheduler.serve(&channels);
     }
 
-    fn obey(&mut self, line: &mut Line) {
-        let Some(wishes) = std::iter::from_fn(|| self.inbox.pop().ok()).take(QUEUE).last() else {
-            return;
-        };
-        let done = std::mem::replace(&mut self.done, wishes);
-        if self.contact.lost.is_none() && wishes.recoveries == self.contact.recoveries {
-            let is_new = wishes.torque_percent != done.torque_percent;
-            if let Some(percent) = wishes.torque_percent.filter(|_| is_new) {
-                self.supervisor.limit_torque(line, percent);
-            }
-            if let Some(request) = wishes.power.1.filter(|_| wishes.power.0 != done.power.0) {
-                self.supervisor.request(line, request);
-            }
-            if let Some(task) = wishes.task.1.filter(|_| wishes.task.0 != done.task.0) {
-                self.supervisor.start(line, task);
+    /// Runs one more operation to its end.
+    pub fn complete<T>(&mut self, mut operation: Operation<T>) -> T {
+        loop {
+            match operation.advance() {
+                Some(outcome) => return outcome,
+                None => self.step_with([operation.channel()]),
             }
         }
-        self.report(line, false);
-    }
-
-    fn poll(&mut self, line: &mut Line) {
-        // Our polls feed the drive's watchdog, so they must not outlive the controller.
-        let pulse = self.pulse.load(Relaxed);
-        if pulse != self.last_pulse.0 {
-            self.last_pulse = (pulse, line.now());
-        } else if line.now() - self.last_pulse.1 > WATCHDOG && self.supervisor.is_active() {
-            self.supervisor.trip(line, AxisError::StoppedByBus);
-        }
-        match self.supervisor.poll(line) {
-            Ok(()) => self.misses = 0,
-            Err(error) if matches!(error.failure(), Failure::Declined(_)) => self.lose(line, error),
-            Err(error) if self.misses + 1 == MISSES => self.lose(line, error),
-            Err(_) => self.misses += 1,
-        }
-        self.report(line, self.misses == 0 && self.contact.lost.is_none());
-    }
-
-    /// The drive may still hear us. So it is told to stop, and then left alone until its own
-    /// watchdog has tripped.
-    fn lose(&mut self, line: &mut Line, error: Error) {
-        self.supervisor.abandon();
-        if self.supervisor.is_engaged {
-            let _ = line.without_retries(|line| self.supervisor.servo.quick_stop(line));
-        }
-        (self.contact.lost, self.probe_at) = (Some(error), line.now() + WATCHDOG * 3 / 2);
-    }
-
-    fn probe(&mut self, line: &mut Line) {
-        self.contact.lost = self.recover(line).err();
-        if self.contact.lost.is_none() {
-            (self.contact.recoveries, self.misses) = (self.contact.recoveries + 1, 0);
-        }
-        self.report(line, self.contact.lost.is_none());
-    }
-
-    fn recover(&mut self, line: &mut Line) -> Result<(), Error> {
-        let servo = &mut self.supervisor.servo;
-        match line.without_retries(|line| servo.sample(line)) {
-            Err(error) if error.is_unanswered() => return Err(error),
-            _ => {}
-        }
-        if servo.set_up(line)? != self.capabilities {
-            let why = "it came back with another gearing or mode; restore its parameters";
-            return Err(Failure::Declined(why).of(self.station, "the axis"));
-        }
-        if std::mem::take(&mut self.supervisor.is_engaged) {
-            servo.disable(line).inspect_err(|_| self.supervisor.is_engaged = true)?;
-        }
-        self.done.torque_percent.map_or(Ok(()), |percent| servo.limit_torque(line, percent))?;
-        self.supervisor.poll(line)
     }
 }
 

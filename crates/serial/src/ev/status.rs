@@ -24,6 +24,26 @@ pub enum EvState {
     Other(u16),
 }
 
+impl EvState {
+    pub(super) fn parse(word: u16) -> Self {
+        match word {
+            0 => Self::Stopped,
+            2 => Self::Running,
+            3 => Self::Braking,
+            4 => Self::Free,
+            5 => Self::Fault,
+            6 => Self::Disabled,
+            7 => Self::Positioning,
+            8 => Self::Holding,
+            other => Self::Other(other),
+        }
+    }
+
+    pub(super) fn is_enabled(self) -> bool {
+        matches!(self, Self::Stopped | Self::Running | Self::Positioning | Self::Holding)
+    }
+}
+
 /// What an EV reports.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,24 +65,13 @@ pub struct EvStatus {
 impl EvStatus {
     pub(super) fn parse(words: [u16; 10]) -> Self {
         let [state, alarm, data_set, _, rpm, _, _, centivolts, _, centiamperes] = words;
-        let state = match state {
-            0 => EvState::Stopped,
-            2 => EvState::Running,
-            3 => EvState::Braking,
-            4 => EvState::Free,
-            5 => EvState::Fault,
-            6 => EvState::Disabled,
-            7 => EvState::Positioning,
-            8 => EvState::Holding,
-            other => EvState::Other(other),
-        };
+        let state = EvState::parse(state);
         let alarm = Some(alarm).filter(|&number| number != 0);
         Self { state, alarm, data_set, rpm: rpm as i16, centivolts, centiamperes }
     }
 
     /// Whether the motor takes commands.
     pub fn is_enabled(&self) -> bool {
-        use EvState::*;
-        matches!(self.state, Stopped | Running | Positioning | Holding)
+        self.state.is_enabled()
     }
 }

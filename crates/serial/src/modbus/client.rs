@@ -1,84 +1,81 @@
-//! Modbus exchanges on a line.
+//! Reads and writes of registers, which know nothing of what a register does.
 
-use super::{Framing, LiteOrder, LiteReply, MultiOrder, MultiReply, Request};
+use super::{Request, TURNAROUND};
+use crate::channel::{Exchange, Repeat, Reply};
 use crate::error::Subject;
-use crate::line::{Exchange, Repeat};
-use crate::{Error, Failure, Line, Station};
+use crate::{Channel, Error, Failure, Station};
 use std::time::Duration;
 
-/// What devices get to carry out a frame that none answers. An EV takes 5 ms (manual, 7.4).
-const TURNAROUND: Duration = Duration::from_millis(10);
+/// How a write is made.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Access {
+    pub(crate) repeat: Repeat,
+    /// How long the device is deaf afterwards.
+    pub(crate) busy: Duration,
+    /// Whether it goes to non-volatile memory, so that the reply may be late.
+    pub(crate) is_stored: bool,
+}
 
-/// Raw access, which knows nothing of what a register does.
-impl Line {
-    /// Reads up to 125 registers with function 03h.
-    pub fn read_registers(
-        &mut self,
-        station: Station,
-        address: u16,
-        count: u8,
-    ) -> Result<Vec<u16>, Error> {
-        self.modbus(station, Request::Read(address, count), Repeat::Safe, Duration::ZERO)
+impl Access {
+    pub(crate) const PLAIN: Self =
+        Self { repeat: Repeat::Safe, busy: Duration::ZERO, is_stored: false };
+    pub(crate) const ONCE: Self = Self { repeat: Repeat::Never, ..Self::PLAIN };
+}
+
+impl Channel {
+    /// See [`Line::read_registers`](crate::Line::read_registers).
+    pub async fn read_registers(&self, address: u16, count: u8) -> Result<Vec<u16>, Error> {
+        self.modbus(Request::Read(address, count), Access::PLAIN).await
     }
 
-    /// Writes one register with function 06h, or up to 123 with 10h.
-    ///
-    /// A register may be a command, so this is sent once: without a reply it is
-    /// [`Failure::Uncertain`]. Nobody answers [`Station::BROADCAST`].
-    pub fn write_registers(
-        &mut self,
-        station: Station,
+    /// See [`Line::write_registers`](crate::Line::write_registers).
+    pub async fn write_registers(&self, address: u16, values: &[u16]) -> Result<(), Error> {
+        self.write_words(address, values, Access::ONCE).await?;
+        self.adopt(address, values);
+        Ok(())
+    }
+
+    pub(crate) async fn read_array<const N: usize>(&self, address: u16) -> Result<[u16; N], Error> {
+        let words = self.read_registers(address, N as u8).await?;
+        words.try_into().map_err(|_| Failure::Garbled.at(self.station, Subject::Register(address)))
+    }
+
+    pub(crate) async fn read_word(&self, address: u16) -> Result<u16, Error> {
+        self.read_array(address).await.map(|[word]| word)
+    }
+
+    pub(crate) async fn write_words(
+        &self,
         address: u16,
         values: &[u16],
-    ) -> Result<(), Error> {
-        self.write_words(station, address, values, Repeat::Never, Duration::ZERO)
-    }
-
-    pub(crate) fn read_array<const N: usize>(
-        &mut self,
-        station: Station,
-        address: u16,
-    ) -> Result<[u16; N], Error> {
-        let words = self.read_registers(station, address, N as u8)?;
-        words.try_into().map_err(|_| Failure::Garbled.at(station, Subject::Register(address)))
-    }
-
-    pub(crate) fn write_words(
-        &mut self,
-        station: Station,
-        address: u16,
-        values: &[u16],
-        repeat: Repeat,
-        busy: Duration,
+        access: Access,
     ) -> Result<(), Error> {
         let request = match *values {
             [value] => {
-                self.learn_echo(station, address)?;
+                self.learn_echo(address).await?;
                 Request::Write(address, value)
             }
             _ => Request::WriteMany(address, values),
         };
-        self.modbus(station, request, repeat, busy).map(drop)
+        let outcome = self.modbus(request, access).await;
+        self.note_write(address, values, outcome.is_ok());
+        outcome.map(drop)
     }
 
-    fn learn_echo(&mut self, station: Station, address: u16) -> Result<(), Error> {
-        if self.echoes.is_none() && station != Station::BROADCAST {
-            match self.read_registers(station, address, 1) {
+    async fn learn_echo(&self, address: u16) -> Result<(), Error> {
+        let is_known = self.shared().echoes.is_some();
+        if !is_known && self.station != Station::BROADCAST {
+            match self.read_word(address).await {
                 Err(error) if error.is_unanswered() => return Err(error),
-                _ => self.echoes.get_or_insert(false),
-            };
+                _ => _ = self.shared().echoes.get_or_insert(false),
+            }
         }
         Ok(())
     }
 
-    fn modbus(
-        &mut self,
-        station: Station,
-        request: Request<'_>,
-        repeat: Repeat,
-        busy: Duration,
-    ) -> Result<Vec<u16>, Error> {
-        let fail = |failure: Failure| failure.at(station, Subject::Register(request.head().1));
+    async fn modbus(&self, request: Request<'_>, access: Access) -> Result<Vec<u16>, Error> {
+        let (station, framing, head) = (self.station, self.framing, request.head());
+        let fail = |failure: Failure| failure.at(station, Subject::Register(head.address));
         let is_broadcast = station == Station::BROADCAST;
         let is_possible = match request {
             Request::Read(_, count) => (1..=125).contains(&count) && !is_broadcast,
@@ -88,77 +85,19 @@ impl Line {
         if !is_possible {
             return Err(fail(Failure::Invalid("Modbus has no frame of that length or address")));
         }
-        let framing = self.settings.framing;
-        let exchange = Exchange {
-            frame: &request.emit(station, framing),
-            stations: if is_broadcast { &[] } else { &[station] },
-            reply_length: framing.length(request.reply_length()),
-            repeat,
-            busy: if is_broadcast { busy.max(TURNAROUND) } else { busy },
-        };
-        let mut reply = Ok(Vec::new());
-        let outcome = self.exchange(&exchange, |bytes| {
-            let offset;
-            (offset, reply) = request.parse_reply(station, framing, bytes)?;
-            Some(offset)
-        });
-        outcome.and(reply.map_err(Failure::Exception)).map_err(fail)
-    }
-
-    /// Sends one Multi-drive frame, and returns the replies in the order of the orders.
-    pub(crate) fn multi_drive(
-        &mut self,
-        orders: &[MultiOrder],
-    ) -> Vec<Result<Option<MultiReply>, Error>> {
-        let members: Vec<_> = orders.iter().map(|it| (it.station, it.wants_reply)).collect();
-        let is_repeatable = orders.iter().all(|order| order.command.is_repeatable());
-        let repeat = if is_repeatable { Repeat::Safe } else { Repeat::Never };
-        let parse = |index: usize, bytes: &[u8]| orders[index].parse_reply(bytes);
-        let length = Framing::Rtu.length(6) * orders.len();
-        self.group("Multi-drive", &MultiOrder::emit(orders), &members, length, repeat, parse)
-    }
-
-    /// The same for Multi-drive Lite, all of whose commands can be repeated.
-    pub(crate) fn multi_drive_lite(
-        &mut self,
-        orders: &[LiteOrder],
-    ) -> Vec<Result<Option<LiteReply>, Error>> {
-        let framing = self.settings.framing;
-        let members: Vec<_> = orders.iter().map(|it| (it.station, !it.fields.is_empty())).collect();
-        let parse = |index: usize, bytes: &[u8]| orders[index].parse_reply(framing, bytes);
-        let length = orders.iter().map(|order| framing.length(order.reply_length())).sum();
-        let frame = LiteOrder::emit(orders, framing);
-        self.group("Multi-drive Lite", &frame, &members, length, Repeat::Safe, parse)
-    }
-
-    fn group<T: Copy>(
-        &mut self,
-        name: &'static str,
-        frame: &[u8],
-        members: &[(Station, bool)],
-        reply_length: usize,
-        repeat: Repeat,
-        parse: impl Fn(usize, &[u8]) -> Option<(usize, T)>,
-    ) -> Vec<Result<Option<T>, Error>> {
-        let answering = || members.iter().enumerate().filter(|(_, member)| member.1);
-        let stations: Vec<_> = answering().map(|(_, member)| member.0).collect();
-        let busy = if stations.is_empty() { TURNAROUND } else { Duration::ZERO };
-        let exchange = Exchange { frame, stations: &stations, reply_length, repeat, busy };
-        let mut replies = vec![None; members.len()];
-        let outcome = self.exchange(&exchange, |bytes| {
-            // Waiting for all of them, also in a repetition, keeps the next frame off their turns.
-            let mut first = Some(usize::MAX);
-            for (index, _) in answering() {
-                let found = parse(index, bytes);
-                first = first.zip(found).map(|(first, (offset, _))| first.min(offset));
-                replies[index] = found.map(|(_, reply)| reply).or(replies[index]);
+        let find = move |bytes: &[u8]| Some(head.parse_reply(station, framing, bytes)?.0);
+        let (replies, busy) = match is_broadcast {
+            true => (Vec::new(), access.busy.max(TURNAROUND)),
+            false => {
+                (vec![Reply::new(station, framing.length(head.reply_length()), find)], access.busy)
             }
-            first
-        });
-        let outcomes = members.iter().zip(replies).map(|(&(station, _), reply)| match reply {
-            Some(_) => Ok(reply),
-            None => outcome.map(|()| None).map_err(|failure| failure.of(station, name)),
-        });
-        outcomes.collect()
+        };
+        let mut exchange =
+            Exchange::new(request.emit(station, framing), replies, access.repeat, busy);
+        exchange.extra_time =
+            self.options().store_timeout.filter(|_| access.is_stored).unwrap_or_default();
+        let bytes = self.ask(exchange).await.map_err(fail)?;
+        let reply = head.parse_reply(station, framing, &bytes).map_or(Ok(Vec::new()), |it| it.1);
+        reply.map_err(|exception| fail(Failure::Exception(exception)))
     }
 }

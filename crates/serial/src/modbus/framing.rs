@@ -26,7 +26,7 @@ impl Framing {
         }
     }
 
-    pub(super) fn length(self, body: usize) -> usize {
+    pub(crate) fn length(self, body: usize) -> usize {
         match self {
             Self::Rtu => body + 2,
             Self::Ascii => 2 * body + 5,

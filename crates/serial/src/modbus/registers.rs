@@ -4,6 +4,7 @@ use super::{Framing, words};
 use crate::Station;
 use std::fmt;
 
+const READ: u8 = 0x03;
 const EXCEPTION: u8 = 0x80;
 
 /// A read or a write of holding registers.
@@ -49,23 +50,28 @@ impl fmt::Display for Exception {
     }
 }
 
+/// All of a request that its reply depends on.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Head {
+    function: u8,
+    pub(super) address: u16,
+    /// The count, or the value of function 06h.
+    word: u16,
+}
+
 impl Request<'_> {
-    /// The function, the address, and the count or value: all that a write's reply repeats.
-    pub(super) fn head(self) -> (u8, u16, u16) {
-        match self {
-            Self::Read(address, count) => (0x03, address, count.into()),
+    pub(super) fn head(self) -> Head {
+        let (function, address, word) = match self {
+            Self::Read(address, count) => (READ, address, count.into()),
             Self::Write(address, value) => (0x06, address, value),
             Self::WriteMany(address, values) => (0x10, address, values.len() as u16),
-        }
-    }
-
-    pub(super) fn reply_length(self) -> usize {
-        if let Self::Read(_, count) = self { 3 + 2 * usize::from(count) } else { 6 }
+        };
+        Head { function, address, word }
     }
 
     /// Its frame.
     pub fn emit(self, station: Station, framing: Framing) -> Vec<u8> {
-        let (function, address, word) = self.head();
+        let Head { function, address, word } = self.head();
         let mut body = vec![station.0, function];
         body.extend([address, word].into_iter().flat_map(u16::to_be_bytes));
         if let Self::WriteMany(_, values) = self {
@@ -82,15 +88,30 @@ impl Request<'_> {
         framing: Framing,
         bytes: &[u8],
     ) -> Option<(usize, Reply)> {
-        let (function, address, word) = self.head();
+        self.head().parse_reply(station, framing, bytes)
+    }
+}
+
+impl Head {
+    pub(super) fn reply_length(self) -> usize {
+        if self.function == READ { 3 + 2 * usize::from(self.word) } else { 6 }
+    }
+
+    pub(super) fn parse_reply(
+        self,
+        station: Station,
+        framing: Framing,
+        bytes: &[u8],
+    ) -> Option<(usize, Reply)> {
+        let Self { function, address, word } = self;
         let length = self.reply_length();
         // The registers of a reply that is still arriving may look like an exception.
         let is_arriving = bytes.len() < framing.length(length)
-            && bytes.starts_with(&[station.0, 0x03, (length - 3) as u8]);
+            && bytes.starts_with(&[station.0, READ, (length - 3) as u8]);
         if is_arriving {
             return None;
         }
-        framing.find(bytes, station, &[length, 3, 4], |answered, data| match (self, data) {
+        framing.find(bytes, station, &[length, 3, 4], |answered, data| match (function, data) {
             _ if answered == function | EXCEPTION => match *data {
                 // The EV's manual does not show the byte order of its 16-bit codes.
                 [code] | [0, code] | [code, 0] if code != 0 => Some(Err(Exception(code.into()))),
@@ -98,7 +119,7 @@ impl Request<'_> {
                 _ => None,
             },
             _ if answered != function || data.len() != length - 2 => None,
-            (Self::Read(..), [count, values @ ..]) => {
+            (READ, [count, values @ ..]) => {
                 (usize::from(*count) == values.len()).then(|| Ok(words(values).collect()))
             }
             _ => words(data).eq([address, word]).then_some(Ok(Vec::new())),

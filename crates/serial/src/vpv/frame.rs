@@ -94,43 +94,69 @@ impl Request<'_> {
         [&[ENQ], &text[..], &hex::emit(hex::sum(&text)), b"\r\n"].concat()
     }
 
-    /// How many characters of data its reply has.
-    pub(super) fn data_length(self) -> Option<usize> {
+    pub(super) fn data(self) -> Data {
         match self {
             Self::Read(_, count) | Self::ReadWide(_, count) | Self::ReadWatched(count) => {
-                Some(4 * usize::from(count))
+                Data::Words(count)
             }
-            Self::ReadBits(_, count) => Some(count.into()),
-            _ => None,
+            Self::ReadBits(_, count) => Data::Bits(count),
+            _ => Data::None,
         }
     }
 
     /// Finds the reply to it among `bytes`, with its offset.
     pub fn parse_reply(self, station: Station, bytes: &[u8]) -> Option<(usize, Reply)> {
-        let [high, low] = hex::emit(station.0);
-        (0..bytes.len()).find_map(|offset| {
-            let (&start, text) = bytes[offset..].split_first()?;
-            let rest = text.strip_prefix(&[high, low, b'F', b'F'])?;
-            let line = |length: usize| rest.get(..length + 2)?.strip_suffix(b"\r\n");
-            let reply = match (start, self.data_length()) {
-                (NAK, _) => Err(Nak(hex::parse(line(2)?)?[0])),
-                (ACK, None) => line(0).map(|_| Ok(Vec::new()))?,
-                (STX, Some(length)) => {
-                    let (data, end) = line(length + 3)?.split_at(length);
-                    let [high, low] = hex::emit(hex::sum(&text[..4 + length + 1]));
-                    Ok(self.parse_data(data).filter(|_| end == [ETX, high, low])?)
-                }
-                _ => return None,
-            };
-            Some((offset, reply))
-        })
+        parse_reply(station, self.data(), bytes)
+    }
+}
+
+/// What a reply carries.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Data {
+    None,
+    Words(u8),
+    Bits(u8),
+}
+
+impl Data {
+    /// In characters.
+    pub(super) fn length(self) -> Option<usize> {
+        match self {
+            Self::None => None,
+            Self::Words(count) => Some(4 * usize::from(count)),
+            Self::Bits(count) => Some(count.into()),
+        }
     }
 
-    fn parse_data(self, data: &[u8]) -> Option<Vec<u16>> {
-        if let Self::ReadBits(..) = self {
+    fn parse(self, data: &[u8]) -> Option<Vec<u16>> {
+        if let Self::Bits(_) = self {
             return data.iter().map(|&it| char::from(it).to_digit(2).map(|it| it as u16)).collect();
         }
         let bytes = hex::parse(data)?;
         Some(bytes.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])).collect())
     }
+}
+
+pub(super) fn parse_reply(
+    station: Station,
+    expected: Data,
+    bytes: &[u8],
+) -> Option<(usize, Reply)> {
+    let [high, low] = hex::emit(station.0);
+    (0..bytes.len()).find_map(|offset| {
+        let (&start, text) = bytes[offset..].split_first()?;
+        let rest = text.strip_prefix(&[high, low, b'F', b'F'])?;
+        let line = |length: usize| rest.get(..length + 2)?.strip_suffix(b"\r\n");
+        let reply = match (start, expected.length()) {
+            (NAK, _) => Err(Nak(hex::parse(line(2)?)?[0])),
+            (ACK, None) => line(0).map(|_| Ok(Vec::new()))?,
+            (STX, Some(length)) => {
+                let (data, end) = line(length + 3)?.split_at(length);
+                let [high, low] = hex::emit(hex::sum(&text[..4 + length + 1]));
+                Ok(expected.parse(data).filter(|_| end == [ETX, high, low])?)
+            }
+            _ => return None,
+        };
+        Some((offset, reply))
+    })
 }

@@ -1,5 +1,6 @@
 //! The CKD Nikki Denso VPV's serial protocol.
 
+pub(crate) mod client;
 mod drive;
 mod frame;
 mod map;

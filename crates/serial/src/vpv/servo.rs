@@ -2,106 +2,135 @@
 //! neither the encoding of the drive's modes nor the units of its speeds.
 
 use super::Register::{self, D, R};
-use super::drive::P702;
+use super::WordOrder;
+use super::client::{P702, VpvClient};
 use super::map::VOLATILE;
-use super::{Vpv, WordOrder};
-use crate::axis::{Counter, Sample, Servo};
-use crate::{Error, Failure, Glance, Line, Station};
+use crate::axis::{Counter, Sample};
+use crate::timing::Load;
+use crate::{Channel, Error, Failure, MotorStatus};
 use servobus_motion::drive::{Capabilities, SupportedModes, Task};
+use std::time::Duration;
 
-/// Position, speed, torque, the output signals, and the alarm.
-const WATCHED: [Register; 9] = [D(42), D(43), D(2), D(3), D(10), D(11), D(206), D(207), D(600)];
+/// Commanded and actual position, speed, torque, the input and output signals, and the alarm.
+const WATCHED: [Register; 13] =
+    [D(40), D(41), D(42), D(43), D(2), D(3), D(10), D(11), D(202), D(203), D(206), D(207), D(600)];
+// In C101 (manual, table 4-5): reverse and forward overtravel.
+const ROT: i32 = 1 << 9;
+const FOT: i32 = 1 << 8;
+// In C103.
 const ALM: i32 = 1 << 0;
 const MTON: i32 = 1 << 22;
 
 #[derive(Debug)]
 pub(crate) struct VpvServo {
-    drive: Vpv,
+    drive: VpvClient,
     order: WordOrder,
-    counts_per_turn: Option<f64>,
+    /// From the axis or its profile.
+    given_counts: Option<f64>,
     counter: Counter,
     is_armed: bool,
 }
 
-impl VpvServo {
-    pub(crate) fn new(station: Station, counts_per_turn: Option<f64>) -> Self {
-        let (drive, counter) = (Vpv::new(station), Counter::new(1 << 32));
-        Self { drive, order: WordOrder::LowFirst, counts_per_turn, counter, is_armed: false }
-    }
-}
-
-impl Vpv {
+impl VpvClient {
     /// P061, if P162 and P163 show that there is no gear.
-    fn counts_per_turn(self, line: &mut Line) -> Result<Option<f64>, Error> {
-        let mut read = |number: u16| self.read_value(line, R(2 * number));
-        let (pulses, is_direct) = (read(61)?, read(162)? == read(163)?);
-        Ok((pulses > 0 && is_direct).then_some(pulses.into()))
+    async fn counts_per_turn(&self) -> Result<Option<f64>, Error> {
+        let own = self.read_value(R(2 * 61)).await?.into();
+        let pulses = self.channel.options().increments_per_turn.unwrap_or(own);
+        let is_direct = self.read_value(R(2 * 162)).await? == self.read_value(R(2 * 163)).await?;
+        Ok((pulses > 0.0 && is_direct).then_some(pulses))
     }
 
-    pub(crate) fn glance(self, line: &mut Line) -> Result<Glance, Error> {
-        Ok(Glance {
-            position: self.read_value(line, D(42))?,
-            counts_per_turn: self.counts_per_turn(line)?,
-            is_powered: self.read_value(line, D(206))? & MTON != 0,
+    pub(crate) async fn motor_status(&self) -> Result<MotorStatus, Error> {
+        Ok(MotorStatus {
+            position: self.read_value(D(42)).await?,
+            counts_per_turn: self.counts_per_turn().await?,
+            is_powered: self.read_value(D(206)).await? & MTON != 0,
         })
     }
 }
 
-impl Servo for VpvServo {
-    fn set_up(&mut self, line: &mut Line) -> Result<Capabilities, Error> {
-        self.order = self.drive.word_order(line)?;
-        let why = "the manual does not say how the gear scales positions; give counts per turn";
-        let counts = self.counts_per_turn.or(self.drive.counts_per_turn(line)?);
-        let counts = counts.ok_or(Failure::Declined(why).of(self.drive.station, "P162"))?;
-        self.drive.watch(line, &WATCHED)?;
-        self.counter.restart();
-        Ok(Capabilities::new(counts, SupportedModes::default()))
+impl VpvServo {
+    pub(crate) fn new(channel: Channel, given_counts: Option<f64>) -> Self {
+        let (drive, counter) = (VpvClient::new(channel), Counter::new(1 << 32));
+        Self { drive, order: WordOrder::LowFirst, given_counts, counter, is_armed: false }
     }
 
-    fn sample(&mut self, line: &mut Line) -> Result<Sample, Error> {
-        let words = self.drive.read_watched(line, WATCHED.len() as u8)?;
-        let [position, speed, torque, signals] =
+    pub(crate) async fn set_up(&mut self) -> Result<(Capabilities, Load), Error> {
+        self.order = self.drive.word_order().await?;
+        let why = "the manual does not say how the gear scales positions; give the counts in a \
+                   turn as `scale.counts_per_turn` in its profile";
+        let counts = self.given_counts.or(self.drive.counts_per_turn().await?);
+        let counts = counts.ok_or(Failure::Declined(why).of(self.drive.channel.station, "P162"))?;
+        self.drive.watch(&WATCHED).await?;
+        self.counter.restart();
+        let load = Load {
+            characters: 22 + 4 * WATCHED.len(),
+            frames_per_poll: 1.0,
+            frames_per_stop: 3.0,
+            watchdog: Duration::from_millis(self.drive.watchdog_millis().await?.into()),
+        };
+        Ok((Capabilities::new(counts, SupportedModes::default()), load))
+    }
+
+    pub(crate) async fn sample(&mut self) -> Result<Sample, Error> {
+        let words = self.drive.read_watched(WATCHED.len() as u8).await?;
+        let [commanded, position, speed, torque, inputs, outputs] =
             std::array::from_fn(|index| self.order.join([words[2 * index], words[2 * index + 1]]));
         Ok(Sample {
             position: self.counter.update(position.into()),
             velocity: speed.into(),
             torque_percent: Some(f64::from(torque) / 10.0),
-            is_powered: signals & MTON != 0,
-            alarm: (signals & ALM != 0).then_some(words[8]),
-            limit_switches: [false; 2],
+            // C026 has it too, but in the encoder's pulses, before the gear.
+            following_error: Some(commanded.wrapping_sub(position)),
+            is_powered: outputs & MTON != 0,
+            alarm: (outputs & ALM != 0).then_some(words[12]),
+            limit_switches: [ROT, FOT].map(|bit| inputs & bit != 0),
         })
     }
 
-    fn enable(&mut self, line: &mut Line) -> Result<(), Error> {
+    pub(crate) async fn prepare(&mut self) -> Result<(), Error> {
         self.is_armed = true;
-        self.drive.set_enabled(line, true)
+        Ok(())
     }
 
-    fn disable(&mut self, line: &mut Line) -> Result<(), Error> {
-        self.drive.set_enabled(line, false)
+    pub(crate) async fn enable(&mut self) -> Result<(), Error> {
+        self.drive.set_enabled(true).await
     }
 
-    fn quick_stop(&mut self, line: &mut Line) -> Result<(), Error> {
-        self.drive.stop(line)
+    pub(crate) async fn disable(&mut self) -> Result<(), Error> {
+        self.drive.set_enabled(false).await
     }
 
-    fn reset(&mut self, line: &mut Line) -> Result<(), Error> {
-        self.drive.reset_alarm(line)
+    pub(crate) async fn quick_stop(&mut self) -> Result<(), Error> {
+        self.drive.stop().await
     }
 
-    fn release(&mut self, line: &mut Line) -> Result<(), Error> {
+    pub(crate) async fn reset(&mut self) -> Result<(), Error> {
+        self.drive.reset_alarm().await
+    }
+
+    pub(crate) async fn release(&mut self) -> Result<(), Error> {
         if std::mem::take(&mut self.is_armed) {
-            let stored = self.drive.read_value(line, R(P702))?;
-            self.drive.write_values(line, R(VOLATILE + P702), &[stored])?;
+            let stored = self.drive.read_value(R(P702)).await?;
+            self.drive.write_values(R(VOLATILE + P702), &[stored]).await?;
         }
         Ok(())
     }
 
-    fn start(&mut self, line: &mut Line, task: Task) -> Result<(), Error> {
+    fn lacks<T>(&self) -> Result<T, Error> {
         let why = "the VPV has no motion commands; use its control bits";
-        match task {
-            Task::Halt { .. } => self.drive.stop(line),
-            _ => Err(Failure::Invalid(why).of(self.drive.station, "the move")),
-        }
+        Err(Failure::Invalid(why).of(self.drive.channel.station, "the move"))
+    }
+
+    pub(crate) async fn limit_torque(&self, _: f64) -> Result<(), Error> {
+        self.lacks()
+    }
+
+    pub(crate) async fn start(&mut self, task: Task) -> Result<(), Error> {
+        if let Task::Halt { .. } = task { self.drive.stop().await } else { self.lacks() }
+    }
+
+    pub(crate) async fn has_arrived(&mut self, _: Task, _: &Sample) -> Result<bool, Error> {
+        self.lacks()
     }
 }

@@ -42,3 +42,34 @@ impl Machine {
             || (velocity > 0.0 && position > self.travel.end)
     }
 }
+
+/// Gives a simulated device, which has a field `machine`, the methods that build it.
+macro_rules! machine_builder {
+    () => {
+        /// Starts with the shaft this many turns from zero. The index pulse is at every whole turn.
+        pub fn shaft_at(mut self, turns: f64) -> Self {
+            self.machine.start = turns;
+            self
+        }
+
+        /// Fits limit switches that are pressed outside this range of turns, if the drive has
+        /// inputs for them.
+        pub fn limit_switches(mut self, turns: Range<f64>) -> Self {
+            self.machine.travel = turns;
+            self
+        }
+
+        /// Fits a home switch that is pressed within this range of turns, if the drive can home.
+        pub fn home_switch(mut self, turns: Range<f64>) -> Self {
+            self.machine.home_switch = Some(turns);
+            self
+        }
+
+        /// Puts a mark within this range of turns in front of the drive's touch probes, if any.
+        pub fn probe_mark(mut self, turns: Range<f64>) -> Self {
+            self.machine.probe_mark = Some(turns);
+            self
+        }
+    };
+}
+pub(crate) use machine_builder;

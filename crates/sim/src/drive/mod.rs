@@ -22,7 +22,7 @@ mod vendor;
 mod warning;
 
 pub(crate) use axis::Axis;
-pub(crate) use machine::Machine;
+pub(crate) use machine::{Machine, machine_builder};
 pub use mechanics::Mechanics;
 pub(crate) use quirks::HandshakeQuirks;
 pub(crate) use ramp::{Ramp, Rates};

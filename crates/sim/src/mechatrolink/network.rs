@@ -1,6 +1,6 @@
 use super::station::Station;
 use crate::AxisSnapshot;
-use crate::drive::Machine;
+use crate::drive::{Machine, machine_builder};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -33,29 +33,7 @@ impl HiwinE {
         self
     }
 
-    /// Starts with the shaft this many turns from zero. The index pulse is at every whole turn.
-    pub fn shaft_at(mut self, turns: f64) -> Self {
-        self.machine.start = turns;
-        self
-    }
-
-    /// Fits limit switches that are pressed outside this range of turns.
-    pub fn limit_switches(mut self, turns: Range<f64>) -> Self {
-        self.machine.travel = turns;
-        self
-    }
-
-    /// Fits the DEC switch, which is pressed within this range of turns.
-    pub fn home_switch(mut self, turns: Range<f64>) -> Self {
-        self.machine.home_switch = Some(turns);
-        self
-    }
-
-    /// Puts a mark in front of the EXT1 input within this range of turns.
-    pub fn probe_mark(mut self, turns: Range<f64>) -> Self {
-        self.machine.probe_mark = Some(turns);
-        self
-    }
+    machine_builder!();
 }
 
 /// Something that goes wrong with the device at a place on the network, from 0.
@@ -161,6 +139,11 @@ impl MechatrolinkSimulation {
                 node.station.cause_lasts = lasting.as_secs_f64();
             }
         }
+    }
+
+    /// All of a device's parameters.
+    pub fn parameters(&self, device: usize) -> crate::Memories {
+        self.nodes()[device].station.parameters.memories()
     }
 
     /// Looks inside a device.

@@ -34,14 +34,24 @@ impl Parameters {
         let motor = [(0x04, 3000), (0x05, 6000), (0x07, 13), (0x08, 39), (0x0A, 1 << 23)];
         // In rpm, like the drive parameters behind them.
         let speeds = [(0x84, 6), (0x85, 20), (0x8E, 20), (0x8F, 10)];
+        let general = (0x3201..=0x3209).map(|number| (number, 0));
         let own = [(0x2100, 400), (0x3000, 2), (0x3001, 1 << 23), (0x4020, 3000), (0x4021, 6000)];
-        let stored: BTreeMap<_, _> =
-            factory.chain(motor).chain(speeds).chain(own).chain(presets.iter().copied()).collect();
+        let stored: BTreeMap<_, _> = factory
+            .chain(motor)
+            .chain(speeds)
+            .chain(own)
+            .chain(general)
+            .chain(presets.iter().copied())
+            .collect();
         Self { live: stored.clone(), stored, saves: 0 }
     }
 
     pub(super) fn restart(&mut self) {
         self.live.clone_from(&self.stored);
+    }
+
+    pub(super) fn memories(&self) -> crate::Memories {
+        crate::Memories { in_use: self.live.clone(), stored: self.stored.clone() }
     }
 
     pub(super) fn get(&self, number: u16) -> i64 {

@@ -37,6 +37,8 @@ pub(super) fn factory_settings(station: u8) -> BTreeMap<u16, i64> {
 #[derive(Debug, Default)]
 pub(super) struct A3 {
     is_pr_mode: bool,
+    /// As they were at power-on: a change needs a restart (P2.010).
+    input_functions: Vec<i64>,
     spares_eeprom: bool,
     is_forced_on: bool,
     asked_on_for: u32,
@@ -53,7 +55,13 @@ pub(super) struct A3 {
 
 impl A3 {
     pub(super) fn boot(board: &Board, origin: f64) -> Self {
-        Self { is_pr_mode: board.get(at(1, 1)) & 0xFF == 1, origin, ..Self::default() }
+        let input_functions = (10..=17).chain(36..=40).map(|it| board.get(at(2, it))).collect();
+        Self {
+            is_pr_mode: board.get(at(1, 1)) & 0xFF == 1,
+            input_functions,
+            origin,
+            ..Self::default()
+        }
     }
 
     fn counts_per_turn(board: &Board) -> f64 {
@@ -107,12 +115,23 @@ impl A3 {
         board.get(at(4, 7)) & sources | 0xE0 & !sources
     }
 
-    fn is_asked_on(&self, board: &Board) -> bool {
-        let is_on = |(bit, number): (usize, u16)| {
-            let function = board.get(at(2, number));
-            function & 0xFF == 1 && Self::inputs(board) >> bit & 1 == function >> 8 & 1
+    /// Whether an input with this function is on (manual, table 8.1).
+    fn is_input_on(&self, board: &Board, wanted: i64) -> bool {
+        let is_on = |(bit, function): (usize, &i64)| {
+            function & 0xFF == wanted && Self::inputs(board) >> bit & 1 == function >> 8 & 1
         };
-        self.is_forced_on || (10..=17).enumerate().any(is_on)
+        self.input_functions.iter().enumerate().any(is_on)
+    }
+
+    /// P1.002.Y or DI.TRQLM switches it on, and DI.TCM0 and DI.TCM1 choose it (manual, 6.6.2).
+    /// With neither, it is the analogue input, at which there is no voltage.
+    fn torque_limit(&self, board: &Board) -> Option<f64> {
+        (board.get(at(1, 2)) & 0x10 != 0 || self.is_input_on(board, 0x09)).then(|| {
+            match [0x16, 0x17].map(|function| u16::from(self.is_input_on(board, function))) {
+                [0, 0] => 0.0,
+                [low, high] => board.get(at(1, 11 + low + 2 * high)).abs() as f64,
+            }
+        })
     }
 
     /// Stops on the ramp that a digit of P5.003 selects.
@@ -180,8 +199,9 @@ impl A3 {
             (2, 30, 1 | -1) => self.is_forced_on = value > 0,
             (2, 30, 5 | -5) => self.spares_eeprom = value > 0,
             (2, 30, 8) => {
-                let is_kept =
-                    |address: &u16| parameter(*address).is_some_and(|it| !it.is_volatile());
+                let is_kept = |&address: &u16| {
+                    address != at(2, 30) && parameter(address).is_some_and(|it| !it.is_volatile())
+                };
                 board.stored.extend(board.live.iter().filter(|(address, _)| is_kept(address)));
                 board.probe.stored_writes += 1;
             }
@@ -197,6 +217,9 @@ impl A3 {
                     board.store(address, value);
                 }
             }
+        }
+        if address == at(2, 30) && value != 8 {
+            board.live.insert(address, value);
         }
         Ok(())
     }
@@ -255,9 +278,11 @@ impl Firmware for A3 {
                 self.stop(board, 5);
             }
         }
-        let is_asked = self.is_asked_on(board) && !Self::is_faulted(board);
+        let is_asked =
+            (self.is_forced_on || self.is_input_on(board, 0x01)) && !Self::is_faulted(board);
         self.asked_on_for = if is_asked { self.asked_on_for.saturating_add(1) } else { 0 };
         board.shaft.set_powered(self.asked_on_for > ENERGISING);
+        board.probe.torque_limit_percent = self.torque_limit(board);
         let pulse = board.shaft.step(TICK);
         let (position, velocity) = (board.shaft.truth.position, board.shaft.truth.velocity);
         match &mut self.search {

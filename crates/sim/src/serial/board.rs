@@ -23,6 +23,8 @@ pub struct SerialSnapshot {
     pub has_moved_unguarded: bool,
     /// How many writes have gone to its non-volatile memory.
     pub stored_writes: u64,
+    /// The torque limit that it applies, in percent of rated torque.
+    pub torque_limit_percent: Option<f64>,
     /// The first few things that its master should not have done.
     pub violations: Vec<&'static str>,
 }

@@ -1,4 +1,4 @@
-use crate::drive::Machine;
+use crate::drive::{Machine, machine_builder};
 use std::ops::Range;
 
 /// Why these devices make no line.
@@ -123,21 +123,5 @@ impl SerialDevice {
         self
     }
 
-    /// Starts with the shaft this many turns from zero. The index pulse is at every whole turn.
-    pub fn shaft_at(mut self, turns: f64) -> Self {
-        self.machine.start = turns;
-        self
-    }
-
-    /// Fits an ASDA-A3 with limit switches that are pressed outside this range of turns.
-    pub fn limit_switches(mut self, turns: Range<f64>) -> Self {
-        self.machine.travel = turns;
-        self
-    }
-
-    /// Fits an ASDA-A3 with a home switch that is pressed within this range of turns.
-    pub fn home_switch(mut self, turns: Range<f64>) -> Self {
-        self.machine.home_switch = Some(turns);
-        self
-    }
+    machine_builder!();
 }

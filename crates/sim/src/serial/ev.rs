@@ -14,6 +14,8 @@ pub(super) const ENABLING: u16 = 0x020D;
 pub(super) const SPEED_SOURCE: u16 = 0x0209;
 pub(super) const SPEED: u16 = 0x3F08;
 const POSITION_FORMAT: u16 = 0x080E;
+const ENCODER_PULSES: u16 = 0x010D;
+const TORQUE_LIMIT: u16 = 0x4300;
 const FRAME_FORMAT: u16 = 0x090F;
 const REMOTE_INPUTS: u16 = 0x1400;
 /// In turns/s².
@@ -87,8 +89,13 @@ impl Ev {
         board.shaft.set_powered(!matches!(self.state(board), 4..=6));
     }
 
+    /// The manual has 10,000 for 2500 pulses. Four to a pulse is taken to hold for any encoder.
+    pub(super) fn steps_per_turn(&self) -> f64 {
+        4.0 * self.setting(ENCODER_PULSES).max(1) as f64
+    }
+
     pub(super) fn steps(&self, board: &Board) -> i64 {
-        ((board.shaft.truth.position - self.origin) * 10_000.0).round() as i64
+        ((board.shaft.truth.position - self.origin) * self.steps_per_turn()).round() as i64
     }
 
     pub(super) fn hall_count(&self, board: &Board) -> i64 {
@@ -130,7 +137,7 @@ impl Ev {
             self.line_error = 0x8D;
             return Err(FAILED);
         }
-        let needs_restart = [0x0105, 0x010D, CONTROL_MODE, POSITION_FORMAT, FRAME_FORMAT];
+        let needs_restart = [0x0105, ENCODER_PULSES, CONTROL_MODE, POSITION_FORMAT, FRAME_FORMAT];
         self.applied
             .extend(board.live.iter().filter(|(address, _)| !needs_restart.contains(address)));
         Ok(())
@@ -204,6 +211,7 @@ impl Firmware for Ev {
         if has_overflowed && Self::has_encoder(board) && self.setting(0x0502) != 2 {
             board.raise(ENCODER_ALARM);
         }
+        board.probe.torque_limit_percent = Some(board.get(TORQUE_LIMIT) as f64 / 10.0);
         self.update_power(board);
         board.shaft.step(TICK);
     }

@@ -62,9 +62,10 @@ impl Ev {
             }
             11 if is_on && !is_at_rest => {
                 let steps = self.to_steps(data)?;
-                let rate = velocity * velocity / (2e-4 * steps.abs().max(1) as f64);
+                let rate =
+                    velocity * velocity / (2.0 * steps.abs().max(1) as f64 / self.steps_per_turn());
                 self.target = self.steps(board) + steps;
-                let target = self.origin + self.target as f64 / 1e4;
+                let target = self.origin + self.target as f64 / self.steps_per_turn();
                 board.shaft.aim(Goal::Move { target, speed: velocity.abs() }, rate, rate);
                 self.is_interrupted = true;
             }
@@ -73,13 +74,14 @@ impl Ev {
             12 | 13 | 15 | 16 if is_on => {
                 let from = if matches!(code, 12 | 15) { self.steps(board) } else { 0 };
                 self.target = from + self.to_steps(data)?;
-                let target = self.origin + self.target as f64 / 1e4;
+                let target = self.origin + self.target as f64 / self.steps_per_turn();
                 self.aim(board, Goal::Move { target, speed: board.get(SPEED) as f64 / 60.0 });
                 board.shaft.truth.set_points += 1;
             }
             14 if !self.is_inhibited() && (is_at_rest || is_in_speed_mode) => {
                 self.target = self.to_steps(data)?;
-                self.origin = board.shaft.truth.position - self.target as f64 / 1e4;
+                self.origin =
+                    board.shaft.truth.position - self.target as f64 / self.steps_per_turn();
             }
             99 => {}
             _ => return None,

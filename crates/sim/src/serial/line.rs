@@ -7,15 +7,16 @@ use super::ev::{self, Ev};
 use super::vpv::{self, Vpv};
 use super::wire::Protocol;
 use super::{SerialDevice, ev_group};
-use crate::{Nanos, nanos};
+use crate::{Memories, Nanos, nanos};
 use servobus_rt::Instant;
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// Ten bits at 38400 bit/s.
-const CHARACTER: Nanos = 260_416;
-const THINKING: Nanos = 3 * MILLISECOND;
+/// A start bit, eight data bits and a stop bit.
+const BITS_PER_CHARACTER: Nanos = 10;
+/// An EV replies after the silence and this, which at 38400 bit/s is 3 ms in all (manual, 7.4).
+const PROCESSING: Nanos = 1_250_000;
 
 /// The shares of frames, from 0 to 1, that suffer each mishap.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -99,11 +100,11 @@ impl Node {
         Self { firmware: boot(&mut board, 0.0), board, protocol, is_plugged: true, deaf_until: 0 }
     }
 
-    /// What it needs before a frame.
-    fn silence(&self) -> Nanos {
+    /// What it needs before a frame, on a line where Modbus asks for `usual`.
+    fn silence(&self, usual: Nanos) -> Nanos {
         match (self.protocol, self.board.spec.kind) {
-            (Protocol::Rtu, Kind::A3) => 10 * MILLISECOND,
-            (Protocol::Rtu, _) => 1_750_000,
+            (Protocol::Rtu, Kind::A3) => usual.max(10 * MILLISECOND),
+            (Protocol::Rtu, _) => usual,
             _ => 0,
         }
     }
@@ -120,6 +121,9 @@ fn boot(board: &mut Board, origin: f64) -> Box<dyn Firmware> {
 #[derive(Debug)]
 struct Wire {
     nodes: Vec<Node>,
+    bit_rate: u32,
+    /// How late the adapter hands the host what has arrived.
+    latency: Nanos,
     now: Nanos,
     ticked: Nanos,
     quiet_since: Option<Nanos>,
@@ -137,6 +141,15 @@ struct Wire {
 }
 
 impl Wire {
+    fn time_of(&self, characters: usize) -> Nanos {
+        characters as Nanos * BITS_PER_CHARACTER * 1000 * MILLISECOND / Nanos::from(self.bit_rate)
+    }
+
+    /// 3.5 characters, or 1.75 ms above 19200 bit/s.
+    fn silence(&self) -> Nanos {
+        if self.bit_rate > 19_200 { 1_750_000 } else { self.time_of(7) / 2 }
+    }
+
     fn run_until(&mut self, time: Nanos) {
         self.now = self.now.max(time);
         while self.ticked + MILLISECOND <= self.now {
@@ -147,10 +160,11 @@ impl Wire {
 
     /// Shows the devices a frame that began at `start` and ends now, and returns their replies.
     fn deliver(&mut self, frame: &[u8], start: Nanos) -> Vec<Vec<u8>> {
-        let (mut replies, mut order) = (Vec::new(), None);
+        let (mut replies, mut order, silence) = (Vec::new(), None, self.silence());
         for node in self.nodes.iter_mut().filter(|node| node.is_plugged) {
             let Some(body) = node.protocol.open(frame) else { continue };
-            let is_early = self.quiet_since.is_some_and(|quiet| start < quiet + node.silence());
+            let is_early =
+                self.quiet_since.is_some_and(|quiet| start < quiet + node.silence(silence));
             let is_its_own = match node.protocol {
                 Protocol::Vpv => body.starts_with(format!("{:02X}", node.board.station).as_bytes()),
                 _ => body.first() == Some(&node.board.station) || body.first() == Some(&0),
@@ -184,12 +198,12 @@ impl Wire {
 
     fn queue(&mut self, time: Nanos, bytes: Vec<u8>) {
         let after = self.arrivals.back().map_or(0, |last| last.0);
-        self.arrivals.push_back((time.max(after), bytes));
+        self.arrivals.push_back((after.max(time + self.latency), bytes));
     }
 
     fn send(&mut self, frame: &[u8]) {
         let start = self.now;
-        self.run_until(start + frame.len() as Nanos * CHARACTER);
+        self.run_until(start + self.time_of(frame.len()));
         let is_lost = count_down(&mut self.requests_to_lose);
         let heard = self.suffer(frame.to_vec(), is_lost);
         if self.echoes {
@@ -197,7 +211,7 @@ impl Wire {
         }
         let mut end = self.now;
         for reply in heard.map(|frame| self.deliver(&frame, start)).unwrap_or_default() {
-            end += THINKING + reply.len() as Nanos * CHARACTER;
+            end += self.silence() + PROCESSING + self.time_of(reply.len());
             let is_lost = count_down(&mut self.replies_to_lose);
             let Some(mut reply) = self.suffer(reply, is_lost) else { continue };
             if self.random.f64() < self.noise.littered {
@@ -220,8 +234,8 @@ fn count_down(count: &mut u32) -> bool {
     std::mem::replace(count, count.saturating_sub(1)) > 0
 }
 
-/// Drives on a simulated line at 38400 bit/s. Clones share it: give one to the master and keep one
-/// to watch. Methods that take a device's place panic if there is no such device.
+/// Drives on a simulated line. Clones share it: give one to the master and keep one to
+/// watch. Methods that take a device's place panic if there is no such device.
 #[derive(Debug, Clone)]
 pub struct SerialSimulation(Arc<Mutex<Wire>>);
 
@@ -231,6 +245,8 @@ impl SerialSimulation {
         let nodes = devices.into_iter().enumerate().map(|(place, it)| Node::new(it, place));
         Self(Arc::new(Mutex::new(Wire {
             nodes: nodes.collect(),
+            bit_rate: 38_400,
+            latency: 0,
             now: 0,
             ticked: 0,
             quiet_since: None,
@@ -255,6 +271,25 @@ impl SerialSimulation {
     pub fn seed(self, seed: u64) -> Self {
         self.wire().random.seed(seed);
         self
+    }
+
+    /// The line's speed in bits per second, with ten bits to a character. The default is 38400.
+    #[must_use]
+    pub fn bit_rate(self, bit_rate: u32) -> Self {
+        self.wire().bit_rate = bit_rate.max(1);
+        self
+    }
+
+    /// Makes each reply reach the host this late. A USB adapter's default latency timer is 16 ms.
+    #[must_use]
+    pub fn adapter_latency(self, latency: Duration) -> Self {
+        self.wire().latency = nanos(latency);
+        self
+    }
+
+    /// The speed that [`Self::bit_rate`] gave it.
+    pub fn bits_per_second(&self) -> u32 {
+        self.wire().bit_rate
     }
 
     /// Makes the drives take frames that come too soon, for hosts that stall.
@@ -341,6 +376,12 @@ impl SerialSimulation {
                 board.cause_lasts = nanos(lasting) / MILLISECOND;
             }
         }
+    }
+
+    /// All of a device's parameters.
+    pub fn parameters(&self, device: usize) -> Memories {
+        let board = &self.wire().nodes[device].board;
+        Memories { in_use: board.live.clone(), stored: board.stored.clone() }
     }
 
     /// Looks inside a device.

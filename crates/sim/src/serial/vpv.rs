@@ -1,7 +1,7 @@
 //! The VPV. Like the real one it takes any address, but it notes the reserved ones.
 //!
 //! The serial manual leaves open the unit of the jog speed, taken here as pulses per second, and
-//! what a timeout does to the motor, which here coasts.
+//! what a timeout does to the motor, which here coasts. At a limit switch it only stops.
 
 use super::board::{Board, Firmware, MILLISECOND, TICK};
 use super::device::Kind;
@@ -50,6 +50,8 @@ pub(super) struct Vpv {
     /// X0000 to X003F, as if the low word came first.
     signals: u64,
     watched: Vec<Word>,
+    /// The turns by which a jammed shaft is behind its command.
+    lag: f64,
 }
 
 impl Vpv {
@@ -70,8 +72,15 @@ impl Vpv {
             (b'D', 4) => 5 * pulses as i64,
             (b'D', 8) => (truth.velocity * 60.0).round() as i64,
             (b'D', 10) => (truth.torque * 1000.0).round() as i64,
-            (b'D', 40 | 42) => (truth.position * pulses).round() as i64,
-            (b'D', 202 | 808) => self.signals as i64,
+            (b'D', 40) => ((truth.position + self.lag) * pulses).round() as i64,
+            (b'D', 52) => (self.lag * pulses).round() as i64,
+            (b'D', 42) => (truth.position * pulses).round() as i64,
+            // FOT and ROT, from their wires too.
+            (b'D', 202) => {
+                let switches = i64::from(board.spec.machine.switches(truth.position));
+                self.signals as i64 | (switches >> 1 & 1) << 8 | (switches & 1) << 9
+            }
+            (b'D', 808) => self.signals as i64,
             (b'D', 204 | 810) => (self.signals >> 32) as i64,
             (b'D', 206) => {
                 i64::from(board.alarm.is_some())
@@ -183,7 +192,13 @@ impl Firmware for Vpv {
         if board.shaft.truth.powered {
             let direction = f64::from(i8::from(self.is_on(0x1E)) - i8::from(self.is_on(0x1F)));
             let speed = board.get(JOG_SPEED) as f64 / board.get(RESOLUTION).max(1) as f64;
-            board.shaft.aim(Goal::Run(direction * speed), JOG_RAMP, JOG_RAMP);
+            let is_blocked = board.spec.machine.blocks(board.shaft.truth.position, direction);
+            let velocity = if is_blocked { 0.0 } else { direction * speed };
+            board.shaft.aim(Goal::Run(velocity), JOG_RAMP, JOG_RAMP);
+            self.lag += velocity * TICK;
+        }
+        if !board.shaft.truth.powered || !board.shaft.is_jammed {
+            self.lag = 0.0;
         }
         board.shaft.step(TICK);
     }

@@ -6,14 +6,13 @@ use crate::dictionary::Entry;
 use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames};
 use servobus_drives::HIWIN_E;
 use servobus_fieldbus::{Cyclic, Exchanged, Settings};
-use servobus_mechatrolink::{HiwinDrive, Link, PayloadSize, Slot, Station};
+use servobus_mechatrolink::{DriveOptions, HiwinDrive, Link, PayloadSize, Slot, Station};
 use servobus_motion::drive::Drive;
 use servobus_od::{Address, Identity};
+use servobus_profile::Profiles;
 use servobus_rt::Instant;
-use std::collections::VecDeque;
 use std::time::Duration;
 
-const HIWIN: u32 = 0x0A8D;
 /// DISCONNECT must be sent in at least two cycles (manual, 3.1.8).
 const DISCONNECT_CYCLES: usize = 3;
 
@@ -26,11 +25,13 @@ pub(super) struct Network {
     now: Instant,
     frames: Frames,
     is_running: bool,
-    events: VecDeque<(Option<usize>, EventKind)>,
+    profiles: Profiles,
+    /// At most one for each station, since every cycle takes them all.
+    events: heapless::Deque<(Option<usize>, EventKind), 256>,
 }
 
 impl Network {
-    pub(super) fn scan(link: Box<dyn Link>) -> Result<Self, Error> {
+    pub(super) fn scan(link: Box<dyn Link>, profiles: &Profiles) -> Result<Self, Error> {
         let stations = link.stations().to_vec();
         if stations.is_empty() || link.period().is_zero() {
             return Err(Error::usage("the link needs a cycle and at least one station"));
@@ -41,7 +42,8 @@ impl Network {
         let mut network = Self {
             devices: stations.iter().map(unknown).collect(),
             slots: stations.iter().map(|&(station, size)| Slot::new(station, size)).collect(),
-            events: VecDeque::with_capacity(2 * stations.len()),
+            events: heapless::Deque::new(),
+            profiles: profiles.clone(),
             link,
             stations,
             nodes: Vec::new(),
@@ -54,18 +56,37 @@ impl Network {
         for (device, node) in network.devices.iter_mut().zip(&network.nodes) {
             let identity = &mut device.identity;
             [identity.vendor_id, identity.product_code, identity.revision] = node.drive.identity();
-            device.model = (identity.vendor_id == HIWIN).then_some(&HIWIN_E);
+            device.model = node.drive.is_hiwin().then_some(&HIWIN_E);
             device.name = device.model.map_or("MECHATROLINK-III drive", |model| model.name).into();
             device.has_dictionary = false;
         }
         Ok(network)
     }
 
+    fn options(&self, index: usize) -> DriveOptions {
+        let profile = self.profiles.of(&self.devices[index].as_found());
+        DriveOptions {
+            counts_per_turn: profile.scale.counts_per_turn,
+            increments_per_turn: profile.scale.increments_per_turn,
+            boot_timeout: profile.timeouts.boot,
+            reply_timeout: profile.timeouts.reply,
+            store_timeout: profile.timeouts.store,
+            power_timeout: profile.timeouts.power,
+            ..DriveOptions::default()
+        }
+    }
+
+    fn node(&self, index: usize, is_synchronous: bool, options: DriveOptions) -> Node {
+        Node::new(
+            HiwinDrive::new(self.stations[index].1, self.link.period(), is_synchronous)
+                .with(options),
+        )
+    }
+
     /// Starts every station anew, without a watchdog.
     fn reconnect(&mut self) {
-        let node =
-            |&(_, size): &(_, _)| Node::new(HiwinDrive::new(size, self.link.period(), false));
-        self.nodes = self.stations.iter().map(node).collect();
+        let node = |index| self.node(index, false, self.options(index));
+        self.nodes = (0..self.stations.len()).map(node).collect();
     }
 
     /// Each step of a connection has a timeout, so this ends.
@@ -90,16 +111,17 @@ impl Network {
                 "device {device}: only a HIWIN E carries an axis, and only one"
             )));
         }
-        let mut node = Node::new(HiwinDrive::new(self.stations[index].1, self.link.period(), true));
-        for (axis, config) in plan.axes {
-            node.axis = Some(axis);
-            node.drive.set_counts_per_turn(config.given_counts_per_turn());
+        let mut options = self.options(index);
+        for (_, config) in &plan.axes {
+            options.counts_per_turn = config.given_counts_per_turn().or(options.counts_per_turn);
+            options.max_turns_per_second = Some(config.max_turns_per_second());
         }
         let writes = plan.setup.writes.iter().map(|(address, data)| write_query(*address, data));
-        node.writes = writes
+        options.start_up_writes = writes
             .collect::<Result<_, _>>()
             .map_err(|it| Error::of_device(device, Cause::Mechatrolink(it)))?;
-        self.nodes[index] = node;
+        self.nodes[index] = self.node(index, true, options);
+        self.nodes[index].axis = plan.axes.first().map(|&(axis, _)| axis);
         Ok(())
     }
 }
@@ -194,7 +216,9 @@ impl Cyclic for Network {
         for (index, (node, slot)) in self.nodes.iter_mut().zip(&self.slots).enumerate() {
             node.drive.handle(slot);
             let event = node.serve().filter(|_| self.is_running);
-            self.events.extend(event.map(|event| (Some(index), event)));
+            if let Some(event) = event {
+                let _ = self.events.push_back((Some(index), event));
+            }
             exchanged.has_changed |= event.is_some();
             exchanged.is_complete &= node.axis.is_none() || node.drive.feedback().is_fresh;
             has_lost |= slot.response().is_none();

@@ -18,8 +18,20 @@ impl Bus {
     pub fn on_mechatrolink(link: impl Link + 'static) -> Result<Self, Error> {
         on_link(link, &Options::default(), false)
     }
+
+    /// [`Self::on_mechatrolink`] with other options, such as profiles.
+    pub fn on_mechatrolink_with(
+        link: impl Link + 'static,
+        options: Options,
+    ) -> Result<Self, Error> {
+        on_link(link, &options, false)
+    }
 }
 
 fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Result<Bus, Error> {
-    Bus::new(backend::Network::scan(Box::new(link))?, &options.profiles, is_simulated)
+    Bus::new(
+        backend::Network::scan(Box::new(link), &options.profiles)?,
+        &options.profiles,
+        is_simulated,
+    )
 }

@@ -1,4 +1,4 @@
-//! One station's requests and start-up writes. An address's index is a parameter's number.
+//! One station's requests and events. An address's index is a parameter's number.
 
 use crate::backend::{ALARM_HISTORY, GLANCE, PRESENT_ALARM, Reply, Request, SAVE, glance};
 use crate::{Cause, EventKind};
@@ -33,11 +33,8 @@ fn read_query(address: Address) -> Result<Query, Failure> {
 pub(super) struct Node {
     pub(super) drive: HiwinDrive,
     pub(super) axis: Option<usize>,
-    pub(super) writes: Vec<Query>,
-    /// How many of those the present connection has had.
-    written: usize,
-    /// The query under way, and whether it is the request's.
-    asked: Option<(Query, bool)>,
+    /// The query under way.
+    asked: Option<Query>,
     pub(super) request: Option<Request>,
     pub(super) reply: Option<Reply>,
     pub(super) is_operational: bool,
@@ -51,8 +48,6 @@ impl Node {
         Self {
             drive,
             axis: None,
-            writes: Vec::new(),
-            written: 0,
             asked: None,
             request: None,
             reply: None,
@@ -62,9 +57,9 @@ impl Node {
         }
     }
 
-    fn ask(&mut self, query: Query, is_request: bool) {
+    fn ask(&mut self, query: Query) {
         self.drive.ask(query);
-        self.asked = Some((query, is_request));
+        self.asked = Some(query);
     }
 
     fn end_request(&mut self, outcome: Result<&[u8], Cause>) {
@@ -77,19 +72,15 @@ impl Node {
 
     /// Runs after each cycle. Returns what has changed.
     pub(super) fn serve(&mut self) -> Option<EventKind> {
-        let mut failure = self.drive.failure();
         if let Some(answer) = self.drive.answer() {
             match (self.asked.take(), answer) {
                 // The manual gives no sizes for the drive's own parameters.
-                (
-                    Some((Query::Read(id), true)),
-                    Err(Failure::ParameterRefused(number @ 0x100.., _)),
-                ) if id == ParameterId::new(number) => {
-                    self.ask(Query::Read(ParameterId::short(number)), true);
-                }
-                (Some((_, true)), Ok(_))
-                    if self.request.as_ref().is_some_and(|it| it.address == GLANCE) =>
+                (Some(Query::Read(id)), Err(Failure::ParameterRefused(number @ 0x100.., _)))
+                    if id == ParameterId::new(number) =>
                 {
+                    self.ask(Query::Read(ParameterId::short(number)));
+                }
+                (_, Ok(_)) if self.request.as_ref().is_some_and(|it| it.address == GLANCE) => {
                     let (drive, feedback) = (&self.drive, self.drive.feedback());
                     let position = feedback.velocity.map(|_| feedback.position);
                     let seen = glance(
@@ -99,19 +90,14 @@ impl Node {
                     );
                     self.end_request(Ok(seen.as_flattened()));
                 }
-                (Some((_, true)), Ok(answer)) => self.end_request(Ok(answer.bytes())),
-                (Some((_, true)), Err(cause)) => self.end_request(Err(Cause::Mechatrolink(cause))),
-                (_, Ok(_)) => self.written += 1,
-                (_, Err(cause)) => failure = Some(cause),
+                (_, Ok(answer)) => self.end_request(Ok(answer.bytes())),
+                (_, Err(cause)) => self.end_request(Err(Cause::Mechatrolink(cause))),
             }
         }
-        if !self.drive.is_connected() {
-            self.written = 0;
-        }
         self.start_query();
-        let is_operational = self.drive.is_connected() && self.written == self.writes.len();
+        let is_operational = self.drive.is_connected();
         let was_operational = std::mem::replace(&mut self.is_operational, is_operational);
-        match (was_operational, failure) {
+        match (was_operational, self.drive.failure()) {
             _ if is_operational => self.failure.take().map(|_| {
                 self.recoveries += 1;
                 EventKind::Recovered
@@ -129,16 +115,11 @@ impl Node {
     }
 
     fn start_query(&mut self) {
-        match (&self.request, self.writes.get(self.written)) {
-            _ if self.asked.is_some() => {}
-            (Some(Request { address, is_write, data, .. }), _) => {
-                match if *is_write { write_query(*address, data) } else { read_query(*address) } {
-                    Ok(query) => self.ask(query, true),
-                    Err(cause) => self.end_request(Err(Cause::Mechatrolink(cause))),
-                }
+        if let (None, Some(Request { address, is_write, data, .. })) = (self.asked, &self.request) {
+            match if *is_write { write_query(*address, data) } else { read_query(*address) } {
+                Ok(query) => self.ask(query),
+                Err(cause) => self.end_request(Err(Cause::Mechatrolink(cause))),
             }
-            (None, Some(&query)) if self.drive.is_connected() => self.ask(query, false),
-            _ => {}
         }
     }
 }

@@ -56,6 +56,14 @@ impl Bus {
     pub fn simulate_mechatrolink(simulation: &MechatrolinkSimulation) -> Result<Self, Error> {
         attach(simulation.clone(), &Options::default())
     }
+
+    /// [`Self::simulate_mechatrolink`] with other options, such as profiles.
+    pub fn simulate_mechatrolink_with(
+        simulation: &MechatrolinkSimulation,
+        options: Options,
+    ) -> Result<Self, Error> {
+        attach(simulation.clone(), &options)
+    }
 }
 
 fn attach(simulation: MechatrolinkSimulation, options: &Options) -> Result<Bus, Error> {

@@ -1,16 +1,17 @@
 //! The cyclic side of a serial line, which only passes messages.
 
 use super::items;
-use super::service::{Runner, Shared};
+use super::service::{Runner, Service, Shared};
 use crate::backend::{Backend, DevicePlan, Reply, Request};
 use crate::dictionary::Entry;
 use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames};
 use servobus_fieldbus::{Cyclic, Exchanged, Settings};
+use servobus_motion::Feature;
 use servobus_motion::drive::Drive;
 use servobus_od::Identity;
+use servobus_profile::{DeviceProfile, Profiles};
 use servobus_rt::{Clock, Instant, MonotonicClock};
-use servobus_serial::{Contact, Found, SerialDrive};
-use std::collections::VecDeque;
+use servobus_serial::{AttachError, Channel, Contact, DriveOptions, Found, Operation, SerialDrive};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
@@ -31,7 +32,8 @@ pub(super) struct SerialBus {
     due: Instant,
     behind: Duration,
     frames: Frames,
-    events: VecDeque<(Option<usize>, EventKind)>,
+    /// At most one for each station, since every cycle takes them all.
+    events: heapless::Deque<(Option<usize>, EventKind), 256>,
 }
 
 pub(super) fn describe(found: &Found) -> Device {
@@ -41,10 +43,56 @@ pub(super) fn describe(found: &Found) -> Device {
     Device { model, has_dictionary: false, ..device }
 }
 
+fn drive_options(profile: &DeviceProfile, needs_torque_limit: bool) -> DriveOptions {
+    DriveOptions {
+        increments_per_turn: profile.scale.increments_per_turn,
+        power_timeout: profile.timeouts.power,
+        store_timeout: profile.timeouts.store,
+        needs_torque_limit,
+    }
+}
+
+/// The service of a scanned line, which knows each drive's profile.
+pub(super) fn service(
+    line: servobus_serial::Line,
+    found: Vec<Found>,
+    profiles: &Profiles,
+) -> Service {
+    let mut service = Service::new(line, found.clone());
+    for found in found {
+        let profile = profiles.of(&describe(&found).as_found());
+        service.worker.set_options(found.station, drive_options(&profile, false));
+    }
+    service
+}
+
+/// Makes the start-up writes, and sets up the drives that have axes.
+fn attach(
+    service: &mut Service,
+    plans: Vec<(Found, DevicePlan)>,
+) -> Result<Vec<SerialDrive>, AttachError> {
+    let (worker, mut axes) = (&mut service.worker, Vec::new());
+    for (found, DevicePlan { setup, axes: declared, .. }) in plans {
+        let writes = setup.writes;
+        let start_up = move |channel: Channel| {
+            Operation::new(channel.clone(), items::write_at_start(channel, found, writes.clone()))
+        };
+        let Some((_, config)) = declared.first() else {
+            worker.complete(start_up(worker.line().channel(found.station)))?;
+            continue;
+        };
+        let options = drive_options(&setup.profile, config.declares(Feature::TorqueLimit));
+        worker.set_options(found.station, options);
+        worker.set_start_up(found.station, Arc::new(start_up));
+        axes.push((found, config.given_counts_per_turn().or(setup.profile.scale.counts_per_turn)));
+    }
+    worker.attach(&axes)
+}
+
 impl SerialBus {
     pub(super) fn new(shared: Arc<Shared>, mut runner: Runner) -> Self {
         Self {
-            events: VecDeque::with_capacity(2 * shared.found.len()),
+            events: heapless::Deque::new(),
             due: runner.now(),
             shared,
             runner,
@@ -87,38 +135,34 @@ impl Backend for SerialBus {
     fn start(
         &mut self,
         plans: Vec<Option<DevicePlan>>,
-        Settings { period, .. }: Settings,
+        Settings { period, watchdog, .. }: Settings,
     ) -> Result<(), Error> {
-        if period > Duration::from_millis(500) {
-            return Err(Error::usage(
-                "drives on a serial line are stopped after a second without a cycle; keep it within 500 ms",
-            ));
+        let patience = watchdog.unwrap_or(Duration::from_secs(1));
+        if period > patience / 2 {
+            return Err(Error::usage(format_args!(
+                "drives on a serial line are stopped after {patience:?} without a cycle; keep it within {:?}",
+                patience / 2
+            )));
         }
-        let (mut places, mut wanted, mut writes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut places, mut planned) = (Vec::new(), Vec::new());
         for (device, plan) in plans.into_iter().enumerate().filter_map(|(at, it)| Some((at, it?))) {
             if plan.axes.len() > 1 {
                 return Err(Error::usage("a drive on a serial line has only one axis"));
             }
-            for (index, config) in plan.axes {
-                places.push((index, device));
-                let of_profile = plan.setup.profile.scale.counts_per_turn;
-                let counts_per_turn = config.given_counts_per_turn().or(of_profile);
-                wanted.push((self.shared.found[device], counts_per_turn));
-            }
-            writes.extend(
-                plan.setup.writes.into_iter().map(|(address, data)| (device, address, data)),
-            );
+            places.extend(plan.axes.iter().map(|&(index, _)| (index, device)));
+            planned.push((self.shared.found[device], plan));
         }
-        let devices = self.shared.found.len();
         let drives = self.runner.run(move |service| {
-            service.writes = writes;
-            (0..devices).try_for_each(|device| service.write_at_start(device))?;
-            service.worker.attach(&wanted)
+            service.worker.set_watchdog(watchdog);
+            attach(service, planned)
+        })?;
+        let drives = drives.map_err(|error| match error {
+            AttachError::Drive(error) => self.blame(error),
+            AttachError::TooSlow(cause) => Error::new(ErrorKind::Timing, cause),
         })?;
         let axis =
             |((index, device), drive)| Axis { index, device, drive, contact: Contact::default() };
-        self.axes =
-            places.into_iter().zip(drives.map_err(|it| self.blame(it))?).map(axis).collect();
+        self.axes = places.into_iter().zip(drives).map(axis).collect();
         (self.period, self.due, self.frames) = (Some(period), self.runner.now(), Frames::default());
         self.behind = MonotonicClock.now() - self.due;
         Ok(())
@@ -161,7 +205,12 @@ impl Cyclic for SerialBus {
         let skipped = ((self.now() - self.due).as_nanos() / period.as_nanos()) as u32;
         self.due = self.due + period * skipped.saturating_add(1);
         self.runner.sleep_until(self.due, self.behind);
-        let now = self.now();
+        // A real link's clock may count from anywhere, and its reports are never early.
+        let now = if let Runner::Thread(_) = self.runner {
+            Instant::from_nanos(u64::MAX)
+        } else {
+            self.due
+        };
         let mut exchanged = Exchanged {
             skipped: skipped.into(),
             input_gap: skipped.into(),
@@ -177,14 +226,11 @@ impl Cyclic for SerialBus {
                 (Some(last), Some(error)) if error != last && !error.is_unanswered() => {
                     EventKind::RecoveryFailed(Cause::Serial(error))
                 }
-                (_, None) if before != *contact => {
-                    self.shared.has_returned[*device].store(true, Relaxed);
-                    EventKind::Recovered
-                }
+                (_, None) if before != *contact => EventKind::Recovered,
                 _ => continue,
             };
             exchanged.has_changed = true;
-            self.events.push_back((Some(*device), event));
+            let _ = self.events.push_back((Some(*device), event));
         }
         self.frames.cycles += 1;
         self.frames.skipped += exchanged.skipped;

@@ -8,7 +8,8 @@ use servobus_od::Address;
 use servobus_od::little_endian;
 use servobus_serial::modbus::{LiteCommand, MultiCommand};
 use servobus_serial::vpv::{Input, Register};
-use servobus_serial::{AsdaA3, Error, Ev, Failure, Found, Kind, Line, Memory, Vpv};
+use servobus_serial::{A3Client, Channel, EvClient, MotorStatus, VpvClient};
+use servobus_serial::{Error, Failure, Found, Kind, Memory};
 
 const REGISTER: u8 = 0;
 /// An ASDA-A3's monitor code, or the D number of a VPV's status item.
@@ -71,54 +72,66 @@ fn absent(found: Found) -> Error {
         .of(found.station, "the address")
 }
 
-pub(super) fn read(line: &mut Line, found: Found, address: Address) -> Result<Vec<u8>, Error> {
-    let Found { station, kind, .. } = found;
-    let (a3, ev, vpv) = (AsdaA3::new(station), Ev::new(station), Vpv::new(station));
+fn clients(channel: &Channel) -> (A3Client, EvClient, VpvClient) {
+    (
+        A3Client::new(channel.clone()),
+        EvClient::new(channel.clone()),
+        VpvClient::new(channel.clone()),
+    )
+}
+
+pub(super) async fn read(
+    channel: &Channel,
+    found: Found,
+    address: Address,
+) -> Result<Vec<u8>, Error> {
+    let kind = found.kind;
+    let (a3, ev, vpv) = clients(channel);
     let words = |words: Vec<u16>| words.into_iter().flat_map(u16::to_le_bytes).collect();
     if let Some(parameter) = parameter(found, address) {
         let value = match kind {
-            Kind::AsdaA3 => a3.read(line, parameter),
-            Kind::Ev => ev.read(line, parameter),
-            _ => vpv.read(line, parameter),
+            Kind::AsdaA3 => a3.read(parameter).await,
+            Kind::Ev => ev.read(parameter).await,
+            _ => vpv.read(parameter).await,
         };
         return Ok(value?.to_le_bytes()[..usize::from(parameter.bits() / 8)].to_vec());
     }
     let value = match (kind, address, address.sub_index, address.index) {
         (_, GLANCE, ..) => {
-            let seen = line.glance(found)?;
+            let seen = MotorStatus::read(channel.clone(), kind).await?;
             return Ok(
                 glance(seen.is_powered, Some(seen.position.into()), seen.counts_per_turn).concat()
             );
         }
-        (Kind::AsdaA3, PRESENT_ALARM, ..) => a3.alarm(line)?.unwrap_or(0).into(),
-        (Kind::Ev, PRESENT_ALARM, ..) => ev.status(line)?.alarm.unwrap_or(0).into(),
-        (Kind::Vpv, PRESENT_ALARM, ..) => vpv.alarm(line)?.unwrap_or(0).into(),
-        (Kind::AsdaA3, ALARM_HISTORY, ..) => return a3.alarm_history(line).map(words),
-        (Kind::Ev, ALARM_HISTORY, ..) => return ev.alarm_history(line).map(words),
-        (Kind::Vpv, ALARM_HISTORY, ..) => return vpv.alarm_history(line).map(words),
+        (Kind::AsdaA3, PRESENT_ALARM, ..) => a3.alarm().await?.unwrap_or(0).into(),
+        (Kind::Ev, PRESENT_ALARM, ..) => ev.status().await?.alarm.unwrap_or(0).into(),
+        (Kind::Vpv, PRESENT_ALARM, ..) => vpv.alarm().await?.unwrap_or(0).into(),
+        (Kind::AsdaA3, ALARM_HISTORY, ..) => return a3.alarm_history().await.map(words),
+        (Kind::Ev, ALARM_HISTORY, ..) => return ev.alarm_history().await.map(words),
+        (Kind::Vpv, ALARM_HISTORY, ..) => return vpv.alarm_history().await.map(words),
         (_, PRESENT_ALARM | ALARM_HISTORY, ..) => 0,
-        (Kind::AsdaA3, _, STATUS, code) => a3.monitor(line, code as i16)?,
-        (Kind::AsdaA3, _, OWN, ABSOLUTE_POSITION) => a3.absolute_position(line)?.counts,
-        (Kind::Vpv, _, REGISTER, first) => vpv.read_value(line, Register::R(first))?,
-        (Kind::Vpv, _, STATUS, first) => vpv.read_value(line, Register::D(first))?,
-        (Kind::Vpv, _, WORD, number) => vpv.read_words(line, Register::D(number), 1)?[0].into(),
+        (Kind::AsdaA3, _, STATUS, code) => a3.monitor(code as i16).await?,
+        (Kind::AsdaA3, _, OWN, ABSOLUTE_POSITION) => a3.absolute_position().await?.counts,
+        (Kind::Vpv, _, REGISTER, first) => vpv.read_value(Register::R(first)).await?,
+        (Kind::Vpv, _, STATUS, first) => vpv.read_value(Register::D(first)).await?,
+        (Kind::Vpv, _, WORD, number) => vpv.read_words(Register::D(number), 1).await?[0].into(),
         (Kind::Vpv, _, INPUT, place) => {
-            vpv.input(line, *Input::ALL.get(usize::from(place)).ok_or(absent(found))?)?.into()
+            vpv.input(*Input::ALL.get(usize::from(place)).ok_or(absent(found))?).await?.into()
         }
-        (_, _, REGISTER, register) => return line.read_registers(station, register, 1).map(words),
+        (_, _, REGISTER, register) => return channel.read_registers(register, 1).await.map(words),
         _ => return Err(absent(found)),
     };
     Ok(value.to_le_bytes().to_vec())
 }
 
-pub(super) fn write(
-    line: &mut Line,
+pub(super) async fn write(
+    channel: &Channel,
     found: Found,
     address: Address,
     data: &[u8],
 ) -> Result<(), Error> {
     let Found { station, kind, .. } = found;
-    let (a3, ev, vpv) = (AsdaA3::new(station), Ev::new(station), Vpv::new(station));
+    let (a3, ev, vpv) = clients(channel);
     let unfit = Failure::Invalid("the value does not fit").of(station, "the write");
     if let Some(parameter) = parameter(found, address) {
         let value = match data.len() {
@@ -130,41 +143,54 @@ pub(super) fn write(
         // What applies only after a restart would be lost by it.
         let memory = if parameter.needs_restart() { Memory::Persistent } else { Memory::Volatile };
         return match kind {
-            Kind::AsdaA3 => a3.write(line, parameter, value, memory),
-            Kind::Ev => ev.write(line, parameter, value, memory),
+            Kind::AsdaA3 => a3.write(parameter, value, memory).await,
+            Kind::Ev => ev.write(parameter, value, memory).await,
             // Its memory takes 10⁹ writes, and its manual does not say what reads of the other give.
-            _ => vpv.write(line, parameter, value, Memory::Persistent),
+            _ => vpv.write(parameter, value, Memory::Persistent).await,
         };
     }
     let value = little_endian(data) as i32;
     match (kind, address, address.sub_index, address.index) {
-        (Kind::AsdaA3, SAVE, ..) => a3.save(line),
-        (Kind::Ev, SAVE, ..) => ev.save(line),
+        (Kind::AsdaA3, SAVE, ..) => a3.save().await,
+        (Kind::Ev, SAVE, ..) => ev.save().await,
         (Kind::Vpv, SAVE, ..) => Ok(()),
-        (Kind::AsdaA3, _, OWN, JOG) => a3.jog(line, value.try_into().or(Err(unfit))?),
-        (Kind::AsdaA3, _, OWN, PATH) => a3.run_path(line, value.try_into().or(Err(unfit))?),
-        (Kind::Ev, _, OWN, BRAKE) => ev.command_lite(line, LiteCommand::Brake),
-        (Kind::Ev, _, OWN, MOVE_BY) => ev.command(line, MultiCommand::MoveBy(value)).map(drop),
+        (Kind::AsdaA3, _, OWN, JOG) => a3.jog(value.try_into().or(Err(unfit))?).await,
+        (Kind::AsdaA3, _, OWN, PATH) => a3.run_path(value.try_into().or(Err(unfit))?).await,
+        (Kind::Ev, _, OWN, BRAKE) => ev.command_lite(LiteCommand::Brake).await,
+        (Kind::Ev, _, OWN, MOVE_BY) => ev.command(MultiCommand::MoveBy(value)).await.map(drop),
         (Kind::Ev, _, OWN, SET_POSITION) => {
-            ev.command(line, MultiCommand::SetPosition(value)).map(drop)
+            ev.command(MultiCommand::SetPosition(value)).await.map(drop)
         }
         (Kind::Ev, _, REGISTER, EV_REMOTE_INPUTS) => {
-            ev.set_remote_inputs(line, value.try_into().or(Err(unfit))?)
+            ev.set_remote_inputs(value.try_into().or(Err(unfit))?).await
         }
-        (Kind::Vpv, _, OWN, JOG) => vpv.jog(line, value),
-        (Kind::Vpv, _, INPUT, place) => vpv.set_input(
-            line,
-            *Input::ALL.get(usize::from(place)).ok_or(absent(found))?,
-            value != 0,
-        ),
+        (Kind::Vpv, _, OWN, JOG) => vpv.jog(value).await,
+        (Kind::Vpv, _, INPUT, place) => {
+            vpv.set_input(*Input::ALL.get(usize::from(place)).ok_or(absent(found))?, value != 0)
+                .await
+        }
         (Kind::Vpv, _, REGISTER, first) if data.len() == 4 => {
-            vpv.write_values(line, Register::R(first), &[value])
+            vpv.write_values(Register::R(first), &[value]).await
         }
         (_, _, REGISTER, _) if kind == Kind::Vpv || !data.len().is_multiple_of(2) => Err(unfit),
         (_, _, REGISTER, register) => {
             let words: Vec<_> = data.chunks(2).map(|pair| little_endian(pair) as u16).collect();
-            line.write_registers(station, register, &words)
+            channel.write_registers(register, &words).await
         }
         _ => Err(absent(found)),
     }
+}
+
+/// Makes the start-up writes that a drive does not hold already, which spares its EEPROM.
+pub(super) async fn write_at_start(
+    channel: Channel,
+    found: Found,
+    writes: Vec<(Address, Vec<u8>)>,
+) -> Result<(), Error> {
+    for (address, data) in writes {
+        if !read(&channel, found, address).await.is_ok_and(|held| held == data) {
+            write(&channel, found, address, &data).await?;
+        }
+    }
+    Ok(())
 }

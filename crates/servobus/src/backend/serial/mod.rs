@@ -11,14 +11,47 @@ pub(crate) use simulated::simulate;
 
 use crate::{Bus, Error, ErrorKind, Options};
 use backend::SerialBus;
-use service::{Runner, Service};
+use service::Runner;
 use servobus_drives::Model;
 use servobus_od::AbortCode;
 use servobus_serial::modbus::Framing;
-use servobus_serial::{Failure, Found, Kind, Line, Settings, Station, SystemPort};
+use servobus_serial::{Failure, Found, Kind, Line, Link, Settings, Station, SystemPort};
 
 const WORDS: &str = "after the port may come a bit rate, a format such as 8E1, ascii, and \
                      stations such as at=3 or at=1-4, each after a comma";
+
+const NO_SUCH_OBJECT: AbortCode = AbortCode(0x0602_0000);
+const GENERAL_ERROR: AbortCode = AbortCode(0x0800_0000);
+/// Modbus's "illegal data address".
+const NO_SUCH_REGISTER: u16 = 2;
+
+impl Bus {
+    /// Scans a serial line through your own [`Link`], such as a TCP gateway or an RS-485 port that
+    /// needs a direction pin. The link's clock must keep real time.
+    ///
+    /// The protocol is the VPV's if `settings` began as [`Settings::vpv`], and otherwise Modbus.
+    pub fn on_serial(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
+        Self::on_serial_with(link, settings, Options::default())
+    }
+
+    /// [`Self::on_serial`] with other options, such as profiles.
+    pub fn on_serial_with(
+        link: impl Link + 'static,
+        settings: Settings,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let settings = customise(settings, &[], &options)?;
+        let cause = format!("nothing answers at {settings}; check the wiring and the stations");
+        on_line(Line::new(link, settings), &options)?.ok_or(Error::new(ErrorKind::Link, cause))
+    }
+}
+
+/// `None` if nothing answers.
+fn on_line(line: Line, options: &Options) -> Result<Option<Bus>, Error> {
+    let Some(service) = scan(line, options)? else { return Ok(None) };
+    let backend = SerialBus::new(service.shared(), Runner::spawn(service)?);
+    Bus::new(backend, &options.profiles, false).map(Some)
+}
 
 /// Applies the options, and then the words that follow the port.
 fn customise(mut settings: Settings, words: &[&str], options: &Options) -> Result<Settings, Error> {
@@ -52,13 +85,21 @@ fn customise(mut settings: Settings, words: &[&str], options: &Options) -> Resul
     })
 }
 
-fn scan(line: &mut Line, is_modbus: bool, options: &Options) -> Result<Vec<Found>, Error> {
-    let found = if is_modbus { line.scan_modbus() } else { line.scan_vpv() };
-    let mut found = found.map_err(|error| Error::new(ErrorKind::Link, error))?;
-    for station in &mut found {
-        station.kind = named_kind(station, options)?;
+/// While nothing answers, it goes on for as long as a profile gives a drive to boot.
+fn scan(mut line: Line, options: &Options) -> Result<Option<service::Service>, Error> {
+    let booted_at = options.profiles.longest(|it| it.boot).map(|time| line.now() + time);
+    loop {
+        let (began, found) = (line.now(), line.scan());
+        let mut found = found.map_err(|error| Error::new(ErrorKind::Link, error))?;
+        for station in &mut found {
+            station.kind = named_kind(station, options)?;
+        }
+        if !found.is_empty() {
+            return Ok(Some(backend::service(line, found, &options.profiles)));
+        } else if booted_at.is_none_or(|time| began >= time) || line.now() == began {
+            return Ok(None);
+        }
     }
-    Ok(found)
 }
 
 /// What the user's profile says that a station is. Modbus has no identity to tell it by.
@@ -96,12 +137,8 @@ pub(crate) fn open(place: &str, is_modbus: bool, options: &Options) -> Result<Bu
             let advice = "check its name, that you may use it (group dialout), and that it is free";
             Error::new(ErrorKind::Link, format_args!("cannot open {path:?}: {cause}; {advice}"))
         })?;
-        let mut line = Line::new(port, settings);
-        let found = scan(&mut line, is_modbus, options)?;
-        if !found.is_empty() {
-            let service = Service::new(line, found);
-            let backend = SerialBus::new(service.shared(), Runner::spawn(service)?);
-            return Bus::new(backend, &options.profiles, false);
+        if let Some(bus) = on_line(Line::new(port, settings), options)? {
+            return Ok(bus);
         }
     }
     let tried = tried.join(" or at ");
@@ -116,8 +153,10 @@ pub(crate) fn open(place: &str, is_modbus: bool, options: &Options) -> Result<Bu
 /// A refusal in the terms of a dictionary, so that callers can tell it from a broken line.
 pub(crate) fn abort_code(error: servobus_serial::Error) -> Option<AbortCode> {
     match error.failure() {
-        Failure::Exception(exception) if exception.code() == 2 => Some(AbortCode(0x0602_0000)),
-        Failure::Exception(_) | Failure::Invalid(_) => Some(AbortCode(0x0800_0000)),
+        Failure::Exception(exception) if exception.code() == NO_SUCH_REGISTER => {
+            Some(NO_SUCH_OBJECT)
+        }
+        Failure::Exception(_) | Failure::Invalid(_) => Some(GENERAL_ERROR),
         _ => None,
     }
 }

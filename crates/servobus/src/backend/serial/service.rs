@@ -4,10 +4,9 @@ use super::items;
 use crate::backend::{Reply, Request};
 use crate::{Cause, Error, ErrorKind};
 use crossbeam_queue::ArrayQueue;
-use servobus_od::Address;
 use servobus_rt::{Clock, Instant, MonotonicClock};
-use servobus_serial::{Found, Line, Worker};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use servobus_serial::{Found, Line, Operation, Worker};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -21,15 +20,14 @@ pub(super) struct Shared {
     pub(super) found: Vec<Found>,
     pub(super) requests: ArrayQueue<(usize, Request)>,
     pub(super) replies: Vec<ArrayQueue<Reply>>,
-    /// For each device, whether it has come back and needs its start-up writes.
-    pub(super) has_returned: Vec<AtomicBool>,
     pub(super) unanswered: AtomicU64,
     pub(super) garbled: AtomicU64,
 }
 
 pub(super) struct Service {
     pub(super) worker: Worker,
-    pub(super) writes: Vec<(usize, Address, Vec<u8>)>,
+    /// The requests under way, with their devices.
+    requests: Vec<(usize, Operation<Reply>)>,
     shared: Arc<Shared>,
 }
 
@@ -38,43 +36,42 @@ impl Service {
         let shared = Shared {
             requests: ArrayQueue::new(found.len().max(1)),
             replies: found.iter().map(|_| ArrayQueue::new(1)).collect(),
-            has_returned: found.iter().map(|_| AtomicBool::new(false)).collect(),
             unanswered: AtomicU64::new(0),
             garbled: AtomicU64::new(0),
             found,
         };
-        Self { worker: Worker::new(line), writes: Vec::new(), shared: Arc::new(shared) }
+        Self { worker: Worker::new(line), requests: Vec::new(), shared: Arc::new(shared) }
     }
 
     pub(super) fn shared(&self) -> Arc<Shared> {
         self.shared.clone()
     }
 
-    pub(super) fn write_at_start(&mut self, device: usize) -> Result<(), servobus_serial::Error> {
-        let (line, found) = (self.worker.line(), self.shared.found[device]);
-        let mut own = self.writes.iter().filter(|write| write.0 == device);
-        own.try_for_each(|(_, address, data)| items::write(line, found, *address, data))
+    fn begin(&self, device: usize, request: Request) -> Operation<Reply> {
+        let (found, Request { address, is_write, mut data, .. }) =
+            (self.shared.found[device], request);
+        let channel = self.worker.line().channel(found.station);
+        Operation::new(channel.clone(), async move {
+            let outcome = match is_write {
+                true => items::write(&channel, found, address, &data).await,
+                false => items::read(&channel, found, address).await.map(|it| data.extend(it)),
+            };
+            (data, outcome.map_err(Cause::Serial))
+        })
     }
 
-    /// Serves one request and gives the axes one step. Returns whether there was anything to do.
+    /// Sends one frame, for an axis or for a request. Returns whether there was anything to do.
     fn turn(&mut self) -> bool {
-        for device in 0..self.shared.found.len() {
-            if self.shared.has_returned[device].swap(false, Relaxed) {
-                self.write_at_start(device).unwrap_or_else(|error| log::warn!("{error}"));
-            }
+        while let Some((device, request)) = self.shared.requests.pop() {
+            self.requests.push((device, self.begin(device, request)));
         }
-        let request = self.shared.requests.pop();
-        let is_busy = request.is_some() || self.worker.is_attached();
-        if let Some((device, Request { address, is_write, mut data, .. })) = request {
-            let (line, found) = (self.worker.line(), self.shared.found[device]);
-            let outcome = match is_write {
-                true => items::write(line, found, address, &data),
-                false => items::read(line, found, address).map(|it| data.extend(it)),
-            };
-            self.shared.replies[device].force_push((data, outcome.map_err(Cause::Serial)));
-        }
-        if self.worker.is_attached() {
-            self.worker.step();
+        self.requests.retain_mut(|(device, operation)| {
+            let reply = operation.advance();
+            reply.map(|reply| self.shared.replies[*device].force_push(reply)).is_none()
+        });
+        let is_busy = !self.requests.is_empty() || self.worker.is_attached();
+        if is_busy {
+            self.worker.step_with(self.requests.iter().map(|(_, operation)| operation.channel()));
         }
         let counters = self.worker.line().counters();
         self.shared.unanswered.store(counters.unanswered, Relaxed);

@@ -1,7 +1,7 @@
 //! The one seam between the master and the simulated line.
 
 use super::backend::SerialBus;
-use super::service::{Runner, Service};
+use super::service::Runner;
 use crate::{Bus, Error, ErrorKind, Options};
 use servobus_rt::Instant;
 use servobus_serial::modbus::Framing;
@@ -46,13 +46,14 @@ fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Bus, Error
     let framing = if is_ascii == Some(true) { Framing::Ascii } else { Framing::Rtu };
     let stations = simulation.stations().into_iter().map(Station::new);
     let format = "8N1".parse().map_err(Error::usage)?;
-    let settings = Settings::asda_a3().format(format).framing(framing).stations(stations);
-    let mut line = Line::new(SimulatedPort(simulation.clone()), settings);
-    let found = super::scan(&mut line, is_ascii.is_some(), options)?;
-    if found.is_empty() {
-        return Err(Error::new(ErrorKind::Link, "nothing answers on the simulated line"));
-    }
-    let (service, clock) = (Service::new(line, found), simulation.clone());
+    let usual = if is_ascii.is_some() { Settings::asda_a3() } else { Settings::vpv() };
+    let settings = usual.bit_rate(simulation.bits_per_second()).format(format).framing(framing);
+    let reply_timeout = options.profiles.longest(|it| it.reply);
+    let settings = reply_timeout.into_iter().fold(settings.stations(stations), Settings::timeout);
+    let service = super::scan(Line::new(SimulatedPort(simulation.clone()), settings), options)?;
+    let service =
+        service.ok_or(Error::new(ErrorKind::Link, "nothing answers on the simulated line"))?;
+    let clock = simulation.clone();
     let idle_until = move |deadline| while clock.receive(&mut [0; 256], deadline) > 0 {};
     let shared = service.shared();
     let runner = Runner::Simulated(Box::new(service), Box::new(idle_until), options.is_paced);
@@ -63,5 +64,7 @@ fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Bus, Error
 pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, Error>> {
     names.iter().find(|name| SerialDevice::named(name).is_some())?;
     let simulation = SerialDevice::line(names).map(SerialSimulation::new).map_err(Error::usage);
+    let simulation =
+        simulation.map(|it| options.bit_rate.into_iter().fold(it, SerialSimulation::bit_rate));
     Some(simulation.and_then(|simulation| attach(&simulation, options)))
 }
