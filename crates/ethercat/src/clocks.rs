@@ -38,6 +38,11 @@ pub(crate) async fn reset(port: &Port) {
     let _ = port.write(CLOCK_FILTERS, &FILTER_DEPTHS.to_le_bytes()).await;
 }
 
+/// Makes a clock's control loop forget the rate that it has learned.
+pub(crate) async fn restart_loop(port: &Port) -> Result<(), Failure> {
+    port.write(SPEED_COUNTER_START, &SPEED_COUNTER.to_le_bytes()).await
+}
+
 /// Sets a clock to the host's idea of the bus's time, give or take a frame's delay.
 pub(crate) async fn set_from_host(port: &Port) -> Result<(), Failure> {
     // A host that stalls before the frame leaves sets a wrong time, which the next round shows.
@@ -50,7 +55,7 @@ pub(crate) async fn set_from_host(port: &Port) -> Result<(), Failure> {
             break;
         }
     }
-    port.write(SPEED_COUNTER_START, &SPEED_COUNTER.to_le_bytes()).await
+    restart_loop(port).await
 }
 
 /// Sets a clock to the reference's time, from one frame that both have seen.
@@ -88,7 +93,7 @@ async fn set_from_latch(
         .wrapping_sub(here);
     port.write(TIME_OFFSET, &offset.to_le_bytes()).await?;
     port.write(TIME_DELAY, &delay_ns.to_le_bytes()).await?;
-    port.write(SPEED_COUNTER_START, &SPEED_COUNTER.to_le_bytes()).await
+    restart_loop(port).await
 }
 
 /// How far a clock was from the reference at the last comparison. A broadcast gives an upper bound.

@@ -114,11 +114,17 @@ impl Worker {
         }
         self.has_restarted = true;
         let port = self.port.by_wire();
-        if self.reference == Some(position) {
+        let is_reference = self.reference == Some(position);
+        if is_reference {
             // With its address it is the reference again, so it needs the right time first.
             let _ = clocks::set_from_host(&port).await;
         }
-        port.write(STATION_ADDRESS, &position.station().to_le_bytes()).await
+        port.write(STATION_ADDRESS, &position.station().to_le_bytes()).await?;
+        if is_reference {
+            // Until now its loop has steered toward the empty time in the cyclic frames.
+            let _ = clocks::restart_loop(&port).await;
+        }
+        Ok(())
     }
 
     pub(crate) async fn check_identity(&self) -> Result<(), Failure> {
