@@ -84,6 +84,8 @@ impl Master {
         // A short timeout is for the requests that follow, and must not hide a node.
         let reply = profiles.longest(|it| it.reply).unwrap_or_default();
         self.sdo_timing.timeout = self.sdo_timing.timeout.max(reply);
+        // An earlier master's last request may be a moment ago, and an ASDA-A3 then raises AL111.
+        self.idle(self.sdo_timing.pause);
         let answers = self.ask_until_booted(&all, profiles);
         self.sdo_timing = SdoTiming::default();
 
