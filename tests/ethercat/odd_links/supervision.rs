@@ -16,7 +16,8 @@ fn a_processor_that_restarts_behind_a_request_is_recovered_at_once() {
     assert!(machine.events().iter().any(|event| matches!(event.kind(), EventKind::Lost(_))));
     assert_says(smol::block_on(read).unwrap_err(), &["device 0", "restart"]);
 
-    machine.swing(1000);
+    // Each of the set-up's SDOs takes this drive 5 ms.
+    machine.swing(1500);
     let health = machine.bus.health().devices[0];
     assert_eq!((health.is_operational, health.restarts), (true, 1));
     machine.assert_smooth(1);

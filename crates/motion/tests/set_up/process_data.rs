@@ -72,7 +72,8 @@ fn a_drive_that_knows_only_method_37_is_homed_with_it() {
     axes[x].enable().unwrap();
     axes[x].queue(Command::home(HomingMethod::CurrentPosition)).unwrap();
     let (mut outputs, mut methods) = ([0; 4], Vec::new());
-    for cycle in 0..30 {
+    // A position of 0 takes a second to be confirmed, since no SDO reads it.
+    for cycle in 0..2000 {
         let status = match outputs[0] & 0xF {
             0x6 => 0x21,
             0x7 => 0x23,
