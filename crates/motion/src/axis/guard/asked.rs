@@ -14,17 +14,24 @@ pub(super) fn asked(
     position: f64,
     limits: &Limits,
 ) -> Asked {
-    let unplanned =
-        |band, acceleration| Asked::Planned { band, acceleration, due: 0.0, has_begun: true };
+    let elapsed = generator.elapsed();
+    let unplanned = |band, acceleration| Asked::Planned {
+        band,
+        acceleration,
+        due: 0.0,
+        has_begun: true,
+        elapsed,
+    };
     match *generator.activity() {
         Activity::Task { target, deceleration } => {
             let (band, due) = of_task(target, deceleration, position, limits);
-            let reachable = deceleration * generator.elapsed();
+            let reachable = deceleration * elapsed;
             Asked::Planned {
                 band,
                 acceleration: deceleration,
                 due: Band::either_way(reachable).nearest(due),
                 has_begun: confirmed == generator.mode(),
+                elapsed,
             }
         }
         Activity::Torque(_) => {

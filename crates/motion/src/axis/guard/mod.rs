@@ -16,6 +16,7 @@ mod set_points;
 mod standstill;
 mod stop_progress;
 mod switches;
+mod task_start;
 mod verdict;
 
 pub use checks::Check;
@@ -28,7 +29,7 @@ use super::generator::{Activity, Generator, Target};
 use super::reference::Reference;
 use super::stop::Stop;
 use crate::config::Limits;
-use crate::drive::{Feedback, SetPoint};
+use crate::drive::{Feedback, Power, SetPoint};
 use crate::{AxisError, Mode};
 use blind::BlindTravel;
 use checks::Checks;
@@ -77,6 +78,8 @@ impl Observation<'_> {
 struct Intervention {
     trip: Trip,
     progress: StopProgress,
+    /// A quick stop may end by holding the demand, which a blocked motor would leap to once free.
+    must_disable: bool,
 }
 
 #[derive(Debug)]
@@ -293,14 +296,16 @@ impl Guard {
         };
         let least = share * self.limits().stop_deceleration;
         let progress = StopProgress::new(least, motor.travel(), self.sampling);
-        self.intervention = Some(Intervention { trip, progress });
+        let must_disable = matches!(trip.0, FollowingError | NotFollowing | TooSlow { .. });
+        self.intervention = Some(Intervention { trip, progress, must_disable });
     }
 
     /// Takes a stop a step further if it does not work: from the host's ramp to the drive's quick
     /// stop, and from there to no torque.
     #[inline]
     pub(super) fn escalate(&mut self, seen: &Observation<'_>) -> Option<Stop> {
-        let Intervention { trip: Trip(error, stop), progress } = self.intervention.as_mut()?;
+        let Intervention { trip: Trip(error, stop), progress, must_disable } =
+            self.intervention.as_mut()?;
         let (error, is_quick, is_off) = (*error, *stop == Stop::Quick, seen.generator.is_off());
         let braking = match seen.feedback.is_fresh {
             true => {
@@ -316,11 +321,14 @@ impl Guard {
             self.watch_stop(Trip(error, Stop::Quick), seen.motor);
             return Some(Stop::Quick);
         }
+        // Once the drive has answered, a reset and an enable may follow at once.
+        let is_over = braking == Braking::Done || seen.feedback.power != Power::Changing;
+        let disables = is_off && is_over && std::mem::take(must_disable);
         let is_enabled_again = is_quick && !is_off;
         if is_enabled_again || (is_off && (is_failing || braking == Braking::Done)) {
             self.intervention = None;
         }
-        (is_off && is_failing).then_some(Stop::TorqueOff)
+        (is_off && is_failing).then_some(Stop::TorqueOff).or(disables.then_some(Stop::Disable))
     }
 
     /// What was measured before a loss of contact says nothing of the stop after it.

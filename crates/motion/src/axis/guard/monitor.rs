@@ -7,6 +7,7 @@ use super::checks::{Check, Checks};
 use super::effort::{Effort, EffortLog, Torque};
 use super::history::{History, Sample, Window};
 use super::standstill::Standstill;
+use super::task_start::TaskStart;
 use super::verdict::{Circumstances, Deviation};
 use crate::AxisError;
 use crate::axis::Sampling;
@@ -17,8 +18,6 @@ use crate::config::Limits;
 const BLOCKS: f64 = 8.0;
 /// Seconds in which a compliant load's ringing dies away, to 1/e.
 const RINGING_TIME: f64 = 0.5;
-/// Seconds that a drive may take to start a motion that it plans itself.
-const TASK_PATIENCE: f64 = 2.0;
 
 /// What the motor is asked to do in one cycle.
 #[derive(Debug, Clone, Copy)]
@@ -36,6 +35,8 @@ pub(super) enum Asked {
         due: f64,
         /// Whether the drive is in the mode, so that its ramp can run.
         has_begun: bool,
+        /// Seconds since it was asked.
+        elapsed: f64,
     },
 }
 
@@ -58,6 +59,7 @@ pub(super) struct Monitor {
     under_way: [f64; 2],
     transition: Transition,
     is_planned_by_drive: bool,
+    task_start: TaskStart,
     /// Its time never starts afresh.
     total: Sample,
     /// The sum of the totals at each measurement of this block.
@@ -82,6 +84,7 @@ impl Monitor {
             under_way: [0.0; 2],
             transition: Transition::default(),
             is_planned_by_drive: false,
+            task_start: TaskStart::default(),
             total: Sample::default(),
             block: Sample::default(),
             measurements: 0,
@@ -143,7 +146,8 @@ impl Monitor {
                 let (travel, due) = send(velocity * self.sampling.period, velocity);
                 (travel.scaled(time / self.sampling.period), due)
             }
-            Asked::Planned { band, acceleration, due, has_begun } => {
+            Asked::Planned { band, acceleration, due, has_begun, elapsed } => {
+                self.task_start.see(elapsed, self.total.travel, due, self.limits.motion_tolerance);
                 self.under_way = [0.0; 2];
                 let ramp_time = if has_begun { time } else { 0.0 };
                 (
@@ -231,7 +235,7 @@ impl Monitor {
     }
 
     fn patience(&self) -> f64 {
-        let start = if self.is_planned_by_drive { TASK_PATIENCE } else { 0.0 };
+        let start = if self.is_planned_by_drive { self.task_start.patience() } else { 0.0 };
         start + self.limits.response_time + self.sampling.latency
     }
 

@@ -7,6 +7,7 @@
 use super::effort::Effort;
 use super::history::Window;
 use crate::AxisError;
+use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
 /// The motor's speed over the speed asked. A factor of two either way is outside.
@@ -18,6 +19,8 @@ const HARDLY: f64 = 0.25;
 const STEADY: f64 = 0.06;
 /// The same for a deviation within the tolerance, which a change of load can keep up for a while.
 const VERY_STEADY: f64 = 0.03;
+/// Hertz. A load that rings more slowly needs a longer response time.
+const SLOWEST_RINGING: f64 = 1.5;
 /// A motor gains on its demand if its speed has changed by this share.
 const GAINING: f64 = 0.01;
 /// Of the tolerance: the deviation that counts at a steady ratio, and that which always counts.
@@ -129,6 +132,10 @@ impl Deviation {
         let doubt = known.noise / (self.windows[0].asked * self.windows[0].length).abs();
         let steady = if self.distance() < known.tolerance { VERY_STEADY } else { STEADY };
         let is_steady = spread + doubt <= steady * self.ratio().abs().max(HARDLY);
+        // Even at its crest, a swing changes by this much from one window to the next.
+        let bend = (TAU * SLOWEST_RINGING * self.latest().length).powi(2) / 2.0;
+        let is_ringing = self.latest().deviation().abs() < 0.3 * known.peak
+            && spread + doubt >= bend * (self.ratio() - 1.0).abs();
         let is_on_ramp = match self.gain_since(0) {
             // A position loop may lag for so long that its ratio is steady as it turns upward.
             GAINING.. => {
@@ -142,7 +149,6 @@ impl Deviation {
             ratio if ratio > 1.0 / HARDLY => known.tolerance,
             _ => SMALL * known.tolerance,
         };
-        let is_ringing = self.latest().deviation().abs() < 0.3 * known.peak;
         match is_steady && !is_on_ramp && !is_ringing && self.distance() > least + known.noise {
             true => Err(self.error()),
             false => Ok(()),
