@@ -10,6 +10,7 @@ mod hostile;
 mod mailbox;
 mod odd_links;
 mod recovery;
+mod samples;
 mod supervision;
 mod support;
 mod vendors;

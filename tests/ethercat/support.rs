@@ -58,6 +58,10 @@ impl Machine {
         let places = bus.find_axes().unwrap().into_iter();
         let axes: Vec<_> =
             places.map(|at| bus.add_axis(at, AxisConfig::new(at.to_string())).unwrap()).collect();
+        Self::with_axes(sim, bus, axes)
+    }
+
+    pub(crate) fn with_axes(sim: Simulation, bus: Bus, axes: Vec<AxisId>) -> Self {
         Self { sim, bus, swings: vec![None; axes.len()], axes }
     }
 

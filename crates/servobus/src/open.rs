@@ -76,7 +76,7 @@ impl Bus {
     /// | `can:IFACE`, `slcan:PORT` | CANopen through SocketCAN, or through an SLCAN adapter |
     /// | `modbus:PORT`, `vpv:PORT` | A serial line. Words such as `,9600,8E1,ascii,at=1-4` may follow |
     /// | `sim:a3-modbus,ev,ev-lite`, `sim:vpv`, `sim:hiwin-e` | Simulated drives of those other kinds |
-    /// | `sim:DEVICE,DEVICE,…` | Simulated devices: `sdp`, `a3e`, `a3m`, or the path of a description |
+    /// | `sim:DEVICE,DEVICE,…` | Simulated devices: `sdp`, `a2e`, `a3e`, `a3m`, `b3e`, `ssc`, `soes`, or the path of a description |
     pub fn open(bus: &str) -> Result<Self, Error> {
         Self::open_with(bus, Options::default())
     }

@@ -13,7 +13,7 @@ use std::sync::{Arc, LazyLock};
 pub enum DeviceError {
     /// The name is neither a built-in device nor a file.
     #[error(
-        "no simulated device is called {0:?}; use sdp, a2e, a3e, a3m, b3e or the path of an ESI or EDS file"
+        "no simulated device is called {0:?}; use sdp, a2e, a3e, a3m, b3e, ssc, soes or the path of an ESI or EDS file"
     )]
     Unknown(String),
     /// The file has no device of the name after its `#`.
@@ -79,7 +79,8 @@ impl Device {
         Self::new(A3M.clone())
     }
 
-    /// `sdp`, `a2e`, `a3e`, `a3m`, `b3e`, or the first device of the description file at that path.
+    /// `sdp`, `a2e`, `a3e`, `a3m`, `b3e`, `ssc`, `soes`, or the first device of the description
+    /// file at that path.
     ///
     /// `FILE#MODEL` is the latest revision of the device with that name in the file.
     pub fn named(name: &str) -> Result<Self, DeviceError> {
@@ -89,6 +90,8 @@ impl Device {
             "a2e" => Ok(Self::a2e()),
             "b3e" => Ok(Self::b3e()),
             "a3m" => Ok(Self::a3m()),
+            "ssc" => Ok(Self::ssc()),
+            "soes" => Ok(Self::soes()),
             _ if !Path::new(name).exists() => {
                 let unknown = || DeviceError::Unknown(name.into());
                 let (file, model) = name

@@ -18,6 +18,7 @@ pub mod mechatrolink;
 mod memories;
 mod odd_objects;
 mod quirk;
+mod samples;
 mod sdo;
 pub mod serial;
 mod shaft;

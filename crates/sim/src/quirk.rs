@@ -1,3 +1,4 @@
+use crate::drive::LeavingOp;
 use crate::odd_objects::OddObjects;
 use crate::{Nanos, nanos};
 use std::time::Duration;
@@ -177,6 +178,20 @@ pub enum Quirk {
     SkipsSwitchOnDisabled,
     /// Shows statusword 0 until it is first operational, as those samples do.
     NotReadyUntilOperational,
+    /// Without voltage it shows "switch on disabled" and "ready to switch on" by turns, a cycle
+    /// each, as the SOES sample does.
+    FlickersWhileDisabled,
+    /// Updates its statusword, mode and position only in OP or on SYNC0, as both samples do.
+    ReportsOnlyWhileCycling,
+    /// Raises a fault whenever it leaves OP, also while it is disabled, as the SSC 5.11's sample does.
+    FaultsWheneverLeavingOp,
+    /// Switches off without a fault when it leaves OP, as the SOES sample does.
+    DisablesOnLeavingOp,
+    /// Keeps its last controlword and targets outside OP, and takes each controlword a cycle after
+    /// its targets. The SSC's sample does so on version 5.13, with a slow main loop.
+    StaysEnabledOutsideOp,
+    /// Counts velocities in rpm, and has no object that says so, as the SSC's sample does.
+    UndeclaredRpm,
     /// Raises a fault if 0x6060 is 0 while it is operational.
     FaultsOnModeZero,
     /// Its firmware reads AL control only this often. Until then the register refuses a second
@@ -421,6 +436,7 @@ pub(crate) struct Quirks {
     pub(crate) refuses_mapped_writes: bool,
     pub(crate) has_unused_limits: bool,
     pub(crate) has_units_in_rpm: bool,
+    pub(crate) has_undeclared_rpm: bool,
     pub(crate) mode_delay: u32,
     pub(crate) stale_homing: u32,
     pub(crate) reached_under_way: bool,
@@ -560,6 +576,12 @@ impl Quirks {
             Quirk::ResetSampling(cycles) => self.reset_sampling = cycles,
             Quirk::SkipsSwitchOnDisabled => self.handshake.skips_switch_on_disabled = true,
             Quirk::NotReadyUntilOperational => self.handshake.not_ready_until_operational = true,
+            Quirk::UndeclaredRpm => self.has_undeclared_rpm = true,
+            Quirk::FlickersWhileDisabled => self.handshake.flickers_while_disabled = true,
+            Quirk::ReportsOnlyWhileCycling => self.handshake.reports_only_while_cycling = true,
+            Quirk::FaultsWheneverLeavingOp => self.handshake.leaving_op = LeavingOp::AlwaysFaults,
+            Quirk::DisablesOnLeavingOp => self.handshake.leaving_op = LeavingOp::Disables,
+            Quirk::StaysEnabledOutsideOp => self.handshake.leaving_op = LeavingOp::CarriesOn,
             Quirk::FaultsOnModeZero => self.handshake.faults_on_mode_zero = true,
             Quirk::SkipsSwitchedOn => self.handshake.skips_switched_on = true,
             Quirk::PowerStepTime(time) => self.handshake.power_step_time = nanos(time),

@@ -176,11 +176,14 @@ impl Axis {
         }
         let slots = Arc::clone(&self.slots);
         let objects = Objects { slots: &slots, dictionary };
-        let controlword =
-            if tick.is_operational { objects.get(objects::CONTROLWORD) as u16 } else { 0 };
+        let received = objects.get(objects::CONTROLWORD) as u16;
+        let controlword = self.take_controlword(received, tick.is_operational);
+        let mut units = Units::of(self.vendor, self.series, &objects, self.encoder);
+        if self.quirks.has_undeclared_rpm {
+            units = units.with_velocities_in_rpm();
+        }
         let mut context = Context {
-            units: Units::of(self.vendor, self.series, &objects, self.encoder)
-                .misread(self.misreading),
+            units: units.misread(self.misreading),
             objects,
             tick,
             time: tick.elapsed as f64 / 1e9,
@@ -190,7 +193,8 @@ impl Axis {
         self.last_controlword = controlword;
         if context.objects.get(objects::MODE) != i64::from(self.mode) {
             let modes = context.objects.dictionary.read(objects::SUPPORTED_MODES + self.offset, 0);
-            self.supported_modes = modes.unwrap_or(ALL_MODES);
+            // A drive that lists no modes still has some.
+            self.supported_modes = modes.filter(|&modes| modes != 0).unwrap_or(ALL_MODES);
         }
 
         let before = (self.ramp, self.motor.position);

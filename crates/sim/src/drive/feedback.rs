@@ -12,6 +12,10 @@ const LIMIT_ACTIVE: u16 = 1 << 11;
 
 impl Axis {
     pub(super) fn publish(&mut self, demand: Demand, context: &mut Context) {
+        let is_cycling = context.tick.is_operational || context.tick.sync_period.is_some();
+        if self.quirks.handshake.reports_only_while_cycling && !is_cycling {
+            return;
+        }
         let position = self.units_at(self.motor.reading(), context);
         let position_demand = self.units_at(self.ramp.position, context);
         let lag = position_demand.saturating_sub(position);

@@ -24,7 +24,7 @@ mod warning;
 pub(crate) use axis::Axis;
 pub(crate) use machine::{Machine, machine_builder};
 pub use mechanics::Mechanics;
-pub(crate) use quirks::HandshakeQuirks;
+pub(crate) use quirks::{HandshakeQuirks, LeavingOp};
 pub(crate) use ramp::{Ramp, Rates};
 pub(crate) use vendor::Alarm;
 

@@ -2,6 +2,7 @@
 
 use super::modes::Context;
 use super::motor::Demand;
+use super::quirks::LeavingOp;
 use super::ramp::Rates;
 use super::vendor::Vendor;
 use super::{Alarm, Axis, objects};
@@ -46,6 +47,7 @@ pub(super) struct Power {
     cause_lasts_until: Nanos,
     ticks: u32,
     sampled_reset: bool,
+    next_controlword: u16,
     /// The latest command, and the uptime at which it came.
     command: (u16, Nanos),
     /// The uptime of the latest change of state.
@@ -100,8 +102,22 @@ impl Power {
 
 impl Axis {
     pub(crate) fn lose_master(&mut self, alarm: Alarm) {
-        if self.power.has_torque() {
+        let faults = match self.quirks.handshake.leaving_op {
+            LeavingOp::FaultsIfEnabled => self.power.has_torque(),
+            LeavingOp::AlwaysFaults => true,
+            LeavingOp::Disables | LeavingOp::CarriesOn => false,
+        };
+        if faults {
             self.power.raise(alarm);
+        }
+    }
+
+    /// The controlword to obey in this tick, given the last that was received.
+    pub(super) fn take_controlword(&mut self, received: u16, is_operational: bool) -> u16 {
+        match self.quirks.handshake.leaving_op {
+            LeavingOp::CarriesOn => std::mem::replace(&mut self.power.next_controlword, received),
+            _ if is_operational => received,
+            _ => 0,
         }
     }
 
@@ -205,8 +221,11 @@ impl Axis {
             SwitchedOn if enable && may_step_up => power.state = Enabled,
             SwitchOnDisabled | SwitchedOn | Enabled => {}
         }
-        let skips = quirks.skips_switch_on_disabled && context.tick.is_operational;
-        if skips && power.state == SwitchOnDisabled {
+        let skips = match quirks.flickers_while_disabled {
+            true => state_before == SwitchOnDisabled,
+            false => quirks.skips_switch_on_disabled,
+        };
+        if skips && context.tick.is_operational && power.state == SwitchOnDisabled {
             power.state = Ready;
         }
         if power.state != state_before {

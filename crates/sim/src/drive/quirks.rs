@@ -2,10 +2,23 @@
 
 use crate::Nanos;
 
+/// What a drive does when the bus stops being operational.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(crate) enum LeavingOp {
+    #[default]
+    FaultsIfEnabled,
+    AlwaysFaults,
+    Disables,
+    CarriesOn,
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct HandshakeQuirks {
     pub(crate) skips_switch_on_disabled: bool,
     pub(crate) not_ready_until_operational: bool,
+    pub(crate) flickers_while_disabled: bool,
+    pub(crate) reports_only_while_cycling: bool,
+    pub(crate) leaving_op: LeavingOp,
     pub(crate) skips_switched_on: bool,
     pub(crate) power_step_time: Nanos,
     pub(crate) ignores_early_commands: Nanos,

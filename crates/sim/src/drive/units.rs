@@ -100,6 +100,10 @@ impl Units {
         }
     }
 
+    pub(super) fn with_velocities_in_rpm(self) -> Self {
+        Self { velocity: RPM, speed: RPM, profile_speed: RPM, ..self }
+    }
+
     fn of_delta(series: Series, objects: &Objects) -> Self {
         let per_turn = f64::from(series.pulses()) / objects.ratio(objects::POSITION_FACTOR);
         // P3.018.X.

@@ -65,6 +65,8 @@ impl Node {
                 self.enter(state, Alarm::LeftOp);
                 let time = self.spec.quirks.state_change_time.unwrap_or(STATE_CHANGE_TIME);
                 self.pending_state = Some((wanted, now + time));
+                // A change that takes no time does not wait for the next tick.
+                self.finish_state_change(now);
             }
             _ => self.flag_error(state.min(SAFE_OP), UNKNOWN_STATE),
         }

@@ -1,0 +1,130 @@
+//! The stock CiA 402 samples of the SSC and of SOES run with no profile.
+
+use crate::support::*;
+use servobus::{Mode, Options, Profile};
+
+const COUNTS_PER_TURN: f64 = 65_536.0;
+const CYCLE_MS: u64 = 4;
+const SWING_CYCLES: u64 = 2000 / CYCLE_MS;
+/// In turns/s. The swing itself reaches 0.63, so a step of 0.001 turns in one cycle goes over it.
+const TOP_SPEED: f64 = 0.8;
+
+/// Does what a program does up to its first motion.
+fn start(sim: &Simulation) -> Machine {
+    let mut bus = Bus::simulate(sim).unwrap();
+    let axis = bus.add_axis(0, AxisConfig::new("x").counts_per_turn(COUNTS_PER_TURN)).unwrap();
+    let mut machine = Machine::with_axes(sim.clone(), bus, vec![axis]);
+    machine.bus.start(Settings::default().period(ms(CYCLE_MS))).unwrap();
+    machine.bus.reset_all().unwrap();
+    machine.bus.enable_all().unwrap();
+    machine
+}
+
+/// Starts a program, swings twice and shuts down. The shaft must do that and nothing else.
+#[track_caller]
+fn assert_swings(sim: &Simulation) {
+    let before = sim.axis(0);
+    let mut machine = start(sim);
+    assert!((sim.axis(0).driven - before.driven).abs() < 1e-3, "{:?}", sim.axis(0));
+    let mut highest = before.position;
+    for _ in 0..=SWING_CYCLES {
+        machine.swing_once();
+        highest = highest.max(sim.axis(0).position);
+    }
+    assert_eq!(machine.bus[machine.axes[0]].error(), None);
+    machine.bus.disable_all().unwrap();
+    machine.bus.shut_down().unwrap();
+
+    let after = sim.axis(0);
+    assert!((highest - before.position - 2.0 * AMPLITUDE).abs() < 0.005, "{highest} {after:?}");
+    assert!((after.driven - before.driven - 8.0 * AMPLITUDE).abs() < 0.02, "{after:?}");
+    assert!((after.position - before.position).abs() < 0.002, "{after:?}");
+    assert!(after.peak_demand_velocity < TOP_SPEED && !after.powered, "{after:?}");
+}
+
+/// Swings to full speed, and then sends nothing more, as a program that was killed.
+fn kill_in_motion(sim: &Simulation) {
+    use servobus::rt::Clock;
+    let mut machine = start(sim);
+    machine.swing(250 / CYCLE_MS);
+    assert!(sim.axis(0).velocity > 0.5);
+    std::mem::forget(machine);
+    sim.clone().sleep_until(sim.now() + ms(1000));
+}
+
+#[test]
+fn the_samples_swing_twice_in_a_row() {
+    for device in [Device::ssc(), Device::soes()] {
+        let sim = Simulation::new([device]);
+        assert_swings(&sim);
+        assert_swings(&sim);
+    }
+}
+
+#[test]
+fn the_samples_swing_far_from_zero_on_either_side() {
+    for turns in [37.3, -37.3] {
+        for device in [Device::ssc(), Device::soes()] {
+            assert_swings(&Simulation::new([device.shaft_at(turns)]));
+        }
+    }
+}
+
+#[test]
+fn the_ssc_sample_stops_by_its_watchdog_and_swings_again() {
+    let sim = Simulation::new([Device::ssc()]);
+    kill_in_motion(&sim);
+    assert!(!sim.axis(0).powered && sim.axis(0).alarm.is_some());
+    assert_swings(&sim);
+}
+
+#[test]
+fn the_soes_sample_stays_enabled_without_a_master_and_swings_again() {
+    let sim = Simulation::new([Device::soes()]);
+    kill_in_motion(&sim);
+    assert!(sim.axis(0).powered && sim.device(0).al_status == OP);
+    assert_swings(&sim);
+}
+
+#[test]
+fn both_samples_swing_beside_our_drives() {
+    let names = ["sdp", "SSC", "soes", "a3e"];
+    let sim = Simulation::new(names.map(|name| Device::named(name).unwrap()));
+    let mut bus = Bus::simulate(&sim).unwrap();
+    let mut axes = Vec::new();
+    for (at, name) in (0..).zip(names) {
+        let mut config = AxisConfig::new(name);
+        if at == 1 || at == 2 {
+            config = config.counts_per_turn(COUNTS_PER_TURN);
+        }
+        axes.push(bus.add_axis(at, config).unwrap());
+    }
+    let mut machine = Machine::with_axes(sim, bus, axes).enable(Settings::default());
+    machine.swing(1000);
+    (0..4).for_each(|device| machine.assert_smooth(device));
+}
+
+#[test]
+fn a_drive_that_a_killed_program_left_enabled_does_not_move_at_the_next_start() {
+    let device = Device::ssc().quirk(Quirk::StaysEnabledOutsideOp).shaft_at(37.3);
+    let sim = Simulation::new([device]);
+    kill_in_motion(&sim);
+    assert!(sim.axis(0).powered && sim.device(0).al_status != OP);
+    assert_swings(&sim);
+}
+
+#[test]
+fn the_ssc_sample_runs_at_the_speed_asked_once_its_unit_is_given() {
+    let sim = Simulation::new([Device::ssc()]);
+    let profile = Profile::parse(b"format = 1\nunits.velocity = \"rpm\"").unwrap();
+    let mut bus = Bus::simulate_with(&sim, Options::default().profile(profile)).unwrap();
+    let config =
+        AxisConfig::new("x").counts_per_turn(COUNTS_PER_TURN).modes([Mode::CyclicVelocity]);
+    let x = bus.add_axis(0, config).unwrap();
+    bus.start(Settings::default()).unwrap();
+    bus.enable_all().unwrap();
+    bus[x].run_at(1.0).unwrap();
+    (0..1000).for_each(|_| _ = bus.cycle().unwrap());
+    assert_eq!(bus[x].error(), None);
+    assert!((sim.axis(0).velocity - 1.0).abs() < 0.01, "{:?}", sim.axis(0));
+}
