@@ -75,7 +75,8 @@ impl Drive {
                 self.mode.restart(self.first_mode);
             }
         }
-        self.mode.observe(inputs.mode_display);
+        let is_asked_to_enable = self.power.is_enabling() || self.power.is_operating();
+        self.mode.observe(inputs.mode_display, is_asked_to_enable);
         self.motor.measure(inputs.position, now);
         self.bits_shown |= inputs.statusword;
         self.has_cleared_error |= !inputs.statusword.contains(Statusword::MODE_ERROR)

@@ -24,6 +24,10 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    /// Stands for a mode display that has yet to be read.
+    #[doc(hidden)]
+    pub const UNREAD_MODE: i8 = i8::MIN;
+
     /// The inputs that every drive has.
     pub fn new(statusword: Statusword, mode_display: i8, position: i32) -> Self {
         Self {

@@ -1,7 +1,7 @@
 //! Changes of mode, each confirmed by the drive.
 
 use crate::wait::{Cycle, STALE_CYCLES, Timer};
-use crate::{Awaited, Failure, Mode, ModeDisplay, Statusword};
+use crate::{Awaited, Failure, Inputs, Mode, ModeDisplay, Statusword};
 use core::time::Duration;
 
 /// How long a disabled drive may show no mode before it is enabled to find out.
@@ -114,10 +114,11 @@ impl ModeSwitch {
         (self.stage == Stage::Active && self.wanted == self.sent).then_some(self.sent)
     }
 
+    /// A display that goes by SDO is read only from the request to enable on. Before, it is a guess.
     #[inline]
-    pub(crate) fn observe(&mut self, shown: i8) {
+    pub(crate) fn observe(&mut self, shown: i8, is_asked_to_enable: bool) {
         self.shown = shown;
-        self.has_shown_a_mode |= shown != 0;
+        self.has_shown_a_mode |= is_asked_to_enable && !matches!(shown, 0 | Inputs::UNREAD_MODE);
     }
 
     /// Whether a drive that has been asked to enable for `waited` may be enabled.

@@ -9,8 +9,7 @@ use crate::{AxisError, Feature};
 use servobus_cia402::{ModeDisplay, Operation, ProbeState};
 use servobus_od::{AbortCode, little_endian};
 
-/// Stands for a mode display that has yet to be read.
-const UNREAD_MODE: i64 = i8::MIN as i64;
+const UNREAD_MODE: i64 = servobus_cia402::Inputs::UNREAD_MODE as i64;
 
 impl Cia402Drive {
     /// Whether [`Self::poll_request`] may have anything.
