@@ -101,7 +101,12 @@ fn both_samples_swing_beside_our_drives() {
     }
     let mut machine = Machine::with_axes(sim, bus, axes).enable(Settings::default());
     machine.swing(1000);
-    (0..4).for_each(|device| machine.assert_smooth(device));
+    [0, 1, 3].into_iter().for_each(|device| machine.assert_smooth(device));
+    // SOES has refused the watchdog bit once on its way up.
+    let (soes, shaft) = (machine.sim.device(2), machine.sim.axis(2));
+    assert_eq!((soes.al_status, soes.errors, soes.last_error), (OP, 1, 0x001D));
+    assert_eq!((soes.repeated_outputs, soes.skipped_outputs), (0, 0));
+    assert!((shaft.highest - shaft.lowest - 2.0 * AMPLITUDE).abs() < 0.005, "{shaft:?}");
 }
 
 #[test]
@@ -127,4 +132,35 @@ fn the_ssc_sample_runs_at_the_speed_asked_once_its_unit_is_given() {
     (0..1000).for_each(|_| _ = bus.cycle().unwrap());
     assert_eq!(bus[x].error(), None);
     assert!((sim.axis(0).velocity - 1.0).abs() < 0.01, "{:?}", sim.axis(0));
+}
+
+#[test]
+fn nothing_is_named_as_an_obstacle_on_a_healthy_sample() {
+    for (device, name) in [(Device::ssc(), "SSC-Device"), (Device::soes(), "AC servodrive")] {
+        let sim = Simulation::new([device]);
+        let mut machine = start(&sim);
+        assert_eq!(machine.bus.devices()[0].name, name);
+        machine.bus.disable_all().unwrap();
+        // Without voltage, SOES's sample shows two states by turns.
+        for _ in 0..4 {
+            assert_eq!(machine.bus.drive_status(0).unwrap().obstacles, [""; 0]);
+            machine.bus.cycle().unwrap();
+        }
+    }
+}
+
+#[test]
+fn the_ssc_sample_is_stopped_if_its_unit_of_velocity_is_not_given() {
+    let sim = Simulation::new([Device::ssc()]);
+    let mut bus = Bus::simulate(&sim).unwrap();
+    let config =
+        AxisConfig::new("x").counts_per_turn(COUNTS_PER_TURN).modes([Mode::CyclicVelocity]);
+    let x = bus.add_axis(0, config).unwrap();
+    bus.start(Settings::default().period(ms(CYCLE_MS))).unwrap();
+    bus.enable_all().unwrap();
+    // That is 655 counts/s, and so 11 turns/s.
+    bus[x].run_at(0.01).unwrap();
+    (0..500).for_each(|_| _ = bus.cycle().unwrap());
+    assert_says(bus[x].error().unwrap(), &["unit"]);
+    assert!(sim.axis(0).velocity.abs() < 1e-3 && sim.axis(0).position < 1.0, "{:?}", sim.axis(0));
 }

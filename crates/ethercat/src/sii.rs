@@ -124,8 +124,8 @@ impl Names {
             let text = String::from_utf8(bytes)
                 .unwrap_or_else(|latin1| latin1.into_bytes().into_iter().map(char::from).collect());
             let name: String = text.chars().filter(|&it| servobus_od::is_printable(it)).collect();
-            if !name.is_empty() {
-                return Ok(Some(name));
+            if !name.trim().is_empty() {
+                return Ok(Some(name.trim().into()));
             }
         }
         Ok(None)

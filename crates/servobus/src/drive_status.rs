@@ -75,16 +75,16 @@ impl DriveStatus {
             Some(QuickStopActive) => Some("A quick stop or a limit switch holds it."),
             _ => None,
         };
-        // Many drives set these two bits only once they are on their way up.
-        let is_rising = matches!(self.state, Some(ReadyToSwitchOn | SwitchedOn));
+        // Drives set bits 4 and 9 only on their way up, and healthy sample firmware never does.
+        let must_have_bits =
+            model.is_some() && matches!(self.state, Some(ReadyToSwitchOn | SwitchedOn));
         let sentences = [
             state,
             limits,
             model.and_then(Model::wiring_advice).filter(|_| is_wiring),
-            // Healthy sample firmware sets this bit late, or never.
-            (is_rising && model.is_some() && lacks(Statusword::VOLTAGE_ENABLED))
+            (must_have_bits && lacks(Statusword::VOLTAGE_ENABLED))
                 .then_some("It reports no main power; check the supply and safe torque off."),
-            (is_rising && lacks(Statusword::REMOTE))
+            (must_have_bits && lacks(Statusword::REMOTE))
                 .then_some("It is under local control; close the vendor's tool."),
         ];
         let sentences = sentences.into_iter().flatten().map(String::from);
