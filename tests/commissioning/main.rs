@@ -135,3 +135,14 @@ fn recording_allocates_nothing_and_keeps_names_as_text() {
     let packets = std::iter::from_fn(|| reader.next_packet().map(|it| drop(it.unwrap()))).count();
     assert!(packets as u64 == frames.written && packets > 6000);
 }
+
+#[test]
+fn a_domain_takes_bytes_though_its_file_gives_no_size() {
+    use servobus::dictionary::{Entry, Value};
+    let eds = "[DeviceInfo]\nProductName=Node\n[ManufacturerObjects]\nSupportedObjects=1\n1=0x2001\n\
+               [2001]\nParameterName=Table\nObjectType=0x7\nDataType=0x000F\nAccessType=rw\n";
+    let file = servobus_esi::DescriptionFile::parse(eds.as_bytes()).unwrap();
+    let table = Entry::described_by(&file.devices[0]).next().unwrap();
+    assert_eq!(table.parse("01 02 FF").unwrap(), Value::Bytes(vec![1, 2, 0xFF]));
+    assert_eq!(table.parse("12").unwrap(), Value::Integer(12));
+}

@@ -83,7 +83,8 @@ impl Entry {
                 let number = word.parse().ok().filter(|number: &f64| number.is_finite());
                 return number.map(Value::Real).ok_or_else(|| refuse("a number such as 1.5"));
             }
-            (DataType::Bytes, ..) if self.about.bits > 0 => {
+            // A domain has no size. Neither has an object of unknown type, which takes numbers too.
+            (DataType::Bytes, ..) if self.about.bits > 0 || word.contains(' ') => {
                 let bytes = parse_bytes(text).filter(|bytes| !bytes.is_empty());
                 return bytes.map(Value::Bytes).ok_or_else(|| refuse("bytes such as \"01 FF\""));
             }
