@@ -48,6 +48,23 @@ fn a_blocked_motor_is_found_in_every_mode_although_its_drive_says_that_it_follow
 }
 
 #[test]
+fn a_blocked_motor_does_not_leap_to_its_demand_once_it_is_free() {
+    // A Delta drive stays in its quick stop, and holds the demand there.
+    for mode in [CSP, PP] {
+        let mut rig = Rig::new(Device::a3e(), config(&[mode]));
+        rig.x().start(go(mode, 1.0)).unwrap();
+        rig.run(0.5);
+        rig.jam(true);
+        assert_eq!(rig.error_within(0.5), Some(AxisError::NotFollowing), "{mode}");
+        rig.run(0.2);
+        let position = rig.shaft().position;
+        rig.jam(false);
+        rig.run(0.5);
+        assert_near(rig.shaft().position, position, 1e-6);
+    }
+}
+
+#[test]
 fn noise_does_not_pass_for_motion() {
     let device = silent_sdp().mechanics(Mechanics::default().encoder_noise(2e-3));
     let mut rig = Rig::new(device, config(&[CSV]));

@@ -68,6 +68,18 @@ fn a_speed_that_goes_wrong_under_way_is_stopped_within_100_ms() {
 }
 
 #[test]
+fn a_fast_move_does_not_hide_a_wrong_speed_in_the_run_after_it() {
+    for factor in [2.0, 0.5] {
+        let mut rig = Rig::new(Device::a3e(), config(&[CSP, CSV]));
+        rig.misread(factor, 1.0);
+        rig.complete(Command::move_by(3.0));
+        rig.x().start(go(CSV, 0.5)).unwrap();
+        let error = rig.error_within(0.1);
+        assert!(names(error, factor), "{factor}: {error:?}");
+    }
+}
+
+#[test]
 fn a_drive_that_takes_counts_per_second_as_tenths_of_rpm_is_stopped_and_its_real_speed_shown() {
     // At 100,000 counts a turn that is 167 times too fast, as on a Delta of unknown model.
     let mut rig = Rig::new(Device::sdp(), config(&[CSV]));

@@ -84,7 +84,7 @@ impl Monitor {
             under_way: [0.0; 2],
             transition: Transition::default(),
             is_planned_by_drive: false,
-            task_start: TaskStart::default(),
+            task_start: TaskStart::NONE,
             total: Sample::default(),
             block: Sample::default(),
             measurements: 0,
@@ -122,7 +122,7 @@ impl Monitor {
     pub(super) fn switch_off(&mut self) {
         self.restart();
         self.transition.restart(0.0);
-        (self.peak, self.lagging) = (0.0, 0.0);
+        (self.peak, self.lagging, self.task_start) = (0.0, 0.0, TaskStart::NONE);
     }
 
     /// Takes every cycle, which has lasted `time` seconds.
@@ -132,6 +132,7 @@ impl Monitor {
         // A task that ended before the motor had started must not be judged with less patience.
         if std::mem::replace(&mut self.is_planned_by_drive, is_planned) && !is_planned {
             self.restart();
+            self.task_start = TaskStart::NONE;
         }
         let mut send = |step: f64, velocity: f64| {
             self.transition.restart(velocity);

@@ -27,6 +27,9 @@ pub(super) struct StopProgress {
     from: f64,
     elapsed: f64,
     last_speed: f64,
+    /// The speed that the motor should have lost, and has not. It adds up, so that the allowance
+    /// for noise does not hide a slow motor that runs on.
+    owed: f64,
     strikes: u8,
 }
 
@@ -40,6 +43,7 @@ impl StopProgress {
             from: travel,
             elapsed: 0.0,
             last_speed: f64::INFINITY,
+            owed: 0.0,
             strikes: 0,
         }
     }
@@ -55,8 +59,9 @@ impl StopProgress {
         let distance = (travel - std::mem::replace(&mut self.from, travel)).abs();
         let speed = distance / time;
         let drop = std::mem::replace(&mut self.last_speed, speed) - speed;
-        let is_slowing = is_at_limit
-            || drop + self.creep / time >= (self.least_deceleration * time).min(BRISK * speed);
+        let due = (self.least_deceleration * time).min(BRISK * speed);
+        self.owed = if is_at_limit { 0.0 } else { (self.owed + due - drop).max(0.0) };
+        let is_slowing = self.owed <= self.creep / time || drop >= due;
         self.strikes = if is_slowing { 0 } else { self.strikes.saturating_add(1) };
         match self.strikes {
             _ if distance <= self.creep => Braking::Done,
@@ -70,11 +75,11 @@ impl StopProgress {
 mod tests {
     use super::*;
 
-    /// How a stop from 30 turns/s ends, and after how many milliseconds.
-    fn stop(deceleration: f64, is_at_limit: bool) -> (Braking, u32) {
+    /// How a stop from this speed ends, and after how many milliseconds.
+    fn stop(speed: f64, deceleration: f64, is_at_limit: bool) -> (Braking, u32) {
         let (mut progress, mut travel) = (StopProgress::new(25.0, 0.0, Sampling::USUAL), 0.0);
         let mut ends = (0..100_000).map(|cycle| {
-            travel += (30.0 - deceleration * f64::from(cycle) * 1e-3).max(0.0) * 1e-3;
+            travel += (speed - deceleration * f64::from(cycle) * 1e-3).max(0.0) * 1e-3;
             (progress.measure(travel, 1e-3, is_at_limit), cycle)
         });
         ends.find(|(braking, _)| *braking != Braking::UnderWay).unwrap()
@@ -82,8 +87,15 @@ mod tests {
 
     #[test]
     fn a_far_too_gentle_ramp_fails_soon_unless_the_motor_can_do_no_more() {
-        assert!(matches!(stop(0.76, false), (Braking::Failing, ..150)));
-        assert!(matches!(stop(50.0, false), (Braking::Done, 600..700)));
-        assert!(matches!(stop(0.76, true), (Braking::Done, _)));
+        assert!(matches!(stop(30.0, 0.76, false), (Braking::Failing, ..150)));
+        assert!(matches!(stop(30.0, 50.0, false), (Braking::Done, 600..700)));
+        assert!(matches!(stop(30.0, 0.76, true), (Braking::Done, _)));
+    }
+
+    #[test]
+    fn a_slow_motor_that_runs_on_fails_too() {
+        for speed in [0.06, 0.2, 0.4] {
+            assert!(matches!(stop(speed, 0.0, false), (Braking::Failing, ..500)), "{speed}");
+        }
     }
 }

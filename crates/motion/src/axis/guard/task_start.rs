@@ -5,7 +5,7 @@ const BEFORE_MOTION: f64 = 2.0;
 /// Seconds once it has started. A drive may pause between an old set-point and a new one.
 const UNDER_WAY: f64 = 0.25;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct TaskStart {
     /// Seconds in the task, and the motor's travel at its start.
     elapsed: f64,
@@ -14,6 +14,9 @@ pub(super) struct TaskStart {
 }
 
 impl TaskStart {
+    /// Whatever it sees next is a new task.
+    pub(super) const NONE: Self = Self { elapsed: f64::INFINITY, from: 0.0, has_moved: false };
+
     /// Takes every cycle of a task that is `due` to move this way.
     pub(super) fn see(&mut self, elapsed: f64, travel: f64, due: f64, tolerance: f64) {
         if elapsed <= self.elapsed || due == 0.0 {
@@ -34,7 +37,7 @@ mod tests {
 
     #[test]
     fn only_motion_the_right_way_in_this_task_shortens_the_patience() {
-        let mut start = TaskStart::default();
+        let mut start = TaskStart::NONE;
         let mut after = |elapsed, travel| {
             start.see(elapsed, travel, -1.0, 0.05);
             start.patience()
