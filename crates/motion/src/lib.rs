@@ -20,11 +20,12 @@ mod error;
 mod handshake_error;
 mod id;
 mod profile;
-mod remote;
+#[doc(hidden)]
+pub mod requests;
 mod task_watch;
 mod warning;
 
-pub use axes::{Axes, Line};
+pub use axes::{Axes, AxisHandle, Completion, Line};
 pub use axis::Axis;
 #[doc(hidden)]
 pub use axis::BusEvent;
@@ -36,7 +37,6 @@ pub use handshake_error::HandshakeError;
 #[doc(hidden)]
 pub use id::Owner;
 pub use id::{AxisId, CamId};
-pub use remote::{AxisHandle, Completion};
 pub use servobus_cia402::{
     DigitalInputs, DigitalOutputs, Direction, HomingMethod, Mode, Probe, Reference, Trigger,
 };

@@ -34,65 +34,45 @@
     expect(unused, reason = "without a kind of bus, nothing can open one")
 )]
 
-mod alarms;
-mod at;
-mod axes;
 mod backend;
 #[cfg(feature = "backup")]
 pub mod backup;
 mod bus;
-mod cia402;
+mod common;
 mod cycle;
-mod description;
-#[cfg(any(feature = "backup", feature = "record"))]
-mod destination;
-mod device;
+mod declaration;
 #[cfg(feature = "files")]
 pub mod dictionary;
-mod drive_status;
-mod error;
-mod event;
-mod health;
-mod interruption;
-mod loans;
+#[cfg(any(feature = "backup", feature = "record"))]
+mod files;
 mod objects;
-mod open;
 #[cfg(feature = "record")]
 pub mod record;
-mod remote;
 mod runner;
-mod settings;
-mod side_by_side;
-mod signals;
-mod start;
-mod survey;
-mod transfers;
-#[cfg(any(feature = "backup", feature = "record"))]
-mod whole_file;
+mod services;
+mod status;
 
-pub use alarms::AlarmRecord;
-pub use at::At;
-pub use axes::*;
-pub use bus::Bus;
+pub use backend::Options;
+pub use bus::{Bus, Input, Output, Remote};
+pub use common::{
+    At, Cause, Description, Device, Error, ErrorKind, Event, EventKind, Health, Settings,
+    Statistics, Survey,
+};
 pub use cycle::Cycle;
-pub use description::Description;
 #[cfg(any(feature = "backup", feature = "record"))]
-pub use destination::Destination;
-pub use device::Device;
-pub use drive_status::DriveStatus;
-pub use error::{Cause, Error, ErrorKind};
-pub use event::{Event, EventKind};
-pub use health::{Health, Statistics};
-pub use open::Options;
-pub use remote::Remote;
+pub use files::Destination;
 pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
+pub use servobus_motion::{
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, Command, CommandError,
+    CommandId, Completion, ConfigError, DigitalInputs, DigitalOutputs, Direction, Feature,
+    HandshakeError, Homing, HomingMethod, Line, Mode, Probe, Reference, Status, Trigger, Units,
+    Warning,
+};
 pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};
-pub use settings::Settings;
-pub use signals::{Input, Output};
-pub use survey::Survey;
+pub use status::{AlarmRecord, DriveStatus};
 
 #[cfg(feature = "canopen")]
 pub use servobus_canopen as canopen;

@@ -13,45 +13,34 @@ pub struct Runner {
     thread: Option<JoinHandle<Result<Bus, Error>>>,
 }
 
-impl Bus {
-    /// Starts the bus on a realtime thread, and returns once it is running.
-    ///
-    /// A bus that fails to start is closed. To retry without a new scan, call [`Self::start`] on a
-    /// thread of your own.
-    pub fn spawn(self, settings: Settings) -> Result<Runner, Error> {
-        self.spawn_with(settings, |_, _| {})
-    }
-
-    /// Like [`Self::spawn`], and calls `control` on that thread after every cycle.
-    pub fn spawn_with(
-        mut self,
-        settings: Settings,
-        mut control: impl FnMut(&mut Self, Cycle) + Send + 'static,
-    ) -> Result<Runner, Error> {
-        let (remote, should_stop) = (self.remote(), Arc::new(AtomicBool::new(false)));
-        let (started, has_started) = mpsc::sync_channel(1);
-        let stop = should_stop.clone();
-        let run = move || {
-            self.start(settings)?;
-            // The receiver outlives this, or else nobody needs to know.
-            let _ = started.send(());
-            while !stop.load(Relaxed) && self.is_running() {
-                let cycle = self.cycle()?;
-                self.stop_request = Some(stop.clone());
-                control(&mut self, cycle);
-                self.stop_request = None;
-            }
-            self.shut_down().map(|()| self)
-        };
-        let thread = std::thread::Builder::new().name("servobus-cycle".into()).spawn(run);
-        let thread = thread.map_err(|cause| {
-            Error::new(ErrorKind::Timing, format_args!("cannot start the cyclic thread: {cause}"))
-        })?;
-        let runner = Runner { remote, should_stop, thread: Some(thread) };
-        match has_started.recv() {
-            Ok(()) => Ok(runner),
-            Err(_) => runner.stop().and(Err(Error::usage("the bus stopped as it started"))),
+pub(crate) fn spawn(
+    mut bus: Bus,
+    settings: Settings,
+    mut control: impl FnMut(&mut Bus, Cycle) + Send + 'static,
+) -> Result<Runner, Error> {
+    let (remote, should_stop) = (bus.remote(), Arc::new(AtomicBool::new(false)));
+    let (started, has_started) = mpsc::sync_channel(1);
+    let stop = should_stop.clone();
+    let run = move || {
+        bus.start(settings)?;
+        // The receiver outlives this, or else nobody needs to know.
+        let _ = started.send(());
+        while !stop.load(Relaxed) && bus.is_running() {
+            let cycle = bus.cycle()?;
+            bus.set_stop_request(Some(stop.clone()));
+            control(&mut bus, cycle);
+            bus.set_stop_request(None);
         }
+        bus.shut_down().map(|()| bus)
+    };
+    let thread = std::thread::Builder::new().name("servobus-cycle".into()).spawn(run);
+    let thread = thread.map_err(|cause| {
+        Error::new(ErrorKind::Timing, format_args!("cannot start the cyclic thread: {cause}"))
+    })?;
+    let runner = Runner { remote, should_stop, thread: Some(thread) };
+    match has_started.recv() {
+        Ok(()) => Ok(runner),
+        Err(_) => runner.stop().and(Err(Error::usage("the bus stopped as it started"))),
     }
 }
 

@@ -1,14 +1,17 @@
 //! All axes of a machine, and what involves more than one.
 
+mod completion;
 mod followers;
+mod handle;
+mod handle_server;
 mod line;
 
+pub use completion::Completion;
+pub use handle::AxisHandle;
 pub use line::Line;
 
-use crate::remote::Remote;
-use crate::{
-    Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, CommandId, Owner, Status,
-};
+use crate::{Axis, AxisConfig, AxisError, AxisId, Cam, CamId, CommandId, Owner, Status};
+use handle_server::HandleServer;
 use std::ops::{Index, IndexMut};
 use std::slice;
 
@@ -23,7 +26,7 @@ pub struct Axes {
     /// Whether an axis followed another in the last cycle.
     has_followers: bool,
     is_stopped: bool,
-    remote: Option<Box<Remote>>,
+    handle_server: Option<Box<HandleServer>>,
 }
 
 impl Axes {
@@ -38,7 +41,7 @@ impl Axes {
             lines_begun: 0,
             has_followers: false,
             is_stopped: false,
-            remote: None,
+            handle_server: None,
         }
     }
 
@@ -80,8 +83,8 @@ impl Axes {
     #[doc(hidden)]
     pub fn handle(&mut self, id: AxisId) -> AxisHandle {
         let index = self.index_of(id);
-        self.remote
-            .get_or_insert_with(|| Box::new(Remote::new(!self.is_stopped)))
+        self.handle_server
+            .get_or_insert_with(|| Box::new(HandleServer::new(!self.is_stopped)))
             .handle(&self.axes[index])
     }
 
@@ -139,18 +142,18 @@ impl Axes {
     #[doc(hidden)]
     pub fn set_running(&mut self, is_running: bool) {
         self.is_stopped = !is_running;
-        self.remote.iter_mut().for_each(|remote| remote.set_open(is_running));
+        self.handle_server.iter_mut().for_each(|handle_server| handle_server.set_open(is_running));
     }
 
     /// Makes every axis's demand, once a cycle, between the user's code and
     /// [`Axis::apply`].
     #[doc(hidden)]
     pub fn advance(&mut self) {
-        let Some(mut remote) = self.remote.take() else { return self.step() };
-        remote.take_requests(self);
+        let Some(mut handle_server) = self.handle_server.take() else { return self.step() };
+        handle_server.take_requests(self);
         self.step();
-        remote.send_replies(self);
-        self.remote = Some(remote);
+        handle_server.send_replies(self);
+        self.handle_server = Some(handle_server);
     }
 
     fn step(&mut self) {

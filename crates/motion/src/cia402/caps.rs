@@ -24,7 +24,7 @@ pub(super) struct Caps<'a> {
 }
 
 impl Caps<'_> {
-    pub(super) fn check(
+    pub(super) async fn check(
         &self,
         objects: &mut Objects<'_>,
         registers: &Registers,
@@ -72,17 +72,17 @@ impl Caps<'_> {
             }
             objects.warn(text);
         }
-        self.check_travel(objects, registers)
+        self.check_travel(objects, registers).await
     }
 
     /// Only a warning: many drives apply 0x607D only once homed, and homing moves the origin.
-    fn check_travel(
+    async fn check_travel(
         &self,
         objects: &mut Objects<'_>,
         registers: &Registers,
     ) -> Result<(), SetUpError> {
-        let Some(lowest) = objects.read(POSITION_LIMITS, 1, 4)? else { return Ok(()) };
-        let Some(highest) = objects.read(POSITION_LIMITS, 2, 4)? else { return Ok(()) };
+        let Some(lowest) = objects.read(POSITION_LIMITS, 1, 4).await? else { return Ok(()) };
+        let Some(highest) = objects.read(POSITION_LIMITS, 2, 4).await? else { return Ok(()) };
         let (lowest, highest) = (i64::from(lowest as i32), i64::from(highest as i32));
         if lowest >= highest || (lowest <= -NO_LIMIT && highest >= NO_LIMIT) {
             return Ok(());

@@ -18,13 +18,19 @@ pub struct Inspection {
 
 impl Inspection {
     /// Reads the axis whose objects are `offset` indices on, and writes nothing.
-    pub fn of(offset: u16, profile: &DeviceProfile, sdo: &mut dyn Sdo) -> Result<Self, SetUpError> {
+    pub async fn of(
+        offset: u16,
+        profile: &DeviceProfile,
+        sdo: &mut dyn Sdo,
+    ) -> Result<Self, SetUpError> {
         let objects = &mut Objects::new(sdo, offset);
-        let switches = LimitSwitches::learn(objects, profile)?;
-        let counts_per_turn = unit_sources::position_unit(objects)
-            .and_then(|unit| scale::counts_per_turn(objects, profile, unit));
+        let switches = LimitSwitches::learn(objects, profile).await?;
+        let counts_per_turn = match unit_sources::position_unit(objects).await {
+            Ok(unit) => scale::counts_per_turn(objects, profile, unit).await.ok(),
+            Err(_) => None,
+        };
         Ok(Self {
-            counts_per_turn: counts_per_turn.ok(),
+            counts_per_turn,
             limit_switch_bits: switches.statusword_bits,
             inverts_limit_inputs: switches.is_inverted,
         })

@@ -17,14 +17,14 @@ impl Loans {
     /// Writes each value that the drive no longer holds, and returns a sentence for each failure.
     ///
     /// The drive must be disabled, and get no more PDOs.
-    pub fn give_back(&self, sdo: &mut dyn Sdo) -> Vec<String> {
+    pub async fn give_back(&self, sdo: &mut dyn Sdo) -> Vec<String> {
         let mut failures = Vec::new();
         for &(register, found) in &self.0 {
             let (address, value) = (found.address(), found.data());
-            let outcome = match sdo.read(address) {
+            let outcome = match sdo.read(address).await {
                 Ok(held) if held.iter().zip(value).all(|(a, b)| a == b) => continue,
                 Err(error @ SdoError::Failed(_)) => Err(error),
-                _ => sdo.write(address, value),
+                _ => sdo.write(address, value).await,
             };
             match outcome {
                 Ok(()) => {}

@@ -2,7 +2,7 @@
 //!
 //! The bus does all I/O:
 //!
-//! 1. [`Cia402Drive::set_up`] learns about the drive through a blocking [`Sdo`].
+//! 1. [`Cia402Drive::set_up`] learns about the drive through an [`Sdo`].
 //! 2. The bus maps what it can of [`Cia402Drive::wanted_outputs`] and
 //!    [`Cia402Drive::wanted_inputs`], and tells [`Cia402Drive::bind`] where everything is.
 //! 3. At every start of the device it makes the [`Cia402Drive::start_up_writes`].
@@ -40,7 +40,7 @@ mod wiring;
 pub use inspection::Inspection;
 pub use loans::Loans;
 pub use offered_modes::AfterMapping;
-pub use sdo::{Sdo, SdoError, SdoRequest, SdoWrite, SetUpError};
+pub use sdo::{Sdo, SdoError, SdoFuture, SdoRequest, SdoWrite, SetUpError};
 pub use wiring::BrakeDelays;
 
 use crate::AxisError;

@@ -7,8 +7,9 @@ use servobus_profile::ObjectBits;
 const STATUSWORD: u16 = 0x6041;
 /// CiA 402 assigns nothing to this index, so it shows how a drive refuses an absent object.
 const UNASSIGNED: u16 = 0x603E;
-/// The object is write-only, or has no value yet. python-canopen gives 0x060A0023 for that.
-const UNREADABLE: [u32; 3] = [0x0601_0001, 0x060A_0023, 0x0800_0024];
+/// The object is write-only, or has no value yet. python-canopen gives "no connection" for that.
+const UNREADABLE: [AbortCode; 3] =
+    [AbortCode::WRITE_ONLY, AbortCode::NO_CONNECTION, AbortCode::NO_DATA];
 
 /// What an upload found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,11 +37,6 @@ pub(super) struct Objects<'a> {
     notes: Notes,
 }
 
-/// Whether a code speaks of the transfer or of the moment, and not of the object.
-fn is_transient(code: AbortCode) -> bool {
-    code.0 >> 24 == 0x05 || matches!(code.0, 0x0606_0000 | 0x0800_0021 | 0x0800_0022)
-}
-
 impl<'a> Objects<'a> {
     pub(super) fn new(sdo: &'a mut dyn Sdo, offset: u16) -> Self {
         Self { sdo, offset, for_absent: None, notes: Notes::default() }
@@ -59,25 +55,25 @@ impl<'a> Objects<'a> {
         self.notes
     }
 
-    pub(super) fn probe(&mut self, index: u16, sub_index: u8) -> Result<Reading, SetUpError> {
+    pub(super) async fn probe(&mut self, index: u16, sub_index: u8) -> Result<Reading, SetUpError> {
         let address = self.address(index, sub_index);
-        let mut reply = self.sdo.read(address);
+        let mut reply = self.sdo.read(address).await;
         match reply {
-            Err(SdoError::Aborted(code)) if !is_transient(code) => {}
-            Err(SdoError::Aborted(code)) if self.is_absence(Some(code)) => {
+            Err(SdoError::Aborted(code)) if !code.is_transient() => {}
+            Err(SdoError::Aborted(code)) if self.is_absence(Some(code)).await => {
                 return Ok(Reading::Absent);
             }
-            Err(SdoError::Failed(_)) if self.is_absence(None) => return Ok(Reading::Absent),
-            Err(_) => reply = self.sdo.read(address),
+            Err(SdoError::Failed(_)) if self.is_absence(None).await => return Ok(Reading::Absent),
+            Err(_) => reply = self.sdo.read(address).await,
             Ok(_) => {}
         }
         match reply {
             Ok(data) if (1..=4).contains(&data.len()) => {
                 Ok(Reading::Number(little_endian(&data), data.len() as u8))
             }
-            Err(SdoError::Aborted(code)) if is_transient(code) => Ok(Reading::Unreadable(code)),
+            Err(SdoError::Aborted(code)) if code.is_transient() => Ok(Reading::Unreadable(code)),
             Err(SdoError::Aborted(code))
-                if UNREADABLE.contains(&code.0) && !self.is_absence(Some(code)) =>
+                if UNREADABLE.contains(&code) && !self.is_absence(Some(code)).await =>
             {
                 Ok(Reading::Unreadable(code))
             }
@@ -88,18 +84,16 @@ impl<'a> Objects<'a> {
     }
 
     /// Whether this abort code, or silence, is how the drive answers for an absent object.
-    fn is_absence(&mut self, code: Option<AbortCode>) -> bool {
-        let is_dead = |it: &mut Self| {
-            matches!(it.sdo.read(it.address(STATUSWORD, 0)), Err(SdoError::Failed(_)))
-        };
-        if code.is_none() && is_dead(self) {
+    async fn is_absence(&mut self, code: Option<AbortCode>) -> bool {
+        let statusword = self.address(STATUSWORD, 0);
+        if code.is_none() && matches!(self.sdo.read(statusword).await, Err(SdoError::Failed(_))) {
             return false;
         }
         if self.for_absent.is_none() {
-            self.for_absent = match self.sdo.read(self.address(UNASSIGNED, 0)) {
+            self.for_absent = match self.sdo.read(self.address(UNASSIGNED, 0)).await {
                 Err(SdoError::Aborted(code)) => Some(Some(code)),
                 Err(SdoError::Failed(_)) => Some(None),
-                Ok(_) => Some(Some(AbortCode(0x0602_0000))),
+                Ok(_) => Some(Some(AbortCode::NO_SUCH_OBJECT)),
             };
             if self.for_absent == Some(None) {
                 let why = "the drive does not answer for absent objects, so the start waits for \
@@ -111,13 +105,13 @@ impl<'a> Objects<'a> {
     }
 
     /// The lowest `bytes` of a value that we can do without.
-    pub(super) fn read(
+    pub(super) async fn read(
         &mut self,
         index: u16,
         sub: u8,
         bytes: u8,
     ) -> Result<Option<u32>, SetUpError> {
-        Ok(match self.probe(index, sub)? {
+        Ok(match self.probe(index, sub).await? {
             Reading::Number(raw, _) => Some(lowest(raw, bytes)),
             _ => None,
         })
@@ -125,17 +119,17 @@ impl<'a> Objects<'a> {
 
     /// Likewise for a value that the scale or the units rest on. To take such an object for absent
     /// by mistake would move the motor wrongly, and the bus refuses a drive that changes the value.
-    pub(super) fn read_basis(
+    pub(super) async fn read_basis(
         &mut self,
         index: u16,
         sub_index: u8,
         bytes: u8,
     ) -> Result<Option<u32>, SetUpError> {
         let address = self.address(index, sub_index);
-        let mut reading = self.probe(index, sub_index)?;
+        let mut reading = self.probe(index, sub_index).await?;
         // On a silent drive, one lost reply looks like an absent object.
         if reading == Reading::Absent && self.for_absent == Some(None) {
-            reading = self.probe(index, sub_index)?;
+            reading = self.probe(index, sub_index).await?;
         }
         match reading {
             Reading::Number(raw, size) => {
@@ -151,14 +145,17 @@ impl<'a> Objects<'a> {
     }
 
     /// Whether the drive has one of these bits set.
-    pub(super) fn is_set(&mut self, bits: Option<ObjectBits>) -> Result<bool, SetUpError> {
+    pub(super) async fn is_set(&mut self, bits: Option<ObjectBits>) -> Result<bool, SetUpError> {
         let Some(bits) = bits else { return Ok(false) };
-        Ok(self.read_basis(bits.index(), 0, 4)?.is_some_and(|value| value & bits.mask() != 0))
+        Ok(self.read_basis(bits.index(), 0, 4).await?.is_some_and(|value| value & bits.mask() != 0))
     }
 
     /// The inner error is the drive's refusal.
-    pub(super) fn write(&mut self, write: SdoWrite) -> Result<Result<(), AbortCode>, SetUpError> {
-        match self.sdo.write(write.address(), write.data()) {
+    pub(super) async fn write(
+        &mut self,
+        write: SdoWrite,
+    ) -> Result<Result<(), AbortCode>, SetUpError> {
+        match self.sdo.write(write.address(), write.data()).await {
             Ok(()) => Ok(Ok(())),
             Err(SdoError::Aborted(code)) => Ok(Err(code)),
             Err(error) => Err(SetUpError::Sdo(write.address(), error)),

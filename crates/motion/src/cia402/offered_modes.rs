@@ -29,8 +29,8 @@ pub(super) struct ModeChoice {
 }
 
 /// Descriptions often leave the list at zero, and so may a drive.
-fn read_list(objects: &mut Objects<'_>) -> Result<Option<SupportedModes>, SetUpError> {
-    let list = objects.read(SUPPORTED_MODES, 0, 4)?.map(SupportedModes);
+async fn read_list(objects: &mut Objects<'_>) -> Result<Option<SupportedModes>, SetUpError> {
+    let list = objects.read(SUPPORTED_MODES, 0, 4).await?.map(SupportedModes);
     Ok(list.filter(|&list| members(list).next().is_some()))
 }
 
@@ -65,7 +65,7 @@ fn is_synchronous(mode: Mode) -> bool {
 }
 
 impl ModeChoice {
-    pub(super) fn make(
+    pub(super) async fn make(
         config: &AxisConfig,
         profile: &DeviceProfile,
         objects: &mut Objects<'_>,
@@ -73,7 +73,7 @@ impl ModeChoice {
     ) -> Result<Self, SetUpError> {
         let set = |modes: &Vec<Mode>| modes.iter().copied().collect::<SupportedModes>();
         let given = profile.given.modes.supported.as_ref().map(set);
-        let live = if given.is_none() { read_list(objects)? } else { None };
+        let live = if given.is_none() { read_list(objects).await? } else { None };
         let listed = given.or(live).or(profile.built_in.modes.supported.as_ref().map(set));
         let is_declared = !config.modes.is_empty();
         let mut possible = listed.unwrap_or(SupportedModes(u32::MAX));
@@ -131,11 +131,11 @@ impl ModeChoice {
     }
 
     /// Judges a provisional choice by the list that the drive gives after mapping.
-    pub(super) fn confirm(self, objects: &mut Objects<'_>) -> Result<(), SetUpError> {
+    pub(super) async fn confirm(self, objects: &mut Objects<'_>) -> Result<(), SetUpError> {
         if !self.is_provisional() {
             return Ok(());
         }
-        let listed = read_list(objects)?.unwrap_or(self.used);
+        let listed = read_list(objects).await?.unwrap_or(self.used);
         match members(self.used).find(|&mode| !listed.contains(mode)) {
             Some(mode) => Err(not_listed(self.used, listed, mode)),
             None => Ok(()),
@@ -152,8 +152,8 @@ pub struct AfterMapping {
 
 impl AfterMapping {
     /// Refuses a drive that still does not list a mode of the axis.
-    pub fn check(self, sdo: &mut dyn super::Sdo) -> Result<(), SetUpError> {
-        self.modes.confirm(&mut Objects::new(sdo, self.offset))
+    pub async fn check(self, sdo: &mut dyn super::Sdo) -> Result<(), SetUpError> {
+        self.modes.confirm(&mut Objects::new(sdo, self.offset)).await
     }
 
     /// The modes to declare instead if the start fails, for an axis that declares none.

@@ -40,7 +40,7 @@ enum Answer {
 impl Ramps<'_> {
     /// Tries gentler ramps until the drive takes one. A drive of unknown units gets one try: if its
     /// ramps are times, then a number that it takes would be a stop of many seconds.
-    fn offer(
+    async fn offer(
         &self,
         writer: &mut Writer<'_, '_>,
         register: Register,
@@ -48,7 +48,7 @@ impl Ramps<'_> {
         number: impl Fn(f64) -> i64,
     ) -> Result<Answer, SetUpError> {
         let first = number(rate);
-        let Err(code) = writer.settle(register, first)? else {
+        let Err(code) = writer.settle(register, first).await? else {
             return Ok(Answer::Took(self.units.rate(first).unwrap_or(rate)));
         };
         let may_be_range = matches!(Refusal::of(code), Refusal::OutOfRange | Refusal::Vague);
@@ -66,7 +66,7 @@ impl Ramps<'_> {
                 Some((value, own)) if own >= rate => (value, own),
                 _ => (number(rate), rate),
             };
-            if writer.settle(register, value)?.is_ok() {
+            if writer.settle(register, value).await?.is_ok() {
                 writer.registers.confine(register, self.units.ramps_up_to(value));
                 return Ok(Answer::Took(rate));
             }
@@ -124,7 +124,10 @@ impl Ramps<'_> {
     }
 
     /// Sets the ramps of PP and PV, and learns which the drive takes.
-    pub(super) fn set_profile_ramps(&self, writer: &mut Writer<'_, '_>) -> Result<(), SetUpError> {
+    pub(super) async fn set_profile_ramps(
+        &self,
+        writer: &mut Writer<'_, '_>,
+    ) -> Result<(), SetUpError> {
         use Register::{ProfileAcceleration, ProfileDeceleration};
         if self.units.acceleration(self.deceleration).is_none() {
             return Err(ConfigError::OutOfRange("stop deceleration").into());
@@ -136,7 +139,7 @@ impl Ramps<'_> {
             if !writer.registers.has(register) || number(wanted) == 0 {
                 continue;
             }
-            let rate = match self.offer(writer, register, wanted, number)? {
+            let rate = match self.offer(writer, register, wanted, number).await? {
                 Answer::Took(rate) if rate >= STEP * wanted * 1.01 => continue,
                 Answer::Took(rate) => Some(rate),
                 Answer::Refused(value, code) => match Refusal::of(code) {
@@ -163,7 +166,11 @@ impl Ramps<'_> {
     }
 
     /// Makes one ramp at least as steep as the axis's stop. Returns its rate, if that is known.
-    fn harden(&self, writer: &mut Writer<'_, '_>, at: Register) -> Result<Option<f64>, SetUpError> {
+    async fn harden(
+        &self,
+        writer: &mut Writer<'_, '_>,
+        at: Register,
+    ) -> Result<Option<f64>, SetUpError> {
         let found = self.found_rate(writer, at);
         let is_ordered = self.is_given && at == Register::QuickStopDeceleration;
         let is_wanted = match found {
@@ -177,7 +184,10 @@ impl Ramps<'_> {
             }
             return Ok(found);
         }
-        match self.offer(writer, at, self.deceleration, |it| self.units.stop_ramp(it).into())? {
+        match self
+            .offer(writer, at, self.deceleration, |it| self.units.stop_ramp(it).into())
+            .await?
+        {
             Answer::Took(rate) => Ok(Some(rate)),
             Answer::Refused(value, code)
                 if is_ordered && found.is_none() && Refusal::of(code) == Refusal::OutOfRange =>
@@ -189,17 +199,20 @@ impl Ramps<'_> {
     }
 
     /// The quick stop is what halts the motor when the host cannot.
-    pub(super) fn set_quick_stop(&self, writer: &mut Writer<'_, '_>) -> Result<(), SetUpError> {
+    pub(super) async fn set_quick_stop(
+        &self,
+        writer: &mut Writer<'_, '_>,
+    ) -> Result<(), SetUpError> {
         use Register::{
             MaxDeceleration, ProfileDeceleration, QuickStopDeceleration, QuickStopOption,
         };
         if self.keeps_own_stop {
             return Ok(());
         }
-        if let Some(rate) = self.harden(writer, MaxDeceleration)? {
+        if let Some(rate) = self.harden(writer, MaxDeceleration).await? {
             self.judge(writer, MaxDeceleration, rate)?;
         }
-        let mut stop = (QuickStopDeceleration, self.harden(writer, QuickStopDeceleration)?);
+        let mut stop = (QuickStopDeceleration, self.harden(writer, QuickStopDeceleration).await?);
 
         // Option 0 lets the motor coast, and 1 and 5 use the ramp of the last profile move. 2 and 6
         // use 0x6085, and end in the same states. The others stop as hard as the drive can.
@@ -207,11 +220,11 @@ impl Ramps<'_> {
             writer.keep(QuickStopOption);
         } else if let Some(option @ (0 | 1 | 5)) = writer.registers.found(QuickStopOption) {
             let on_ramp = if option == 5 { 6 } else { 2 };
-            if stop.1.is_none() || writer.settle(QuickStopOption, on_ramp)?.is_err() {
+            if stop.1.is_none() || writer.settle(QuickStopOption, on_ramp).await?.is_err() {
                 let rate = match option {
                     0 => None,
                     _ if writer.registers.is_touched(ProfileDeceleration) => return Ok(()),
-                    _ => self.harden(writer, ProfileDeceleration)?,
+                    _ => self.harden(writer, ProfileDeceleration).await?,
                 };
                 stop = (if option == 0 { QuickStopOption } else { ProfileDeceleration }, rate);
             }

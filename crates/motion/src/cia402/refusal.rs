@@ -17,11 +17,14 @@ pub(super) enum Refusal {
 
 impl Refusal {
     pub(super) fn of(code: AbortCode) -> Self {
-        match code.0 {
-            0x0601_0000 | 0x0601_0002 | 0x0602_0000 | 0x0609_0011 => Self::Unwritable,
-            0x0601_0006 | 0x0800_0021 | 0x0800_0022 => Self::NotNow,
-            0x0607_0010 | 0x0607_0013 => Self::TooShort,
-            0x0609_0030..=0x0609_0032 => Self::OutOfRange,
+        match code {
+            AbortCode::UNSUPPORTED_ACCESS | AbortCode::READ_ONLY => Self::Unwritable,
+            AbortCode::NO_SUCH_OBJECT | AbortCode::NO_SUCH_SUB_INDEX => Self::Unwritable,
+            AbortCode::MAPPED_TO_PDO | AbortCode::LOCAL_CONTROL | AbortCode::WRONG_STATE => {
+                Self::NotNow
+            }
+            AbortCode::WRONG_LENGTH | AbortCode::TOO_SHORT => Self::TooShort,
+            AbortCode::OUT_OF_RANGE | AbortCode::TOO_HIGH | AbortCode::TOO_LOW => Self::OutOfRange,
             _ => Self::Vague,
         }
     }

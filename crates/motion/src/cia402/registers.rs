@@ -150,7 +150,10 @@ pub(super) struct Registers {
 
 impl Registers {
     /// Reads every register of the axis at `offset`.
-    pub(super) fn read_from(objects: &mut Objects<'_>, offset: u16) -> Result<Self, SetUpError> {
+    pub(super) async fn read_from(
+        objects: &mut Objects<'_>,
+        offset: u16,
+    ) -> Result<Self, SetUpError> {
         let mut registers = Self {
             offset,
             values: [0; COUNT],
@@ -169,7 +172,7 @@ impl Registers {
         };
         let mut readings = Vec::new();
         for &(index, sub_index, ..) in Register::TABLE {
-            readings.push(objects.probe(index, sub_index)?);
+            readings.push(objects.probe(index, sub_index).await?);
         }
         // Some drives pad every upload to four bytes. The statusword shows whether this one does.
         let is_exact = matches!(readings[Register::Statusword as usize], Reading::Number(_, 2));

@@ -24,14 +24,14 @@ fn in_doubt(index: u16, value: f64, likely: ScaleSource) -> SetUpError {
 }
 
 /// Sub-index 1 over sub-index 2.
-fn ratio(objects: &mut Objects<'_>, index: u16) -> Result<Option<f64>, SetUpError> {
-    let mut part = |sub_index| match objects.read_basis(index, sub_index, 4) {
+async fn ratio(objects: &mut Objects<'_>, index: u16) -> Result<Option<f64>, SetUpError> {
+    let mut part = async |sub_index| match objects.read_basis(index, sub_index, 4).await {
         Err(SetUpError::Sdo(address, super::SdoError::Aborted(code))) => {
             Err(unknown(format_args!("it refuses to give {address}: {code}")))
         }
         outcome => outcome,
     };
-    match (part(1)?, part(2)?) {
+    match (part(1).await?, part(2).await?) {
         (Some(0), _) | (_, Some(0)) => Err(unknown(format_args!("{index:#06X} holds a zero"))),
         (Some(over), Some(under)) => Ok(Some(f64::from(over) / f64::from(under))),
         (None, None) => Ok(None),
@@ -40,7 +40,7 @@ fn ratio(objects: &mut Objects<'_>, index: u16) -> Result<Option<f64>, SetUpErro
 }
 
 /// `unit` is what the drive declares in 0x60A8.
-pub(super) fn counts_per_turn(
+pub(super) async fn counts_per_turn(
     objects: &mut Objects<'_>,
     profile: &DeviceProfile,
     unit: Option<SiUnit>,
@@ -49,44 +49,54 @@ pub(super) fn counts_per_turn(
     let counts = match (given.counts_per_turn, given.gearing, unit.and_then(|it| it.distance(0))) {
         (Some(counts), ..) => counts,
         (_, None, Some(Distance::Turns(turns))) => {
-            1.0 / turns / ratio(objects, GEAR_RATIO)?.unwrap_or(1.0)
+            1.0 / turns / ratio(objects, GEAR_RATIO).await?.unwrap_or(1.0)
         }
         _ => match (profile.scale.gearing, built_in.counts_per_turn) {
             (None, Some(counts)) => counts,
-            (Some(ScaleSource::GearRatio), _) => geared(objects, profile, GEAR_RATIO)?,
-            (Some(ScaleSource::PositionFactor), _) => geared(objects, profile, POSITION_FACTOR)?,
-            _ => by_factor_group(objects, profile)?,
+            (Some(ScaleSource::GearRatio), _) => geared(objects, profile, GEAR_RATIO).await?,
+            (Some(ScaleSource::PositionFactor), _) => {
+                geared(objects, profile, POSITION_FACTOR).await?
+            }
+            _ => by_factor_group(objects, profile).await?,
         },
     };
     // Dividing by a quotient can miss a whole number by the last bit.
     Ok(if (counts - counts.round()).abs() < counts * 1e-14 { counts.round() } else { counts })
 }
 
-fn encoder(objects: &mut Objects<'_>, profile: &DeviceProfile) -> Result<Option<f64>, SetUpError> {
+async fn encoder(
+    objects: &mut Objects<'_>,
+    profile: &DeviceProfile,
+) -> Result<Option<f64>, SetUpError> {
     // A built-in number is what the drive counts with any encoder, so 0x608F is not asked.
     match profile.scale.increments_per_turn {
         Some(increments) => Ok(Some(increments)),
-        None => Ok(ratio(objects, ENCODER)?.filter(|&increments| increments > 1.0)),
+        None => Ok(ratio(objects, ENCODER).await?.filter(|&increments| increments > 1.0)),
     }
 }
 
-fn geared(
+async fn geared(
     objects: &mut Objects<'_>,
     profile: &DeviceProfile,
     gear: u16,
 ) -> Result<f64, SetUpError> {
-    let increments = encoder(objects, profile)?;
+    let increments = encoder(objects, profile).await?;
     let increments = increments.ok_or_else(|| unknown("0x608F gives no encoder resolution"))?;
     Ok(increments
-        / ratio(objects, gear)?.ok_or_else(|| unknown(format!("it lacks {gear:#06X}")))?)
+        / ratio(objects, gear).await?.ok_or_else(|| unknown(format!("it lacks {gear:#06X}")))?)
 }
 
-fn by_factor_group(objects: &mut Objects<'_>, profile: &DeviceProfile) -> Result<f64, SetUpError> {
+async fn by_factor_group(
+    objects: &mut Objects<'_>,
+    profile: &DeviceProfile,
+) -> Result<f64, SetUpError> {
     let is_chosen = profile.scale.gearing.is_some();
-    let encoder = encoder(objects, profile)?;
-    let gear = ratio(objects, GEAR_RATIO)?.unwrap_or(1.0);
-    let feed = ratio(objects, FEED)?;
-    if !is_chosen && let Some(factor) = ratio(objects, POSITION_FACTOR)?.filter(|&it| it != 1.0) {
+    let encoder = encoder(objects, profile).await?;
+    let gear = ratio(objects, GEAR_RATIO).await?.unwrap_or(1.0);
+    let feed = ratio(objects, FEED).await?;
+    if !is_chosen
+        && let Some(factor) = ratio(objects, POSITION_FACTOR).await?.filter(|&it| it != 1.0)
+    {
         return Err(in_doubt(POSITION_FACTOR, factor, ScaleSource::PositionFactor));
     }
     match (encoder, feed) {

@@ -3,14 +3,18 @@
 use crate::{ConfigError, Mode};
 use servobus_od::{AbortCode, Address};
 use std::error::Error;
+use std::pin::Pin;
 
-/// Blocking access to a device's objects, during set-up.
+/// A transfer under way.
+pub type SdoFuture<'a, T> = Pin<Box<dyn Future<Output = Result<T, SdoError>> + 'a>>;
+
+/// Access to a device's objects, during set-up. The bus runs many set-ups side by side.
 pub trait Sdo {
-    /// Uploads an object. For a device without SDO, abort with 0x06020000.
-    fn read(&mut self, address: Address) -> Result<Vec<u8>, SdoError>;
+    /// Uploads an object. A device without SDO aborts with [`AbortCode::NO_SUCH_OBJECT`].
+    fn read(&mut self, address: Address) -> SdoFuture<'_, Vec<u8>>;
 
     /// Downloads an object.
-    fn write(&mut self, address: Address, data: &[u8]) -> Result<(), SdoError>;
+    fn write<'a>(&'a mut self, address: Address, data: &'a [u8]) -> SdoFuture<'a, ()>;
 }
 
 /// Why an [`Sdo`] transfer failed.

@@ -62,7 +62,7 @@ impl Cia402Drive {
     /// It tries the [start-up writes](Self::start_up_writes), so the drive must not be enabled.
     /// After an error the drive is as it was. Otherwise the caller gives back its
     /// [loans](Self::loans) in the end.
-    pub fn set_up(
+    pub async fn set_up(
         config: &AxisConfig,
         period: Duration,
         offset: u16,
@@ -71,13 +71,13 @@ impl Cia402Drive {
     ) -> Result<Self, SetUpError> {
         config.check()?;
         let mut objects = Objects::new(sdo, offset);
-        let mut drive = Self::learn(config, offset, profile, &mut objects)?;
-        drive.check_speeds(config, profile, &mut objects)?;
-        let outcome = drive.prepare(config, period, profile, &mut objects);
+        let mut drive = Self::learn(config, offset, profile, &mut objects).await?;
+        drive.check_speeds(config, profile, &mut objects).await?;
+        let outcome = drive.prepare(config, period, profile, &mut objects).await;
         drive.notes = objects.into_notes();
         if let Err(error) = outcome {
             // The first failure is the one to report.
-            drive.loans().give_back(sdo);
+            drive.loans().give_back(sdo).await;
             return Err(error);
         }
         drive.choose_entries();
@@ -86,21 +86,22 @@ impl Cia402Drive {
     }
 
     /// Only reads.
-    fn learn(
+    async fn learn(
         config: &AxisConfig,
         offset: u16,
         profile: &DeviceProfile,
         objects: &mut Objects<'_>,
     ) -> Result<Self, SetUpError> {
-        let registers = Registers::read_from(objects, offset)?;
-        let modes = ModeChoice::make(config, profile, objects, &registers)?;
-        let position_unit = unit_sources::position_unit(objects)?;
+        let registers = Registers::read_from(objects, offset).await?;
+        let modes = ModeChoice::make(config, profile, objects, &registers).await?;
+        let position_unit = unit_sources::position_unit(objects).await?;
         let counts_per_turn = match config.counts_per_turn {
             Some(counts) => counts,
-            None => scale::counts_per_turn(objects, profile, position_unit)?,
+            None => scale::counts_per_turn(objects, profile, position_unit).await?,
         };
         let units =
-            unit_sources::choose(objects, profile, position_unit, needed_units(config, modes))?;
+            unit_sources::choose(objects, profile, position_unit, needed_units(config, modes))
+                .await?;
 
         let mut capabilities = Capabilities::new(counts_per_turn, modes.used());
         for &feature in &config.features {
@@ -109,12 +110,12 @@ impl Cia402Drive {
             }
             capabilities = capabilities.with(feature);
         }
-        let limit_switches = LimitSwitches::learn(objects, profile)?;
+        let limit_switches = LimitSwitches::learn(objects, profile).await?;
         let has_limit_inputs =
             limit_switches.is_described || capabilities.has(Feature::DigitalInputs);
         let first_mode = first_mode(modes);
         let counts_per_unit = counts_per_turn / config.units.per_turn;
-        let brake = BrakeDelays::learn(objects, profile)?;
+        let brake = BrakeDelays::learn(objects, profile).await?;
         let mut handshakes = Handshakes::new(profile, brake, counts_per_turn);
         let settings = *handshakes.settings();
         let position = registers.found(Register::Position).map(|counts| counts as i32);
@@ -173,7 +174,7 @@ impl Cia402Drive {
     }
 
     /// Whether the axis's maximum velocity fits the drive's objects, and its caps.
-    fn check_speeds(
+    async fn check_speeds(
         &self,
         config: &AxisConfig,
         profile: &DeviceProfile,
@@ -198,11 +199,11 @@ impl Cia402Drive {
             counts_per_unit: self.counts_per_unit(config),
             is_profiled: self.uses(&[Mode::ProfilePosition, Mode::ProfileVelocity]),
         };
-        caps.check(objects, &self.registers)
+        caps.check(objects, &self.registers).await
     }
 
     /// Makes the start-up writes.
-    fn prepare(
+    async fn prepare(
         &mut self,
         config: &AxisConfig,
         period: Duration,
@@ -225,29 +226,29 @@ impl Cia402Drive {
             list: &mut self.start_up_writes,
         };
         if modes.uses_profile_ramps() {
-            ramps.set_profile_ramps(writer)?;
+            ramps.set_profile_ramps(writer).await?;
         }
-        ramps.set_quick_stop(writer)?;
-        self.torque_limits = TorqueLimits::check(writer, profile)?;
+        ramps.set_quick_stop(writer).await?;
+        self.torque_limits = TorqueLimits::check(writer, profile).await?;
 
         if modes.uses_profile_velocity() {
-            writer.clear_target(Register::TargetVelocity)?;
+            writer.clear_target(Register::TargetVelocity).await?;
         }
         if modes.uses(&[Mode::ProfileTorque]) {
-            writer.clear_target(Register::TargetTorque)?;
+            writer.clear_target(Register::TargetTorque).await?;
         }
         // A torque offset stays: it moves no controlled axis, and may carry a hanging load.
         for offset in [Register::PositionOffset, Register::VelocityOffset] {
             if is_cyclic && writer.registers.get(offset) != 0 {
-                writer.clear_target(offset)?;
+                writer.clear_target(offset).await?;
             }
         }
         // A drive may refuse a mode that it does not list yet.
         match modes.is_provisional() {
             true => writer.defer(Register::Mode, self.first_mode.code().into()),
-            false => writer.set_mode(self.first_mode)?,
+            false => writer.set_mode(self.first_mode).await?,
         }
-        if is_cyclic { writer.set_period(period) } else { Ok(()) }
+        if is_cyclic { writer.set_period(period).await } else { Ok(()) }
     }
 
     /// Records what the drive holds after its start-up writes, and clears every target.

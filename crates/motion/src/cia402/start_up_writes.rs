@@ -8,9 +8,6 @@ use crate::Mode;
 use servobus_od::AbortCode;
 use std::time::Duration;
 
-const ABSENT: AbortCode = AbortCode(0x0602_0000);
-const TOO_HIGH: AbortCode = AbortCode(0x0609_0031);
-
 #[derive(Debug, Default)]
 pub(super) struct StartUpWrites {
     /// For the bus, which compares each with what the drive holds before it writes.
@@ -61,21 +58,21 @@ fn period_in(period: Duration, exponent: i64) -> Option<u8> {
 
 impl Writer<'_, '_> {
     /// Has the drive hold `value`, without a write if it does already. The inner error is its refusal.
-    pub(super) fn settle(
+    pub(super) async fn settle(
         &mut self,
         register: Register,
         value: i64,
     ) -> Result<Result<(), AbortCode>, SetUpError> {
         let registers = &mut *self.registers;
         if !registers.has(register) {
-            return Ok(Err(ABSENT));
+            return Ok(Err(AbortCode::NO_SUCH_OBJECT));
         } else if !registers.fits(register, value) {
-            return Ok(Err(TOO_HIGH));
+            return Ok(Err(AbortCode::TOO_HIGH));
         }
         if registers.found(register).is_none() || registers.get(register) != value {
             // A write without a reply may have arrived all the same.
             registers.touch(register);
-            while let Err(code) = self.objects.write(registers.write_of(register, value))? {
+            while let Err(code) = self.objects.write(registers.write_of(register, value)).await? {
                 if Refusal::of(code) != Refusal::TooShort || !registers.widen(register) {
                     return Ok(Err(code));
                 }
@@ -106,16 +103,16 @@ impl Writer<'_, '_> {
     }
 
     /// A target that an earlier program left must not move the motor.
-    pub(super) fn clear_target(&mut self, register: Register) -> Result<(), SetUpError> {
-        if self.registers.has(register) && self.settle(register, 0)?.is_err() {
+    pub(super) async fn clear_target(&mut self, register: Register) -> Result<(), SetUpError> {
+        if self.registers.has(register) && self.settle(register, 0).await?.is_err() {
             self.defer(register, 0);
         }
         Ok(())
     }
 
-    pub(super) fn set_mode(&mut self, mode: Mode) -> Result<(), SetUpError> {
+    pub(super) async fn set_mode(&mut self, mode: Mode) -> Result<(), SetUpError> {
         let code = mode.code().into();
-        match self.settle(Register::Mode, code)?.map_err(|code| (Refusal::of(code), code)) {
+        match self.settle(Register::Mode, code).await?.map_err(|code| (Refusal::of(code), code)) {
             // It has one mode, or takes the mode only in a PDO.
             Ok(()) | Err((Refusal::Unwritable, _)) => {}
             Err((Refusal::OutOfRange, code)) => {
@@ -131,7 +128,7 @@ impl Writer<'_, '_> {
     }
 
     /// Tells the drive the cycle in 0x60C2, in milliseconds where that is possible.
-    pub(super) fn set_period(&mut self, period: Duration) -> Result<(), SetUpError> {
+    pub(super) async fn set_period(&mut self, period: Duration) -> Result<(), SetUpError> {
         use Register::{PeriodExponent, PeriodValue};
         if !self.registers.has(PeriodValue) {
             return Ok(());
@@ -139,21 +136,21 @@ impl Writer<'_, '_> {
         let mut exponents = [-3, -4, -5, -6, -2, -1, -7].into_iter();
         let preferred = exponents.find_map(|it| Some((period_in(period, it)?, it)));
         let (value, exponent) = preferred.ok_or(SetUpError::Period)?;
-        let mut outcome = self.settle(PeriodValue, value.into())?;
+        let mut outcome = self.settle(PeriodValue, value.into()).await?;
         if outcome.is_ok() && self.registers.has(PeriodExponent) {
-            outcome = self.settle(PeriodExponent, exponent)?;
+            outcome = self.settle(PeriodExponent, exponent).await?;
         }
         let Err(code) = outcome else { return Ok(()) };
 
         let own = self.registers.found(PeriodExponent).and_then(|it| period_in(period, it));
         if let Some(value) = own
-            && self.settle(PeriodValue, value.into())?.is_ok()
+            && self.settle(PeriodValue, value.into()).await?.is_ok()
         {
             return Ok(());
         }
         // Half of a new period would be worse than the old one.
         if let Some(found) = self.registers.found(PeriodValue) {
-            let _ = self.settle(PeriodValue, found)?;
+            let _ = self.settle(PeriodValue, found).await?;
         }
         self.unlist(PeriodValue);
         self.objects.warn(format!(

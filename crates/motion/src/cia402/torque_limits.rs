@@ -42,7 +42,7 @@ pub(super) fn least(registers: &Registers) -> Option<f64> {
 }
 
 impl TorqueLimits {
-    pub(super) fn check(
+    pub(super) async fn check(
         writer: &mut Writer<'_, '_>,
         profile: &DeviceProfile,
     ) -> Result<Self, SetUpError> {
@@ -50,7 +50,7 @@ impl TorqueLimits {
             let limit = thousandths(percent).max(1).into();
             for register in ALL {
                 let is_zero = writer.registers.found(register).unwrap_or(0) == 0;
-                if is_zero && writer.settle(register, limit)?.is_err() {
+                if is_zero && writer.settle(register, limit).await?.is_err() {
                     // A fixed PDO may carry what no SDO can write.
                     writer.registers.store(register, limit);
                 }

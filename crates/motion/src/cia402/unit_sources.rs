@@ -72,25 +72,25 @@ fn scaled(unit: SpeedUnit, by: f64) -> SpeedUnit {
 }
 
 /// A ratio that is in use: present, without a zero, and not 1.
-fn factor(objects: &mut Objects<'_>, index: u16) -> Result<Option<f64>, SetUpError> {
-    let Some(over @ 1..) = objects.read(index, 1, 4)? else { return Ok(None) };
-    let under = objects.read(index, 2, 4)?.filter(|&under| under != 0 && under != over);
+async fn factor(objects: &mut Objects<'_>, index: u16) -> Result<Option<f64>, SetUpError> {
+    let Some(over @ 1..) = objects.read(index, 1, 4).await? else { return Ok(None) };
+    let under = objects.read(index, 2, 4).await?.filter(|&under| under != 0 && under != over);
     Ok(under.map(|under| f64::from(over) / f64::from(under)))
 }
 
-pub(super) fn position_unit(objects: &mut Objects<'_>) -> Result<Option<SiUnit>, SetUpError> {
-    Ok(objects.read_basis(POSITION_UNIT, 0, 4)?.and_then(SiUnit::new))
+pub(super) async fn position_unit(objects: &mut Objects<'_>) -> Result<Option<SiUnit>, SetUpError> {
+    Ok(objects.read_basis(POSITION_UNIT, 0, 4).await?.and_then(SiUnit::new))
 }
 
 impl Quantity {
     /// `plain` is the unit that a factor applies to.
-    fn read(
+    async fn read(
         &self,
         objects: &mut Objects<'_>,
         position: Option<SiUnit>,
         plain: SpeedUnit,
     ) -> Result<Declared, SetUpError> {
-        let unit = match objects.read_basis(self.si_unit, 0, 4)?.and_then(SiUnit::new) {
+        let unit = match objects.read_basis(self.si_unit, 0, 4).await?.and_then(SiUnit::new) {
             Some(code) => {
                 let position =
                     position.map_or(Some(Distance::Increments(1.0)), |it| it.distance(0));
@@ -109,10 +109,10 @@ impl Quantity {
                 };
                 Some(unit)
             }
-            None => self.read_dimension(objects)?,
+            None => self.read_dimension(objects).await?,
         };
         for &index in self.factors {
-            if let Some(factor) = factor(objects, index)? {
+            if let Some(factor) = factor(objects, index).await? {
                 let why =
                     format!("{index:#06X} is {factor}, and vendors apply it in different ways");
                 return Ok(Declared::Unclear(
@@ -122,7 +122,7 @@ impl Quantity {
             }
         }
         if matches!(unit, Some(SpeedUnit::Rpm(_)))
-            && let Some(gear) = factor(objects, GEAR_RATIO)?
+            && let Some(gear) = factor(objects, GEAR_RATIO).await?
         {
             let why = format!("it may count turns before or after its gear of {gear} (0x6091)");
             return Ok(Declared::Unclear(why, unit));
@@ -130,13 +130,16 @@ impl Quantity {
         Ok(unit.map_or(Declared::Nothing, Declared::Unit))
     }
 
-    fn read_dimension(&self, objects: &mut Objects<'_>) -> Result<Option<SpeedUnit>, SetUpError> {
+    async fn read_dimension(
+        &self,
+        objects: &mut Objects<'_>,
+    ) -> Result<Option<SpeedUnit>, SetUpError> {
         /// "Turns per minute", which maxon's EPOS2 also gives for its ramps in rpm/s.
         const RPM: u32 = 0xA4;
-        if objects.read_basis(self.dimension, 0, 1)? != Some(RPM) {
+        if objects.read_basis(self.dimension, 0, 1).await? != Some(RPM) {
             return Ok(None);
         }
-        let exponent = objects.read_basis(self.dimension - 1, 0, 1)?.unwrap_or(0);
+        let exponent = objects.read_basis(self.dimension - 1, 0, 1).await?.unwrap_or(0);
         Ok(power_of_ten(exponent as u8).map(SpeedUnit::Rpm))
     }
 
@@ -152,18 +155,18 @@ impl Quantity {
 
 /// Whether velocities count against positions. `None` if the polarity says so and no profile
 /// confirms it, since many drives ignore its bit 6.
-fn inversion(
+async fn inversion(
     objects: &mut Objects<'_>,
     profile: &DeviceProfile,
 ) -> Result<Option<bool>, SetUpError> {
     if let Some(is_inverted) = profile.units.inverted_velocity {
         return Ok(Some(is_inverted));
     }
-    let polarity = objects.read_basis(POLARITY, 0, 1)?.unwrap_or(0);
+    let polarity = objects.read_basis(POLARITY, 0, 1).await?.unwrap_or(0);
     Ok(matches!(polarity >> 6, 0b00 | 0b11).then_some(false))
 }
 
-pub(super) fn choose(
+pub(super) async fn choose(
     objects: &mut Objects<'_>,
     profile: &DeviceProfile,
     position: Option<SiUnit>,
@@ -174,7 +177,7 @@ pub(super) fn choose(
 
     let declared = match given.velocity {
         Some(unit) => Declared::Unit(unit),
-        None => VELOCITY.read(objects, position, STANDARD)?,
+        None => VELOCITY.read(objects, position, STANDARD).await?,
     };
     let needs_speed = needs.velocity
         || needs.homing_speed
@@ -188,11 +191,11 @@ pub(super) fn choose(
         (Declared::Unclear(..), _) => (STANDARD, Trust::Unusable),
     };
     let is_switched =
-        given.velocity.is_none() && objects.is_set(profile.units.counts_per_second_if)?;
+        given.velocity.is_none() && objects.is_set(profile.units.counts_per_second_if).await?;
 
     let declared = match given.acceleration {
         Some(_) => Declared::Nothing,
-        None => ACCELERATION.read(objects, position, speed)?,
+        None => ACCELERATION.read(objects, position, speed).await?,
     };
     let (ramp, ramp_trust) = match (declared, profile.units.acceleration) {
         (Declared::Unit(unit), _) => (per_second(unit), Trust::Known),
@@ -208,7 +211,7 @@ pub(super) fn choose(
         _ => (per_second(STANDARD), Trust::Unusable),
     };
 
-    let is_inverted = inversion(objects, profile)?;
+    let is_inverted = inversion(objects, profile).await?;
     if is_inverted.is_none() {
         if needs.velocity {
             return Err(SetUpError::Unsuitable(format!(

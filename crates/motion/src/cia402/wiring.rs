@@ -17,7 +17,7 @@ pub(super) struct LimitSwitches {
 }
 
 impl LimitSwitches {
-    pub(super) fn learn(
+    pub(super) async fn learn(
         objects: &mut Objects<'_>,
         profile: &DeviceProfile,
     ) -> Result<Self, SetUpError> {
@@ -25,7 +25,7 @@ impl LimitSwitches {
         let bits = limits.statusword_bits.as_deref().and_then(|bits| bits.try_into().ok());
         let are_reassigned = bits.is_some()
             && profile.given.limits.statusword_bits.is_none()
-            && objects.is_set(limits.no_statusword_bits_if)?;
+            && objects.is_set(limits.no_statusword_bits_if).await?;
         Ok(Self {
             statusword_bits: bits.filter(|_| !are_reassigned),
             is_described: limits.statusword_bits.is_some() || limits.inverted.is_some(),
@@ -44,14 +44,14 @@ pub struct BrakeDelays {
 }
 
 impl BrakeDelays {
-    pub(super) fn learn(
+    pub(super) async fn learn(
         objects: &mut Objects<'_>,
         profile: &DeviceProfile,
     ) -> Result<Self, SetUpError> {
         let (given, all) = (&profile.given.brake, &profile.brake);
-        let mut delay = |given: Option<Duration>, index, usual: Option<Duration>| {
+        let mut delay = async |given: Option<Duration>, index, usual: Option<Duration>| {
             let value = match (given, index) {
-                (None, Some(index)) => objects.read(index, 0, 2)?,
+                (None, Some(index)) => objects.read(index, 0, 2).await?,
                 _ => None,
             };
             // With a negative P1.043 an ASDA-A3 closes its brake before the torque goes.
@@ -59,8 +59,9 @@ impl BrakeDelays {
             Ok::<_, SetUpError>(given.or(live).or(usual).unwrap_or_default())
         };
         Ok(Self {
-            release: delay(given.release_delay, all.release_delay_object, all.release_delay)?,
-            engage: delay(given.engage_delay, all.engage_delay_object, all.engage_delay)?,
+            release: delay(given.release_delay, all.release_delay_object, all.release_delay)
+                .await?,
+            engage: delay(given.engage_delay, all.engage_delay_object, all.engage_delay).await?,
         })
     }
 }

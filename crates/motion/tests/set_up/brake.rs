@@ -1,4 +1,4 @@
-use crate::device::Device;
+use crate::device::{Device, at_once};
 use servobus_motion::AxisConfig;
 use servobus_motion::cia402::Cia402Drive;
 use servobus_profile::Profile;
@@ -8,7 +8,8 @@ use std::time::Duration;
 fn delays(profile: Profile, [release, engage]: [i16; 2]) -> [u128; 2] {
     let mut device = Device::with(&[(0x212A, 0, release as u32), (0x212B, 0, engage as u32)]);
     let (config, period) = (AxisConfig::new("x").counts_per_turn(1000.0), Duration::from_millis(1));
-    let drive = Cia402Drive::set_up(&config, period, 0, &profile.into(), &mut device).unwrap();
+    let drive =
+        at_once(Cia402Drive::set_up(&config, period, 0, &profile.into(), &mut device)).unwrap();
     let delays = drive.brake_delays();
     [delays.release, delays.engage].map(|delay| delay.as_millis())
 }

@@ -1,4 +1,4 @@
-use crate::device::Device;
+use crate::device::{Device, at_once};
 use servobus_drives::{ASDA_A3, SDP};
 use servobus_motion::cia402::{Cia402Drive, SdoRequest};
 use servobus_motion::{Axes, AxisConfig, Command, Feature, HomingMethod, Mode, Probe};
@@ -26,7 +26,8 @@ fn a_second_axis_gets_its_mode_and_the_cycle_at_its_own_offset() {
     let mut device = Device::with(&[(0x6860, 0, 0), (0x68C2, 1, 0), (0x68C2, 2, 0)]);
     let period = Duration::from_micros(125);
     let drive =
-        Cia402Drive::set_up(&config(), period, 0x800, &Default::default(), &mut device).unwrap();
+        at_once(Cia402Drive::set_up(&config(), period, 0x800, &Default::default(), &mut device))
+            .unwrap();
     let expected = [(0x6860, 0, vec![8]), (0x68C2, 1, vec![125]), (0x68C2, 2, vec![-6i8 as u8])];
     assert_eq!(writes(&drive), expected);
 }

@@ -4,56 +4,41 @@
 pub(crate) mod canopen;
 #[cfg(feature = "ethercat")]
 pub(crate) mod ethercat;
+#[cfg(test)]
+pub(crate) mod fake;
 #[cfg(feature = "mechatrolink")]
 pub(crate) mod mechatrolink;
+pub(crate) mod open;
+mod options;
+mod plan;
+pub(crate) mod request;
 #[cfg(feature = "serial")]
 pub(crate) mod serial;
 #[cfg(all(feature = "sim", any(feature = "canopen", feature = "ethercat")))]
 mod simulated;
 
-use crate::{Cause, Device, Error, EventKind};
-use servobus_fieldbus::{Cyclic, Settings, Setup};
-use servobus_motion::AxisConfig;
+pub use options::Options;
+pub(crate) use plan::DevicePlan;
+pub(crate) use request::{MotorStatus, Reply, Request, Transfer};
+
+use crate::{Description, Device, Error, EventKind};
+use servobus_fieldbus::{Cyclic, Settings};
 use servobus_motion::drive::Drive;
-use servobus_od::Address;
 use std::time::Duration;
 
-/// On a bus without dictionaries: the numbers of a drive's alarms in two bytes each, newest first,
-/// and the command to save its parameters.
-pub(crate) const PRESENT_ALARM: Address = Address::new(0, 0xFF);
-pub(crate) const ALARM_HISTORY: Address = Address::new(1, 0xFF);
-#[cfg(feature = "files")]
-pub(crate) const SAVE: Address = Address::new(2, 0xFF);
-/// Likewise: whether it has torque, its position, and its counts per turn. Each is an `f64`, and
-/// not a number if it is unknown.
-pub(crate) const GLANCE: Address = Address::new(3, 0xFF);
-
-#[cfg(any(feature = "serial", feature = "mechatrolink"))]
-pub(crate) fn glance(is_powered: bool, position: Option<i64>, turn: Option<f64>) -> [[u8; 8]; 3] {
-    let values = [Some(is_powered.into()), position.map(|counts| counts as f64), turn];
-    values.map(|value| value.unwrap_or(f64::NAN).to_le_bytes())
+/// A backend whose scan is done.
+pub(crate) struct Scanned {
+    pub(crate) backend: Box<dyn Backend>,
+    pub(crate) is_simulated: bool,
+    /// The files that simulated devices were made from, each with its device.
+    pub(crate) files: Vec<(usize, Description)>,
 }
 
-/// All that has been declared for one device.
-#[derive(Debug, Default)]
-pub(crate) struct DevicePlan {
-    pub(crate) setup: Setup,
-    /// Each axis on it, with its index on the bus.
-    pub(crate) axes: Vec<(usize, AxisConfig)>,
+impl Scanned {
+    fn new(backend: impl Backend + 'static, is_simulated: bool) -> Self {
+        Self { backend: Box::new(backend), is_simulated, files: Vec::new() }
+    }
 }
-
-/// A read or a write of one object. It brings its buffer, so that running it allocates nothing.
-#[derive(Debug)]
-pub(crate) struct Request {
-    pub(crate) address: Address,
-    pub(crate) is_write: bool,
-    pub(crate) is_complete_access: bool,
-    /// For a read, its capacity is the limit.
-    pub(crate) data: Vec<u8>,
-}
-
-/// A request's buffer, and how it ended.
-pub(crate) type Reply = (Vec<u8>, Result<(), Cause>);
 
 pub(crate) trait Backend: Cyclic {
     fn devices(&self) -> Vec<Device>;
@@ -64,19 +49,14 @@ pub(crate) trait Backend: Cyclic {
         false
     }
 
-    /// Whether its drives are CiA 402. If not, it supplies them through [`Self::own_drive`].
-    fn speaks_cia402(&self) -> bool {
-        true
-    }
-
-    /// The drive of an axis, by the axis's index, while the bus is running.
+    /// The drive of an axis, by the axis's index, if its device has its vendor's own protocol.
     fn own_drive(&mut self, _axis: usize) -> Option<&mut dyn Drive> {
         None
     }
 
     /// A value or command that a drive without a dictionary has beside its parameters.
     #[cfg(feature = "files")]
-    fn own_entry(&self, _device: usize, _name: &str) -> Option<crate::dictionary::Entry> {
+    fn named_value(&self, _device: usize, _name: &str) -> Option<request::NamedValue> {
         None
     }
 
@@ -90,7 +70,9 @@ pub(crate) trait Backend: Cyclic {
     fn shut_down(&mut self) -> Result<(), Error>;
 
     /// Starts a request, which must end in bounded time. A device gets one at a time.
-    fn submit(&mut self, device: usize, request: Request);
+    ///
+    /// It returns a reply that needs no bus. All others come through [`Self::collect`].
+    fn submit(&mut self, device: usize, request: Request) -> Option<Reply>;
 
     fn collect(&mut self, device: usize) -> Option<Reply>;
 

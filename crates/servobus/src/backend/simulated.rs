@@ -1,6 +1,7 @@
 //! Simulated EtherCAT and CANopen devices, by name.
 
-use crate::{Bus, Description, Error, ErrorKind};
+use super::Scanned;
+use crate::{Error, ErrorKind};
 use servobus_rt::{Clock, Instant};
 use servobus_sim::{Device, DeviceError, Simulation};
 
@@ -27,18 +28,9 @@ pub(super) fn all_known(
 }
 
 /// Whoever names a file has the device's description, so the master gets it too.
-pub(super) fn declare_files(
-    bus: &mut Bus,
-    names: &[&str],
-    devices: &[Device],
-) -> Result<(), Error> {
-    for ((found, device), name) in bus.devices.clone().iter().zip(devices).zip(names) {
-        let description = Description::from(device.description().clone());
-        // Some files give one identity in their header and another in their dictionary.
-        let is_consistent = description.select(found.identity).is_some();
-        if is_consistent && (name.contains('#') || std::path::Path::new(name).is_file()) {
-            bus.declare(found.at, description)?;
-        }
-    }
-    Ok(())
+pub(super) fn with_files(scanned: Scanned, names: &[&str], devices: &[Device]) -> Scanned {
+    let is_file = |name: &str| name.contains('#') || std::path::Path::new(name).is_file();
+    let named = devices.iter().zip(names).enumerate().filter(|(_, (_, name))| is_file(name));
+    let files = named.map(|(index, (device, _))| (index, device.description().clone().into()));
+    Scanned { files: files.collect(), ..scanned }
 }

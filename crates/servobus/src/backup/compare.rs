@@ -1,10 +1,10 @@
 //! Checks a backup against a drive, and finds what differs.
 
-use super::take::is_lacking;
 use super::{Backup, Setting};
-use crate::dictionary::{Entry, Value, quoted};
+use crate::dictionary::{Dictionary, Entry, Value, quoted};
 use crate::{At, Bus, Device, Error, ErrorKind};
 use servobus_drives::{Model, Role};
+use servobus_od::AbortCode;
 use std::collections::BTreeSet;
 use std::fmt;
 
@@ -78,6 +78,13 @@ pub(super) fn why_never(entry: &Entry, model: Option<&Model>) -> Option<Skip> {
     }
 }
 
+/// Whether the drive refuses for good. Anything else would leave a hole in a backup.
+pub(super) fn is_lacking(error: &Error) -> bool {
+    let ErrorKind::Aborted(code) = error.kind() else { return false };
+    !code.is_protocol_error()
+        && !matches!(code, AbortCode::HARDWARE_ERROR | AbortCode::LOCAL_CONTROL)
+}
+
 pub(super) fn is_link(entry: &Entry) -> bool {
     entry.parameter.is_some_and(|(model, parameter)| model.role(parameter) == Role::Link)
 }
@@ -120,47 +127,42 @@ impl Backup {
     }
 }
 
-impl Bus {
-    /// The settings in which the drive differs from a backup, in the file's order.
-    ///
-    /// It refuses another model's backup, and one with an unknown, repeated or malformed setting.
-    /// It blocks like [`Self::read`], and `progress` gets the steps done and their total.
-    pub fn compare(
-        &mut self,
-        at: impl Into<At>,
-        backup: &Backup,
-        mut progress: impl FnMut(usize, usize),
-    ) -> Result<Vec<Difference>, Error> {
-        let at = at.into();
-        let model = self.device(at)?.model;
-        backup.check_identity(self.device(at)?)?;
-        let known = self.described_entries(at)?;
-        let (mut seen, mut differences) = (BTreeSet::new(), Vec::new());
-        for (done, Setting { key, value, line, .. }) in backup.settings.iter().enumerate() {
-            progress(done, backup.settings.len());
-            let blame = |error: Error| match error.kind() {
-                ErrorKind::Usage => on_line(*line, error),
-                _ => error,
-            };
-            let entry = match self.by_key(at.channel(0), &known, key).map_err(blame)? {
-                Some(entry) => entry,
-                None => self.find_entry(at, key).map_err(blame)?,
-            };
-            if !seen.insert(entry.address()) {
-                return Err(on_line(*line, format_args!("{entry} is given twice")));
-            }
-            let saved = entry.parse(value).map_err(blame)?;
-            let found = match self.read_entry(at, &entry) {
-                Err(error) if is_lacking(&error) => None,
-                found => Some(found?),
-            };
-            if found.as_ref() != Some(&saved) {
-                let skip = why_never(&entry, model)
-                    .or(found.is_none().then_some(Skip::Absent))
-                    .or(is_link(&entry).then_some(Skip::Link));
-                differences.push(Difference { entry, saved, found, skip, line: *line });
-            }
+pub(crate) fn compare(
+    bus: &mut Bus,
+    at: At,
+    backup: &Backup,
+    mut progress: impl FnMut(usize, usize),
+) -> Result<Vec<Difference>, Error> {
+    let model = bus.device(at)?.model;
+    backup.check_identity(bus.device(at)?)?;
+    let known = Dictionary::of(bus, at)?.described_entries()?;
+    let (mut seen, mut differences) = (BTreeSet::new(), Vec::new());
+    for (done, Setting { key, value, line, .. }) in backup.settings.iter().enumerate() {
+        progress(done, backup.settings.len());
+        let blame = |error: Error| match error.kind() {
+            ErrorKind::Usage => on_line(*line, error),
+            _ => error,
+        };
+        let keyed = Dictionary::of(bus, at.channel(0))?.by_key(&known, key).map_err(blame)?;
+        let mut drive = Dictionary::of(bus, at)?;
+        let entry = match keyed {
+            Some(entry) => entry,
+            None => drive.find(key).map_err(blame)?,
+        };
+        if !seen.insert(entry.address()) {
+            return Err(on_line(*line, format_args!("{entry} is given twice")));
         }
-        Ok(differences)
+        let saved = entry.parse(value).map_err(blame)?;
+        let found = match drive.read(&entry) {
+            Err(error) if is_lacking(&error) => None,
+            found => Some(found?),
+        };
+        if found.as_ref() != Some(&saved) {
+            let skip = why_never(&entry, model)
+                .or(found.is_none().then_some(Skip::Absent))
+                .or(is_link(&entry).then_some(Skip::Link));
+            differences.push(Difference { entry, saved, found, skip, line: *line });
+        }
     }
+    Ok(differences)
 }

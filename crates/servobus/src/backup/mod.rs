@@ -18,6 +18,7 @@ mod write;
 
 pub use compare::{Difference, Skip};
 pub use restore::Restore;
+pub(crate) use {compare::compare, restore::restore, take::back_up};
 
 use servobus_od::Identity;
 

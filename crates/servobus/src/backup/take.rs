@@ -1,52 +1,42 @@
 //! Reads a drive's settings.
 
-use super::compare::{Skip, why_never};
+use super::compare::{Skip, is_lacking, why_never};
 use super::{Backup, Setting};
-use crate::dictionary::{Entry, Value};
+use crate::dictionary::{Dictionary, Entry, Value};
 use crate::{At, Bus, Error, ErrorKind};
 
-/// Whether the drive refuses for good. Anything else would leave a hole in a backup.
-pub(super) fn is_lacking(error: &Error) -> bool {
-    let is_passing = |code: u32| code >> 24 == 0x05 || matches!(code, 0x0606_0000 | 0x0800_0021);
-    matches!(error.kind(), ErrorKind::Aborted(code) if !is_passing(code.0))
-}
+pub(crate) fn back_up(
+    bus: &mut Bus,
+    at: At,
+    mut progress: impl FnMut(usize, usize),
+) -> Result<Backup, Error> {
+    let device = bus.device(at)?.clone();
+    let mut drive = Dictionary::of(bus, at)?;
+    let mut entries = drive.entries(&mut progress)?;
+    // An unknown drive's own objects are worth comparing, though they are never restored.
+    let is_own = |entry: &Entry| (0x2000..0x6000).contains(&entry.address().index);
+    entries.retain(|entry| match why_never(entry, device.model) {
+        Some(Skip::MayBeCommand) => device.model.is_none() && is_own(entry),
+        reason => reason.is_none(),
+    });
+    entries.retain(|entry| entry.is_readable() && entry.range().is_some());
+    entries.sort_by_key(|entry| entry.parameter().is_none());
 
-impl Bus {
-    /// Reads a drive's settings: no commands, readings or factory trims. It blocks like
-    /// [`Self::read`], and `progress` gets the steps done and their total.
-    pub fn back_up(
-        &mut self,
-        at: impl Into<At>,
-        mut progress: impl FnMut(usize, usize),
-    ) -> Result<Backup, Error> {
-        let at = at.into();
-        let device = self.device(at)?.clone();
-        let mut entries = self.entries(at, &mut progress)?;
-        // An unknown drive's own objects are worth comparing, though they are never restored.
-        let is_own = |entry: &Entry| (0x2000..0x6000).contains(&entry.address().index);
-        entries.retain(|entry| match why_never(entry, device.model) {
-            Some(Skip::MayBeCommand) => device.model.is_none() && is_own(entry),
-            reason => reason.is_none(),
-        });
-        entries.retain(|entry| entry.is_readable() && entry.range().is_some());
-        entries.sort_by_key(|entry| entry.parameter().is_none());
-
-        let (mut settings, mut unread) = (Vec::new(), Vec::new());
-        for (done, entry) in entries.iter().enumerate() {
-            progress(done, entries.len());
-            match self.read_entry(at, entry) {
-                Ok(value @ Value::Integer(_)) => settings.push(setting(entry, &value)),
-                Err(error) if !is_lacking(&error) => return Err(error),
-                _ => unread.push(entry.key()),
-            }
+    let (mut settings, mut unread) = (Vec::new(), Vec::new());
+    for (done, entry) in entries.iter().enumerate() {
+        progress(done, entries.len());
+        match drive.read(entry) {
+            Ok(value @ Value::Integer(_)) => settings.push(setting(entry, &value)),
+            Err(error) if !is_lacking(&error) => return Err(error),
+            _ => unread.push(entry.key()),
         }
-        if settings.is_empty() {
-            let message = format!("device {device} has no settings that can be read");
-            return Err(Error::new(ErrorKind::Device, message));
-        }
-        let model = device.model.map(|model| model.name.into());
-        Ok(Backup { identity: device.identity, model, name: device.name, settings, unread })
     }
+    if settings.is_empty() {
+        let message = format!("device {device} has no settings that can be read");
+        return Err(Error::new(ErrorKind::Device, message));
+    }
+    let model = device.model.map(|model| model.name.into());
+    Ok(Backup { identity: device.identity, model, name: device.name, settings, unread })
 }
 
 fn setting(entry: &Entry, value: &Value) -> Setting {

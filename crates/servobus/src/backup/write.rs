@@ -3,7 +3,7 @@
 use super::{Backup, FORMAT};
 use crate::Error;
 use crate::dictionary::printable;
-use crate::whole_file::WholeFile;
+use crate::files::whole_file::WholeFile;
 use std::fmt;
 use std::io::Write;
 use std::path::Path;

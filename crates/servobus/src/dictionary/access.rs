@@ -1,10 +1,12 @@
 //! Reads and writes whose types are learned at run time.
 
-use super::{Entry, Value};
-use crate::{At, Bus, Error, ErrorKind};
+use super::{Dictionary, Entry, Value};
+use crate::backend::{Reply, Request};
+use crate::{Error, ErrorKind};
 use servobus_od::{AbortCode, Address};
 
 const STORE: u16 = 0x1010;
+const ALL_PARAMETERS: u8 = 1;
 
 /// Adds the entry's name to an error that gives only its address.
 fn about(entry: &Entry, error: Error) -> Error {
@@ -14,61 +16,50 @@ fn about(entry: &Entry, error: Error) -> Error {
     }
 }
 
-/// These calls block like [`Bus::read`].
-impl Bus {
-    /// Reads an entry.
-    pub fn read_entry(&mut self, at: impl Into<At>, entry: &Entry) -> Result<Value, Error> {
-        let data = self.read_bytes(at, entry.address).map_err(|error| about(entry, error))?;
+impl Dictionary<'_> {
+    pub(crate) fn read(&mut self, entry: &Entry) -> Result<Value, Error> {
+        let data =
+            self.bus.read_bytes(self.at, entry.address).map_err(|error| about(entry, error))?;
         Ok(entry.decode(&data))
     }
 
-    /// Writes an entry, unless the value is out of range or a [hazard](Entry::hazard).
-    pub fn write_entry(
-        &mut self,
-        at: impl Into<At>,
-        entry: &Entry,
-        value: &Value,
-    ) -> Result<(), Error> {
+    pub(crate) fn write(&mut self, entry: &Entry, value: &Value) -> Result<(), Error> {
         match entry.hazard(value) {
             Some(hazard) => {
                 Err(Error::new(ErrorKind::Hazard, format_args!("{entry}: this {hazard}")))
             }
-            None => self.force_entry(at, entry, value),
+            None => self.force(entry, value),
         }
     }
 
-    /// Like [`Self::write_entry`], and also writes what is dangerous.
-    pub fn force_entry(
-        &mut self,
-        at: impl Into<At>,
-        entry: &Entry,
-        value: &Value,
-    ) -> Result<(), Error> {
+    pub(crate) fn force(&mut self, entry: &Entry, value: &Value) -> Result<(), Error> {
         entry.check(value)?;
-        self.put_entry(at.into(), entry, value)
+        self.put(entry, value)
     }
 
     /// Writes without a look at the range.
-    pub(crate) fn put_entry(&mut self, at: At, entry: &Entry, value: &Value) -> Result<(), Error> {
+    pub(crate) fn put(&mut self, entry: &Entry, value: &Value) -> Result<(), Error> {
         let size = match entry.about.bits.div_ceil(8) as usize {
-            0 if matches!(value, Value::Integer(_)) => self.size_of(at, entry)?,
+            0 if matches!(value, Value::Integer(_)) => self.size_of(entry)?,
             size => size,
         };
-        let mut outcome = self.write_bytes(at, entry.address, &entry.encode(value, size)?);
+        let mut outcome = self.bus.write_bytes(self.at, entry.address, &entry.encode(value, size)?);
         // Manuals and files misprint sizes, so the device has the last word.
-        if let Err(ErrorKind::Aborted(AbortCode(0x0607_0010..=0x0607_0013))) =
-            outcome.as_ref().map_err(Error::kind)
+        if let Err(ErrorKind::Aborted(
+            AbortCode::WRONG_LENGTH | AbortCode::TOO_LONG | AbortCode::TOO_SHORT,
+        )) = outcome.as_ref().map_err(Error::kind)
             && let Some(held) =
-                self.read_bytes(at, entry.address).ok().filter(|it| it.len() != size)
+                self.bus.read_bytes(self.at, entry.address).ok().filter(|it| it.len() != size)
         {
-            outcome = self.write_bytes(at, entry.address, &entry.encode(value, held.len())?);
+            outcome =
+                self.bus.write_bytes(self.at, entry.address, &entry.encode(value, held.len())?);
         }
         outcome.map_err(|error| about(entry, error))
     }
 
     /// The size of an entry that nothing describes, which only a read can tell.
-    fn size_of(&mut self, at: At, entry: &Entry) -> Result<usize, Error> {
-        match self.read_bytes(at, entry.address) {
+    fn size_of(&mut self, entry: &Entry) -> Result<usize, Error> {
+        match self.bus.read_bytes(self.at, entry.address) {
             Err(error) if matches!(error.kind(), ErrorKind::Aborted(code) if !code.is_absent()) => {
                 Err(Error::new(
                     error.kind(),
@@ -81,28 +72,27 @@ impl Bus {
         }
     }
 
-    /// The entry of 0x1010 that saves `entry`, if the drive is known to need that.
-    pub(crate) fn store_address(&self, at: At, entry: &Entry) -> Result<Option<Address>, Error> {
-        let sub_index = match (self.device(at)?.model, entry.parameter()) {
-            (Some(_), _) if !self.backend.speaks_cia402() => return Ok(Some(crate::backend::SAVE)),
-            _ if !self.backend.speaks_cia402() => None,
+    /// The sub-index of 0x1010 that saves `entry`, if the drive is known to need that.
+    pub(crate) fn store_group(&self, entry: &Entry) -> Option<u8> {
+        match (self.device.model, entry.parameter()) {
             (Some(model), Some(_)) => model.store_entry(),
-            (Some(model), None) => model.store_entry().map(|_| 1),
-            (None, _) => Some(1),
-        };
-        Ok(sub_index.map(|sub_index| Address::new(STORE, sub_index)))
+            (Some(model), None) => model.store_entry().map(|_| ALL_PARAMETERS),
+            (None, _) => self.device.has_dictionary.then_some(ALL_PARAMETERS),
+        }
     }
 
-    /// Has the drive keep what was written to `entry`, and to others of its kind, without power.
-    ///
-    /// Returns whether there was a command for that. Drives without one save their parameters as
-    /// they are written, or not at all.
-    pub fn store_entry(&mut self, at: impl Into<At>, entry: &Entry) -> Result<bool, Error> {
-        let at = at.into();
-        let Some(address) = self.store_address(at, entry)? else { return Ok(false) };
-        match self.write_bytes(at, address, b"save") {
-            Err(error) if error.is_absent_object() => Ok(false),
-            outcome => outcome.map(|()| true),
-        }
+    /// Returns whether the drive has a command for it.
+    pub(crate) fn store(&mut self, entry: &Entry) -> Result<bool, Error> {
+        let (client, group) = (self.bus.client(self.at)?, self.store_group(entry));
+        let outcome = self.bus.wait_for(async {
+            if client.device().model.is_some()
+                && let Reply::Saved = client.request(Request::Save).await?
+            {
+                return Ok(true);
+            }
+            let Some(group) = group else { return Ok(false) };
+            client.write_bytes(Address::new(STORE, group), b"save").await.map(|()| true)
+        });
+        outcome.or_else(|error| if error.is_absent_object() { Ok(false) } else { Err(error) })
     }
 }

@@ -1,6 +1,7 @@
 //! What is known of one value in a device.
 
 use super::{Value, printable};
+use crate::backend::request::{NamedValue, ValueKind};
 use servobus_drives::{Model, Parameter};
 use servobus_esi::{self as esi, Access, DataType, ObjectKind};
 use servobus_od::Address;
@@ -65,13 +66,16 @@ impl Entry {
         }
     }
 
-    /// A reading of a drive without a dictionary, or a command to it.
-    #[cfg(feature = "serial")]
-    pub(crate) fn of_register(address: Address, name: &str, is_command: bool) -> Self {
-        let mut entry = Self { is_register: true, ..Self::unknown(address) };
-        let about = &mut entry.about;
-        (about.name, about.data_type, about.bits) = (name.into(), DataType::Signed, 32);
-        about.access = if is_command { Access::ReadWrite } else { Access::ReadOnly };
+    pub(crate) fn of_named_value(NamedValue { address, name, kind }: NamedValue) -> Self {
+        let mut entry = Self::unknown(address);
+        entry.about.name = name;
+        if kind != ValueKind::Parameter {
+            (entry.is_register, entry.about.data_type, entry.about.bits) =
+                (true, DataType::Signed, 32);
+        }
+        if kind == ValueKind::Reading {
+            entry.about.access = Access::ReadOnly;
+        }
         entry
     }
 

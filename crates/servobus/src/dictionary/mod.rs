@@ -11,6 +11,7 @@
 //! ```
 
 mod access;
+mod conversion;
 mod entry;
 mod names;
 mod sources;
@@ -21,6 +22,22 @@ pub use entry::Entry;
 pub use value::Value;
 #[cfg(feature = "backup")]
 pub(crate) use value::parse_integer;
+
+use crate::{At, Bus, Device, Error};
+
+/// One device's values by name. It stands on the bus's blocking calls.
+pub(crate) struct Dictionary<'a> {
+    bus: &'a mut Bus,
+    at: At,
+    device: Device,
+}
+
+impl<'a> Dictionary<'a> {
+    pub(crate) fn of(bus: &'a mut Bus, at: impl Into<At>) -> Result<Self, Error> {
+        let at = at.into();
+        Ok(Self { device: bus.device(at)?.clone(), bus, at })
+    }
+}
 
 /// `text` without the characters that steer a terminal or reorder a line.
 #[doc(hidden)]

@@ -2,8 +2,8 @@
 
 use super::sources::{Entries, standard};
 use super::value::parse_integer;
-use super::{Entry, quoted};
-use crate::{At, Bus, Error};
+use super::{Dictionary, Entry, quoted};
+use crate::{At, Error};
 use servobus_od::Address;
 
 /// The similarity, from 0 to 1, from which a name is suggested.
@@ -83,32 +83,27 @@ fn suggestions(entries: &Entries, name: &str) -> String {
     listed(scored.into_iter().take_while(|it| it.0 >= least).map(|it| it.1))
 }
 
-impl Bus {
-    /// Finds an entry by index (`0x6041`, `0x1018:2`), dictionary name or vendor parameter
-    /// (`PA01`, `P1.044`), in any letter case. The error for a near miss suggests names.
-    ///
-    /// A sub-index is hexadecimal. An index that nothing describes still gives an entry, of
-    /// unknown type. It may ask the device, and then blocks like [`Self::read`].
-    pub fn find_entry(&mut self, at: impl Into<At>, name: &str) -> Result<Entry, Error> {
-        let (at, name) = (at.into(), name.trim());
+impl Dictionary<'_> {
+    pub(crate) fn find(&mut self, name: &str) -> Result<Entry, Error> {
+        let (at, name) = (self.at, name.trim());
         if name.len() > LONGEST_NAME {
             return Err(Error::usage(format_args!("{} is too long for a name", quoted(name))));
         }
-        let mut entries = self.described_entries(at)?;
-        let own = self.backend.own_entry(crate::bus::find(&self.devices, at)?, name);
-        if let Some(entry) = self.by_key(at, &entries, name).map(|keyed| own.or(keyed))? {
+        let mut entries = self.described_entries()?;
+        let own = self.bus.named_value(at, name).map(Entry::of_named_value);
+        if let Some(entry) = self.by_key(&entries, name).map(|keyed| own.or(keyed))? {
             return Ok(entry);
         }
         if let Some(entry) = by_name(&entries, name, at)? {
             return Ok(entry);
         }
-        if self.backend.speaks_cia402() {
-            self.add_live_entries(at, &mut entries, &mut |_, _| {})?;
+        if self.device.has_dictionary {
+            self.add_live_entries(&mut entries, &mut |_, _| {})?;
             if let Some(entry) = by_name(&entries, name, at)? {
                 return Ok(entry);
             }
             // A vendor may have its own word for a standard object.
-            let standard = standard(self.is_drive(at)?);
+            let standard = standard(self.is_drive()?);
             if let Some(mut entry) = by_name(&standard, name, at)? {
                 entry.address = at.shift(entry.address);
                 return Ok(entries.remove(&entry.address).unwrap_or(entry));
@@ -123,7 +118,7 @@ impl Bus {
             }
             near => format!("did you mean {near}?"),
         };
-        let device = self.device(at)?;
+        let device = &self.device;
         Err(Error::usage(format_args!(
             "device {device} has nothing called {}; {advice}",
             quoted(name)
@@ -131,13 +126,9 @@ impl Bus {
     }
 
     /// The entry for a parameter or an index, or nothing if `key` is neither.
-    pub(crate) fn by_key(
-        &mut self,
-        at: At,
-        entries: &Entries,
-        key: &str,
-    ) -> Result<Option<Entry>, Error> {
-        if let Some(parameter) = self.device(at)?.model.and_then(|model| model.parameter(key)) {
+    pub(crate) fn by_key(&mut self, entries: &Entries, key: &str) -> Result<Option<Entry>, Error> {
+        let at = self.at;
+        if let Some(parameter) = self.device.model.and_then(|model| model.parameter(key)) {
             let is_it =
                 |entry: &&Entry| entry.parameter().is_some_and(|it| std::ptr::eq(it, parameter));
             let found = entries.values().find(is_it);
@@ -151,13 +142,13 @@ impl Bus {
         if let Some(entry) = entries.get(&at.shift(address)) {
             return Ok(Some(entry.clone()));
         }
-        if !self.backend.speaks_cia402() {
+        if !self.device.has_dictionary {
             return Ok(Some(Entry { is_register: true, ..Entry::unknown(address) }));
         }
         let shifted = at.shift(address);
-        let found = match self.live_object(at, shifted.index)? {
+        let found = match self.live_object(shifted.index)? {
             Some(mut object) => object.remove(&shifted),
-            None => standard(self.is_drive(at)?).remove(&address),
+            None => standard(self.is_drive()?).remove(&address),
         };
         Ok(Some(Entry { address: shifted, ..found.unwrap_or(Entry::unknown(shifted)) }))
     }

@@ -1,9 +1,10 @@
 //! Gathers a device's entries from its file, its model and the device itself.
 
-use super::{Entry, units};
-use crate::{At, Bus, Device, Error, ErrorKind};
+use super::{Dictionary, Entry, units};
+use crate::common::Protocol;
+use crate::{Device, Error, ErrorKind};
 use servobus_esi::{self as esi, Access};
-use servobus_od::Address;
+use servobus_od::{Address, standard};
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
@@ -51,28 +52,27 @@ fn is_refusal(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Usage | ErrorKind::Aborted(_) | ErrorKind::Device)
 }
 
-impl Bus {
+impl Dictionary<'_> {
     /// Whether its objects from 0x6000 on are CiA 402's. Some drives cannot read their statusword
     /// back before they have run.
-    pub(super) fn is_drive(&mut self, at: At) -> Result<bool, Error> {
-        if self.has_statusword(at)? {
+    pub(super) fn is_drive(&mut self) -> Result<bool, Error> {
+        let client = self.bus.client(self.at)?;
+        if self.bus.wait_for(client.has_statusword())? {
             return Ok(true);
         }
-        match self.read_bytes(at, Address::new(0x1000, 0)) {
-            Err(error) if matches!(error.kind(), ErrorKind::Aborted(_)) => Ok(false),
-            device_type => Ok(servobus_od::little_endian(&device_type?) as u16 == 402),
-        }
+        let device_type =
+            self.bus.wait_for(client.read_if_offered(standard::DEVICE_TYPE.address()))?;
+        Ok(device_type.is_some_and(|it| it as u16 == 402))
     }
 
     /// The entries in the device's file, and its parameters. It asks the device nothing.
-    pub(crate) fn described_entries(&self, at: At) -> Result<Entries, Error> {
-        let device = self.device(at)?;
-        let has_objects = self.backend.speaks_cia402();
+    pub(crate) fn described_entries(&self) -> Result<Entries, Error> {
+        let device = &self.device;
+        let has_objects = device.protocol == Protocol::Objects;
         if has_objects && !device.has_dictionary {
             return Err(Error::usage(format_args!("device {device} has no object dictionary")));
         }
-        let mut declared = self.declared.iter().rev().filter(|(place, _)| device.is_at(*place));
-        let declared = declared.find_map(|(_, file)| file.as_ref()?.select(device.identity));
+        let declared = self.bus.declaration().description(device);
         let file = declared.filter(|file| !file.objects.is_empty()).or_else(|| built_in(device));
         let file = file.filter(|_| has_objects);
         let mut entries: Entries = file.iter().flat_map(|file| entries_of(&file.objects)).collect();
@@ -90,8 +90,8 @@ impl Bus {
     }
 
     /// The entries of one object as the device describes them, if it does.
-    pub(super) fn live_object(&mut self, at: At, index: u16) -> Result<Option<Entries>, Error> {
-        match self.describe_object(at, index) {
+    pub(super) fn live_object(&mut self, index: u16) -> Result<Option<Entries>, Error> {
+        match self.bus.describe_object(self.at, index) {
             Ok(object) => Ok(Some(entries_of(&[object]).collect())),
             Err(error) if is_refusal(&error) => Ok(None),
             Err(error) => Err(error),
@@ -101,11 +101,10 @@ impl Bus {
     /// Adds the objects that the device lists and `entries` lacks. Returns whether it lists any.
     pub(super) fn add_live_entries(
         &mut self,
-        at: At,
         entries: &mut Entries,
         progress: &mut dyn FnMut(usize, usize),
     ) -> Result<bool, Error> {
-        let indices = match self.object_list(at) {
+        let indices = match self.bus.object_list(self.at) {
             Ok(indices) => indices,
             Err(error) if is_refusal(&error) => return Ok(false),
             Err(error) => return Err(error),
@@ -113,9 +112,9 @@ impl Bus {
         for (done, &index) in indices.iter().enumerate() {
             progress(done, indices.len());
             if !entries.contains_key(&Address::new(index, 0)) {
-                match self.describe_object(at, index) {
+                match self.bus.describe_object(self.at, index) {
                     Ok(object) => entries.extend(entries_of(&[object])),
-                    Err(error) if matches!(error.kind(), ErrorKind::Aborted(_)) => {}
+                    Err(error) if error.is_aborted() => {}
                     Err(error) => return Err(error),
                 }
             }
@@ -123,26 +122,19 @@ impl Bus {
         Ok(!indices.is_empty())
     }
 
-    /// All of a device's entries and parameters, in order of address.
-    ///
-    /// They come from its [declared](Self::declare) or built-in description and from the device
-    /// itself. Failing both, they are the standard objects that it turns out to have. `progress`
-    /// gets the steps done and their total. It blocks like [`Self::read`].
-    pub fn entries(
+    pub(crate) fn entries(
         &mut self,
-        at: impl Into<At>,
         mut progress: impl FnMut(usize, usize),
     ) -> Result<Vec<Entry>, Error> {
-        let at = at.into();
-        let mut entries = self.described_entries(at)?;
-        if !self.add_live_entries(at, &mut entries, &mut progress)? && entries.is_empty() {
-            let candidates = standard(self.is_drive(at)?);
+        let mut entries = self.described_entries()?;
+        if !self.add_live_entries(&mut entries, &mut progress)? && entries.is_empty() {
+            let candidates = standard(self.is_drive()?);
             let total = candidates.len();
             for (done, (address, entry)) in candidates.into_iter().enumerate() {
                 progress(done, total);
-                match self.read_bytes(at, address) {
+                match self.bus.read_bytes(self.at, address) {
                     Ok(_) => drop(entries.insert(address, entry)),
-                    Err(error) if matches!(error.kind(), ErrorKind::Aborted(_)) => {}
+                    Err(error) if error.is_aborted() => {}
                     Err(error) => return Err(error),
                 }
             }

@@ -20,29 +20,14 @@
 //! # Ok::<(), servobus::Error>(())
 //! ```
 
-mod capture;
 #[cfg(feature = "plot")]
 mod plot;
 mod recorder;
 mod recording;
-mod tapped;
 #[cfg(feature = "plot")]
 mod trace;
-mod writer;
 
-pub use capture::Capture;
+pub use crate::files::capture::Capture;
+pub use crate::files::writer::Recorded;
 pub use recorder::Recorder;
 pub use recording::Recording;
-
-pub(crate) use capture::Tap;
-pub(crate) use tapped::Tapped;
-
-/// How many cycles or frames a recording got.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct Recorded {
-    /// Those in the files.
-    pub written: u64,
-    /// Those that found the queue full, because the disk was too slow.
-    pub dropped: u64,
-}

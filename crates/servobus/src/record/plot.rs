@@ -2,7 +2,7 @@
 
 use super::trace::Trace;
 use crate::Error;
-use crate::whole_file::WholeFile;
+use crate::files::whole_file::WholeFile;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use std::io::Write;

@@ -1,8 +1,8 @@
 //! Samples on the cyclic thread, and rows on the writer's.
 
-use super::writer::{Flags, Writer};
-use super::{Recorded, Recording};
-use crate::whole_file::WholeFile;
+use super::Recording;
+use crate::files::whole_file::WholeFile;
+use crate::files::writer::{Flags, Recorded, Writer};
 use crate::{Bus, Error};
 use servobus_rt::Instant;
 
@@ -90,7 +90,7 @@ impl Recorder {
             (self.times.map_or(now, |(first, _)| first), self.times.map(|(_, last)| last));
         self.times = Some((first, now));
         let nanos = |later: Instant, earlier: Instant| (later - earlier).as_nanos() as f64;
-        let period = bus.run.as_ref().map(|run| run.period.as_nanos() as f64);
+        let period = bus.period().map(|period| period.as_nanos() as f64);
         self.row[0] = nanos(now, first) / 1e9;
         self.row[1] = last.zip(period).map_or(f64::NAN, |(last, it)| (nanos(now, last) - it) / 1e3);
         for (cell, read) in self.row[TIMING.len()..].iter_mut().zip(&mut self.recording.sources) {

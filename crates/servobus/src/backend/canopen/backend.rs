@@ -1,5 +1,5 @@
 use super::convert;
-use crate::backend::{Backend, DevicePlan, Reply, Request};
+use crate::backend::{self, Backend, DevicePlan, Reply, Request};
 use crate::{Cause, Device, Error, ErrorKind, EventKind};
 use servobus_canopen::{self as canopen, Master, NodeId, Transfer};
 use servobus_drives::Model;
@@ -64,7 +64,10 @@ impl Backend for Master {
         self.shut_down().map_err(convert)
     }
 
-    fn submit(&mut self, device: usize, Request { address, is_write, data, .. }: Request) {
+    fn submit(&mut self, device: usize, request: Request) -> Option<Reply> {
+        let Request::Object(backend::Transfer { address, is_write, data, .. }) = request else {
+            return Some(Reply::UseObjects);
+        };
         let transfer = match is_write {
             true if data.len() >= BLOCK_THRESHOLD => Transfer::download(address, data).in_blocks(),
             true => Transfer::download(address, data),
@@ -74,11 +77,12 @@ impl Backend for Master {
         };
         let accepted = self.submit(node(self, device), transfer);
         debug_assert!(accepted.is_ok(), "a device gets one request at a time");
+        None
     }
 
     fn collect(&mut self, device: usize) -> Option<Reply> {
         let (data, outcome) = self.collect(node(self, device))?.into_parts();
-        Some((data, outcome.map_err(Cause::Canopen)))
+        Some(Reply::Object(data, outcome.map_err(Cause::Canopen)))
     }
 
     fn restart(&mut self, device: usize) -> Result<(), Error> {

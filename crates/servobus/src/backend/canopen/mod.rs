@@ -7,11 +7,12 @@ mod simulated;
 #[cfg(feature = "sim")]
 pub(crate) use simulated::{attach, simulate};
 
-use crate::{Bus, Error, ErrorKind, Options};
+use crate::backend::{Options, Scanned};
+use crate::{Error, ErrorKind};
 
 use servobus_canopen::{self as canopen, BitRate, Link, Master, Slcan, SocketCan};
 
-pub(crate) fn open_socket(interface: &str, options: &Options) -> Result<Bus, Error> {
+pub(crate) fn open_socket(interface: &str, options: &Options) -> Result<Scanned, Error> {
     let link = SocketCan::open(interface, bit_rate(options)?).map_err(convert)?;
     if options.bit_rate.is_some_and(|asked| asked != link.bit_rate().bits_per_second()) {
         return Err(Error::usage(format_args!(
@@ -19,19 +20,23 @@ pub(crate) fn open_socket(interface: &str, options: &Options) -> Result<Bus, Err
             link.bit_rate()
         )));
     }
-    open(link, options, false)
+    on_link(link, options, false)
 }
 
-pub(crate) fn open_slcan(port: &str, options: &Options) -> Result<Bus, Error> {
-    open(Slcan::open(port, bit_rate(options)?).map_err(convert)?, options, false)
+pub(crate) fn open_slcan(port: &str, options: &Options) -> Result<Scanned, Error> {
+    on_link(Slcan::open(port, bit_rate(options)?).map_err(convert)?, options, false)
 }
 
-fn open(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Result<Bus, Error> {
+pub(crate) fn on_link(
+    link: impl Link + 'static,
+    options: &Options,
+    is_simulated: bool,
+) -> Result<Scanned, Error> {
     options.profiles.check()?;
     let master = match options {
         #[cfg(feature = "record")]
         Options { tap: Some(tap), .. } => Master::open_with(
-            crate::record::Tapped::can(link, tap, is_simulated),
+            crate::files::tapped::Tapped::can(link, tap, is_simulated),
             &options.profiles,
         ),
         _ => Master::open_with(link, &options.profiles),
@@ -40,7 +45,7 @@ fn open(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Res
     if options.reads_in_blocks {
         master.upload_in_blocks();
     }
-    Bus::new(master, &options.profiles, is_simulated)
+    Ok(Scanned::new(master, is_simulated))
 }
 
 fn bit_rate(options: &Options) -> Result<BitRate, Error> {
@@ -49,13 +54,6 @@ fn bit_rate(options: &Options) -> Result<BitRate, Error> {
             Error::usage(format_args!("CAN cannot run at {asked} bit/s; use 10000 to 1000000"))
         })
     })
-}
-
-impl Bus {
-    /// Opens and scans a CANopen bus on a link of the caller's own.
-    pub fn on_canopen(link: impl Link + 'static, options: Options) -> Result<Self, Error> {
-        open(link, &options, false)
-    }
 }
 
 fn convert(error: canopen::Error) -> Error {

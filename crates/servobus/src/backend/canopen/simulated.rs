@@ -1,5 +1,6 @@
-use crate::backend::simulated::{SimulatedLink, all_known, declare_files};
-use crate::{Bus, Error, Options};
+use crate::Error;
+use crate::backend::simulated::{SimulatedLink, all_known, with_files};
+use crate::backend::{Options, Scanned};
 use servobus_canopen::{BitRate, Frame, Link, Received};
 use servobus_rt::Instant;
 use servobus_sim::{CanFrame, CanNews, Device, Simulation};
@@ -31,18 +32,22 @@ impl Link for SimulatedLink {
     }
 }
 
-pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Bus, Error> {
-    super::open(SimulatedLink(simulation.clone()), options, true)
+pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Scanned, Error> {
+    super::on_link(SimulatedLink(simulation.clone()), options, true)
 }
 
 /// `None` unless one of the devices is a CANopen node.
-pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, Error>> {
+pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Scanned, Error>> {
     let devices: Vec<_> = names.iter().map(|name| Device::named(name)).collect();
     let is_can = devices.iter().flatten().any(Device::is_canopen);
     is_can.then(|| simulate_nodes(names, all_known(devices)?, options))
 }
 
-fn simulate_nodes(names: &[&str], devices: Vec<Device>, options: &Options) -> Result<Bus, Error> {
+fn simulate_nodes(
+    names: &[&str],
+    devices: Vec<Device>,
+    options: &Options,
+) -> Result<Scanned, Error> {
     if let Some((name, _)) = names.iter().zip(&devices).find(|(_, device)| !device.is_canopen()) {
         return Err(Error::usage(format_args!(
             "{name} is no CANopen node, so it needs another bus"
@@ -55,7 +60,5 @@ fn simulate_nodes(names: &[&str], devices: Vec<Device>, options: &Options) -> Re
         .devices(devices.clone())
         .can_bit_rate(super::bit_rate(options)?.bits_per_second())
         .paced(options.is_paced);
-    let mut bus = attach(&simulation.build(), options)?;
-    declare_files(&mut bus, names, &devices)?;
-    Ok(bus)
+    Ok(with_files(attach(&simulation.build(), options)?, names, &devices))
 }

@@ -1,5 +1,5 @@
 use super::convert;
-use crate::backend::{Backend, DevicePlan, Reply, Request};
+use crate::backend::{self, Backend, DevicePlan, Reply, Request};
 use crate::{Cause, Device, Error, EventKind};
 use servobus_ethercat::{self as ethercat, Master, Position, Transfer};
 use servobus_fieldbus::Settings;
@@ -42,11 +42,12 @@ impl Backend for Master {
         self.shut_down().map_err(convert)
     }
 
-    fn submit(
-        &mut self,
-        device: usize,
-        Request { address, is_write, is_complete_access, data }: Request,
-    ) {
+    fn submit(&mut self, device: usize, request: Request) -> Option<Reply> {
+        let Request::Object(backend::Transfer { address, is_write, is_complete_access, data }) =
+            request
+        else {
+            return Some(Reply::UseObjects);
+        };
         let transfer = if is_write {
             Transfer::download(address, data)
         } else {
@@ -55,11 +56,12 @@ impl Backend for Master {
         let transfer = if is_complete_access { transfer.complete_access() } else { transfer };
         let accepted = self.submit(position(device), transfer);
         debug_assert!(accepted.is_ok(), "a device gets one request at a time");
+        None
     }
 
     fn collect(&mut self, device: usize) -> Option<Reply> {
         let (data, outcome) = self.collect(position(device))?.into_parts();
-        Some((data, outcome.map_err(Cause::Ethercat)))
+        Some(Reply::Object(data, outcome.map_err(Cause::Ethercat)))
     }
 
     fn object_list(&mut self, device: usize) -> Result<Vec<u16>, Error> {

@@ -7,32 +7,30 @@ mod simulated;
 #[cfg(feature = "sim")]
 pub(crate) use simulated::{attach, simulate};
 
-use crate::{Bus, Error, ErrorKind, Options};
+use crate::backend::{Options, Scanned};
+use crate::{Error, ErrorKind};
 
 use servobus_ethercat::{self as ethercat, Failure, Link, Master, RawSocket};
 
-pub(crate) fn open(interface: &str, options: &Options) -> Result<Bus, Error> {
+pub(crate) fn open(interface: &str, options: &Options) -> Result<Scanned, Error> {
     on_link(RawSocket::open(interface).map_err(convert)?, options, false)
 }
 
-fn on_link(link: impl Link + 'static, options: &Options, is_simulated: bool) -> Result<Bus, Error> {
+pub(crate) fn on_link(
+    link: impl Link + 'static,
+    options: &Options,
+    is_simulated: bool,
+) -> Result<Scanned, Error> {
     options.profiles.check()?;
     let master = match options {
         #[cfg(feature = "record")]
         Options { tap: Some(tap), .. } => Master::open(
-            crate::record::Tapped::ethernet(link, tap, is_simulated),
+            crate::files::tapped::Tapped::ethernet(link, tap, is_simulated),
             &options.profiles,
         ),
         _ => Master::open(link, &options.profiles),
     };
-    Bus::new(master.map_err(convert)?, &options.profiles, is_simulated)
-}
-
-impl Bus {
-    /// Opens and scans an EtherCAT bus on a link of the caller's own.
-    pub fn on_ethercat(link: impl Link + 'static, options: Options) -> Result<Self, Error> {
-        on_link(link, &options, false)
-    }
+    Ok(Scanned::new(master.map_err(convert)?, is_simulated))
 }
 
 fn convert(error: ethercat::Error) -> Error {

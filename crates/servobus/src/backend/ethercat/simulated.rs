@@ -1,5 +1,6 @@
-use crate::backend::simulated::{SimulatedLink, all_known, declare_files};
-use crate::{Bus, Error, Options};
+use crate::Error;
+use crate::backend::simulated::{SimulatedLink, all_known, with_files};
+use crate::backend::{Options, Scanned};
 use servobus_ethercat::Link;
 use servobus_rt::Instant;
 use servobus_sim::{Device, Simulation};
@@ -16,14 +17,12 @@ impl Link for SimulatedLink {
     }
 }
 
-pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Bus, Error> {
+pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Scanned, Error> {
     super::on_link(SimulatedLink(simulation.clone()), options, true)
 }
 
-pub(crate) fn simulate(names: &[&str], options: &Options) -> Result<Bus, Error> {
+pub(crate) fn simulate(names: &[&str], options: &Options) -> Result<Scanned, Error> {
     let devices = all_known(names.iter().map(|name| Device::named(name)))?;
     let simulation = Simulation::builder().devices(devices.clone()).paced(options.is_paced);
-    let mut bus = attach(&simulation.build(), options)?;
-    declare_files(&mut bus, names, &devices)?;
-    Ok(bus)
+    Ok(with_files(attach(&simulation.build(), options)?, names, &devices))
 }

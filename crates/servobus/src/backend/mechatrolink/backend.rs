@@ -1,8 +1,9 @@
 //! The stations of one link. Time is the count of its cycles.
 
 use super::node::{Node, write_query};
+use crate::backend::request::{NamedValue, ValueKind};
 use crate::backend::{Backend, DevicePlan, Reply, Request};
-use crate::dictionary::Entry;
+use crate::common::Protocol;
 use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames};
 use servobus_drives::HIWIN_E;
 use servobus_fieldbus::{Cyclic, Exchanged, Settings};
@@ -58,7 +59,7 @@ impl Network {
             [identity.vendor_id, identity.product_code, identity.revision] = node.drive.identity();
             device.model = node.drive.is_hiwin().then_some(&HIWIN_E);
             device.name = device.model.map_or("MECHATROLINK-III drive", |model| model.name).into();
-            device.has_dictionary = false;
+            (device.has_dictionary, device.protocol) = (false, Protocol::Vendor);
         }
         Ok(network)
     }
@@ -135,22 +136,16 @@ impl Backend for Network {
         self.link.period()
     }
 
-    fn speaks_cia402(&self) -> bool {
-        false
-    }
-
     fn own_drive(&mut self, axis: usize) -> Option<&mut dyn Drive> {
         Some(&mut self.nodes.iter_mut().find(|node| node.axis == Some(axis))?.drive)
     }
 
     /// Manual, 7.2 and 7.3.2. The numbers are hexadecimal.
-    fn own_entry(&self, _: usize, name: &str) -> Option<Entry> {
+    fn named_value(&self, _: usize, name: &str) -> Option<NamedValue> {
         let (prefix, digits) = name.split_at_checked(2).filter(|(_, digits)| digits.len() == 3)?;
         let base = 0x2000 << ["pt", "ut"].iter().position(|it| it.eq_ignore_ascii_case(prefix))?;
-        let mut entry =
-            Entry::unknown(Address::new(base + u16::from_str_radix(digits, 16).ok()?, 0));
-        entry.about.name = name.into();
-        Some(entry)
+        let address = Address::new(base + u16::from_str_radix(digits, 16).ok()?, 0);
+        Some(NamedValue { address, name: name.into(), kind: ValueKind::Parameter })
     }
 
     fn start(
@@ -187,8 +182,9 @@ impl Backend for Network {
         Ok(())
     }
 
-    fn submit(&mut self, device: usize, request: Request) {
+    fn submit(&mut self, device: usize, request: Request) -> Option<Reply> {
         self.nodes[device].request = Some(request);
+        None
     }
 
     fn collect(&mut self, device: usize) -> Option<Reply> {

@@ -1,6 +1,6 @@
 //! One station's requests and events. An address's index is a parameter's number.
 
-use crate::backend::{ALARM_HISTORY, GLANCE, PRESENT_ALARM, Reply, Request, SAVE, glance};
+use crate::backend::{MotorStatus, Reply, Request, Transfer};
 use crate::{Cause, EventKind};
 use servobus_mechatrolink::{Failure, HiwinDrive, ParameterId, Query};
 use servobus_motion::drive::Drive;
@@ -11,22 +11,24 @@ const SAVE_PARAMETER: u16 = 0x3216;
 
 pub(super) fn write_query(address: Address, data: &[u8]) -> Result<Query, Failure> {
     let value = little_endian(data) as i32;
-    match (address, address.sub_index, data.len()) {
-        (SAVE, ..) => Ok(Query::Write(ParameterId::short(SAVE_PARAMETER), 1)),
-        (_, 0, 2) => Ok(Query::Write(ParameterId::short(address.index), value)),
-        (_, 0, 4) => Ok(Query::Write(ParameterId::new(address.index), value)),
+    match (address.sub_index, data.len()) {
+        (0, 2) => Ok(Query::Write(ParameterId::short(address.index), value)),
+        (0, 4) => Ok(Query::Write(ParameterId::new(address.index), value)),
         _ => Err(Failure::Invalid("has parameters of two or four bytes, without a sub-index")),
     }
 }
 
-fn read_query(address: Address) -> Result<Query, Failure> {
-    match address {
-        // A query is answered only after an SMON, which brings what a glance shows.
-        GLANCE | PRESENT_ALARM | ALARM_HISTORY => {
-            Ok(Query::Alarms { history: address == ALARM_HISTORY })
-        }
-        _ if address.sub_index == 0 => Ok(Query::Read(ParameterId::new(address.index))),
-        _ => Err(Failure::Invalid("has no sub-indices")),
+fn query_for(request: &Request) -> Result<Query, Failure> {
+    match *request {
+        Request::Object(Transfer { address, is_write, ref data, .. }) => match address.sub_index {
+            _ if is_write => write_query(address, data),
+            0 => Ok(Query::Read(ParameterId::new(address.index))),
+            _ => Err(Failure::Invalid("has no sub-indices")),
+        },
+        // A query is answered only after an SMON, which brings the status.
+        Request::Status => Ok(Query::Alarms { history: false }),
+        Request::Alarms { history } => Ok(Query::Alarms { history }),
+        Request::Save => Ok(Query::Write(ParameterId::short(SAVE_PARAMETER), 1)),
     }
 }
 
@@ -63,10 +65,25 @@ impl Node {
     }
 
     fn end_request(&mut self, outcome: Result<&[u8], Cause>) {
-        self.reply = self.request.take().map(|Request { mut data, .. }| {
-            data.clear();
-            data.extend(outcome.unwrap_or_default());
-            (data, outcome.map(drop))
+        self.reply = self.request.take().map(|request| match (request, outcome) {
+            (Request::Object(Transfer { mut data, .. }), _) => {
+                data.clear();
+                data.extend(outcome.unwrap_or_default());
+                Reply::Object(data, outcome.map(drop))
+            }
+            (_, Err(cause)) => Reply::Failed(cause),
+            (Request::Status, _) => {
+                let feedback = self.drive.feedback();
+                Reply::Status(MotorStatus {
+                    is_powered: self.drive.is_powered(),
+                    position_counts: feedback.velocity.map(|_| feedback.position),
+                    counts_per_turn: Some(self.drive.capabilities().counts_per_turn()),
+                })
+            }
+            (Request::Alarms { .. }, Ok(bytes)) => {
+                Reply::alarms(bytes.chunks(2).map(|pair| little_endian(pair) as u16))
+            }
+            (Request::Save, _) => Reply::Saved,
         });
     }
 
@@ -79,16 +96,6 @@ impl Node {
                     if id == ParameterId::new(number) =>
                 {
                     self.ask(Query::Read(ParameterId::short(number)));
-                }
-                (_, Ok(_)) if self.request.as_ref().is_some_and(|it| it.address == GLANCE) => {
-                    let (drive, feedback) = (&self.drive, self.drive.feedback());
-                    let position = feedback.velocity.map(|_| feedback.position);
-                    let seen = glance(
-                        drive.is_powered(),
-                        position,
-                        Some(drive.capabilities().counts_per_turn()),
-                    );
-                    self.end_request(Ok(seen.as_flattened()));
                 }
                 (_, Ok(answer)) => self.end_request(Ok(answer.bytes())),
                 (_, Err(cause)) => self.end_request(Err(Cause::Mechatrolink(cause))),
@@ -115,8 +122,8 @@ impl Node {
     }
 
     fn start_query(&mut self) {
-        if let (None, Some(Request { address, is_write, data, .. })) = (self.asked, &self.request) {
-            match if *is_write { write_query(*address, data) } else { read_query(*address) } {
+        if let (None, Some(request)) = (self.asked, &self.request) {
+            match query_for(request) {
                 Ok(query) => self.ask(query),
                 Err(cause) => self.end_request(Err(Cause::Mechatrolink(cause))),
             }

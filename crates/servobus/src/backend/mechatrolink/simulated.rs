@@ -1,6 +1,7 @@
 //! The one seam between the master and the simulated network.
 
-use crate::{Bus, Error, Options};
+use crate::Error;
+use crate::backend::{Options, Scanned};
 use servobus_mechatrolink::{Link, PayloadSize, Slot, Station};
 use servobus_rt::{Clock, Instant, MonotonicClock};
 use servobus_sim::mechatrolink::{HiwinE, MechatrolinkSimulation};
@@ -51,22 +52,10 @@ impl Link for SimulatedLink {
     }
 }
 
-impl Bus {
-    /// Connects to simulated HIWIN E drives. Keep `simulation` to watch them and inject faults.
-    pub fn simulate_mechatrolink(simulation: &MechatrolinkSimulation) -> Result<Self, Error> {
-        attach(simulation.clone(), &Options::default())
-    }
-
-    /// [`Self::simulate_mechatrolink`] with other options, such as profiles.
-    pub fn simulate_mechatrolink_with(
-        simulation: &MechatrolinkSimulation,
-        options: Options,
-    ) -> Result<Self, Error> {
-        attach(simulation.clone(), &options)
-    }
-}
-
-fn attach(simulation: MechatrolinkSimulation, options: &Options) -> Result<Bus, Error> {
+pub(crate) fn attach(
+    simulation: MechatrolinkSimulation,
+    options: &Options,
+) -> Result<Scanned, Error> {
     let station = |(address, bytes)| {
         Some((
             Station::new(address)?,
@@ -83,7 +72,7 @@ fn attach(simulation: MechatrolinkSimulation, options: &Options) -> Result<Bus, 
 }
 
 /// `None` unless one of the devices is a HIWIN E.
-pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, Error>> {
+pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Scanned, Error>> {
     let is_hiwin = |name: &&str| name.eq_ignore_ascii_case(NAME);
     names.iter().any(is_hiwin).then(|| match names.iter().find(|name| !is_hiwin(name)) {
         Some(name) => Err(Error::usage(format_args!("{name:?} cannot share a bus with {NAME}"))),

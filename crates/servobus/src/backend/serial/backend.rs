@@ -2,8 +2,9 @@
 
 use super::items;
 use super::service::{Runner, Service, Shared};
+use crate::backend::request::NamedValue;
 use crate::backend::{Backend, DevicePlan, Reply, Request};
-use crate::dictionary::Entry;
+use crate::common::Protocol;
 use crate::{Cause, Device, DeviceHealth, Error, ErrorKind, EventKind, Frames};
 use servobus_fieldbus::{Cyclic, Exchanged, Settings};
 use servobus_motion::Feature;
@@ -40,7 +41,7 @@ pub(super) fn describe(found: &Found) -> Device {
     let model = found.kind.model();
     let name = model.map_or("Modbus device", |model| model.name);
     let device = Device::new(found.station.number().into(), Identity::default(), name);
-    Device { model, has_dictionary: false, ..device }
+    Device { model, has_dictionary: false, protocol: Protocol::Vendor, ..device }
 }
 
 fn drive_options(profile: &DeviceProfile, needs_torque_limit: bool) -> DriveOptions {
@@ -120,15 +121,11 @@ impl Backend for SerialBus {
         Duration::from_millis(10)
     }
 
-    fn speaks_cia402(&self) -> bool {
-        false
-    }
-
     fn own_drive(&mut self, axis: usize) -> Option<&mut dyn Drive> {
         Some(&mut self.axes.iter_mut().find(|it| it.index == axis)?.drive)
     }
 
-    fn own_entry(&self, device: usize, name: &str) -> Option<Entry> {
+    fn named_value(&self, device: usize, name: &str) -> Option<NamedValue> {
         items::named(self.shared.found[device].kind, name)
     }
 
@@ -177,16 +174,14 @@ impl Backend for SerialBus {
         outcome.map_err(|error| self.blame(error))
     }
 
-    fn submit(&mut self, device: usize, mut request: Request) {
-        if !request.is_write {
-            request.data.clear();
-        }
+    fn submit(&mut self, device: usize, request: Request) -> Option<Reply> {
         // There is room for one request to each device.
         self.shared.requests.force_push((device, request));
+        None
     }
 
     fn collect(&mut self, device: usize) -> Option<Reply> {
-        let stopped = || (!self.runner.is_alive()).then(|| (Vec::new(), Err(Cause::Stopped)));
+        let stopped = || (!self.runner.is_alive()).then(|| Reply::Failed(Cause::Stopped));
         self.shared.replies[device].pop().or_else(stopped)
     }
 

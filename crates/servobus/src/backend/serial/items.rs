@@ -1,8 +1,9 @@
 //! What an address means on a serial drive. Sub-index 0 is a register, and the others are the
 //! values and commands that have a name.
 
-use crate::backend::{ALARM_HISTORY, GLANCE, PRESENT_ALARM, SAVE, glance};
-use crate::dictionary::Entry;
+use crate::Cause;
+use crate::backend::request::{NamedValue, ValueKind};
+use crate::backend::{self, Reply, Request, Transfer};
 use servobus_drives::Parameter;
 use servobus_od::Address;
 use servobus_od::little_endian;
@@ -28,13 +29,17 @@ const MOVE_BY: u16 = 4;
 const SET_POSITION: u16 = 5;
 const EV_REMOTE_INPUTS: u16 = 0x1400;
 
-/// The entry for a name that is no parameter.
-pub(super) fn named(kind: Kind, name: &str) -> Option<Entry> {
+/// The value for a name that is no parameter.
+pub(super) fn named(kind: Kind, name: &str) -> Option<NamedValue> {
     let name = name.to_ascii_lowercase().replace([' ', '_'], "");
-    let reading =
-        |index, space, name: &str| Entry::of_register(Address::new(index, space), name, false);
-    let command =
-        |index, space, name: &str| Entry::of_register(Address::new(index, space), name, true);
+    let value = |kind| {
+        move |index, space, name: &str| NamedValue {
+            address: Address::new(index, space),
+            name: name.into(),
+            kind,
+        }
+    };
+    let (reading, command) = (value(ValueKind::Reading), value(ValueKind::Command));
     let number = |prefix| name.strip_prefix(prefix)?.parse::<u16>().ok();
     let upper = name.to_ascii_uppercase();
     Some(match (kind, name.replace('-', "").as_str()) {
@@ -80,11 +85,44 @@ fn clients(channel: &Channel) -> (A3Client, EvClient, VpvClient) {
     )
 }
 
-pub(super) async fn read(
-    channel: &Channel,
-    found: Found,
-    address: Address,
-) -> Result<Vec<u8>, Error> {
+pub(super) async fn serve(channel: Channel, found: Found, request: Request) -> Reply {
+    let (a3, ev, vpv) = clients(&channel);
+    let reply = match (request, found.kind) {
+        (Request::Object(Transfer { address, is_write, mut data, .. }), _) => {
+            let outcome = if is_write {
+                write(&channel, found, address, &data).await
+            } else {
+                data.clear();
+                read(&channel, found, address).await.map(|bytes| data.extend(bytes))
+            };
+            Ok(Reply::Object(data, outcome.map_err(Cause::Serial)))
+        }
+        (Request::Status, kind) => MotorStatus::read(channel, kind).await.map(|it| {
+            Reply::Status(backend::MotorStatus {
+                is_powered: it.is_powered,
+                position_counts: Some(it.position.into()),
+                counts_per_turn: it.counts_per_turn,
+            })
+        }),
+        (Request::Alarms { history }, kind) => match (kind, history) {
+            (Kind::AsdaA3, false) => a3.alarm().await.map(Reply::alarms),
+            (Kind::AsdaA3, true) => a3.alarm_history().await.map(Reply::alarms),
+            (Kind::Ev, false) => ev.status().await.map(|status| Reply::alarms(status.alarm)),
+            (Kind::Ev, true) => ev.alarm_history().await.map(Reply::alarms),
+            (Kind::Vpv, false) => vpv.alarm().await.map(Reply::alarms),
+            (Kind::Vpv, true) => vpv.alarm_history().await.map(Reply::alarms),
+            _ => Ok(Reply::alarms([])),
+        },
+        (Request::Save, Kind::AsdaA3) => a3.save().await.map(|()| Reply::Saved),
+        (Request::Save, Kind::Ev) => ev.save().await.map(|()| Reply::Saved),
+        // Its parameters are written to its lasting memory.
+        (Request::Save, Kind::Vpv) => Ok(Reply::Saved),
+        (Request::Save, _) => Err(absent(found)),
+    };
+    reply.unwrap_or_else(|error| Reply::Failed(Cause::Serial(error)))
+}
+
+async fn read(channel: &Channel, found: Found, address: Address) -> Result<Vec<u8>, Error> {
     let kind = found.kind;
     let (a3, ev, vpv) = clients(channel);
     let words = |words: Vec<u16>| words.into_iter().flat_map(u16::to_le_bytes).collect();
@@ -96,35 +134,22 @@ pub(super) async fn read(
         };
         return Ok(value?.to_le_bytes()[..usize::from(parameter.bits() / 8)].to_vec());
     }
-    let value = match (kind, address, address.sub_index, address.index) {
-        (_, GLANCE, ..) => {
-            let seen = MotorStatus::read(channel.clone(), kind).await?;
-            return Ok(
-                glance(seen.is_powered, Some(seen.position.into()), seen.counts_per_turn).concat()
-            );
-        }
-        (Kind::AsdaA3, PRESENT_ALARM, ..) => a3.alarm().await?.unwrap_or(0).into(),
-        (Kind::Ev, PRESENT_ALARM, ..) => ev.status().await?.alarm.unwrap_or(0).into(),
-        (Kind::Vpv, PRESENT_ALARM, ..) => vpv.alarm().await?.unwrap_or(0).into(),
-        (Kind::AsdaA3, ALARM_HISTORY, ..) => return a3.alarm_history().await.map(words),
-        (Kind::Ev, ALARM_HISTORY, ..) => return ev.alarm_history().await.map(words),
-        (Kind::Vpv, ALARM_HISTORY, ..) => return vpv.alarm_history().await.map(words),
-        (_, PRESENT_ALARM | ALARM_HISTORY, ..) => 0,
-        (Kind::AsdaA3, _, STATUS, code) => a3.monitor(code as i16).await?,
-        (Kind::AsdaA3, _, OWN, ABSOLUTE_POSITION) => a3.absolute_position().await?.counts,
-        (Kind::Vpv, _, REGISTER, first) => vpv.read_value(Register::R(first)).await?,
-        (Kind::Vpv, _, STATUS, first) => vpv.read_value(Register::D(first)).await?,
-        (Kind::Vpv, _, WORD, number) => vpv.read_words(Register::D(number), 1).await?[0].into(),
-        (Kind::Vpv, _, INPUT, place) => {
+    let value = match (kind, address.sub_index, address.index) {
+        (Kind::AsdaA3, STATUS, code) => a3.monitor(code as i16).await?,
+        (Kind::AsdaA3, OWN, ABSOLUTE_POSITION) => a3.absolute_position().await?.counts,
+        (Kind::Vpv, REGISTER, first) => vpv.read_value(Register::R(first)).await?,
+        (Kind::Vpv, STATUS, first) => vpv.read_value(Register::D(first)).await?,
+        (Kind::Vpv, WORD, number) => vpv.read_words(Register::D(number), 1).await?[0].into(),
+        (Kind::Vpv, INPUT, place) => {
             vpv.input(*Input::ALL.get(usize::from(place)).ok_or(absent(found))?).await?.into()
         }
-        (_, _, REGISTER, register) => return channel.read_registers(register, 1).await.map(words),
+        (_, REGISTER, register) => return channel.read_registers(register, 1).await.map(words),
         _ => return Err(absent(found)),
     };
     Ok(value.to_le_bytes().to_vec())
 }
 
-pub(super) async fn write(
+async fn write(
     channel: &Channel,
     found: Found,
     address: Address,
@@ -150,30 +175,27 @@ pub(super) async fn write(
         };
     }
     let value = little_endian(data) as i32;
-    match (kind, address, address.sub_index, address.index) {
-        (Kind::AsdaA3, SAVE, ..) => a3.save().await,
-        (Kind::Ev, SAVE, ..) => ev.save().await,
-        (Kind::Vpv, SAVE, ..) => Ok(()),
-        (Kind::AsdaA3, _, OWN, JOG) => a3.jog(value.try_into().or(Err(unfit))?).await,
-        (Kind::AsdaA3, _, OWN, PATH) => a3.run_path(value.try_into().or(Err(unfit))?).await,
-        (Kind::Ev, _, OWN, BRAKE) => ev.command_lite(LiteCommand::Brake).await,
-        (Kind::Ev, _, OWN, MOVE_BY) => ev.command(MultiCommand::MoveBy(value)).await.map(drop),
-        (Kind::Ev, _, OWN, SET_POSITION) => {
+    match (kind, address.sub_index, address.index) {
+        (Kind::AsdaA3, OWN, JOG) => a3.jog(value.try_into().or(Err(unfit))?).await,
+        (Kind::AsdaA3, OWN, PATH) => a3.run_path(value.try_into().or(Err(unfit))?).await,
+        (Kind::Ev, OWN, BRAKE) => ev.command_lite(LiteCommand::Brake).await,
+        (Kind::Ev, OWN, MOVE_BY) => ev.command(MultiCommand::MoveBy(value)).await.map(drop),
+        (Kind::Ev, OWN, SET_POSITION) => {
             ev.command(MultiCommand::SetPosition(value)).await.map(drop)
         }
-        (Kind::Ev, _, REGISTER, EV_REMOTE_INPUTS) => {
+        (Kind::Ev, REGISTER, EV_REMOTE_INPUTS) => {
             ev.set_remote_inputs(value.try_into().or(Err(unfit))?).await
         }
-        (Kind::Vpv, _, OWN, JOG) => vpv.jog(value).await,
-        (Kind::Vpv, _, INPUT, place) => {
+        (Kind::Vpv, OWN, JOG) => vpv.jog(value).await,
+        (Kind::Vpv, INPUT, place) => {
             vpv.set_input(*Input::ALL.get(usize::from(place)).ok_or(absent(found))?, value != 0)
                 .await
         }
-        (Kind::Vpv, _, REGISTER, first) if data.len() == 4 => {
+        (Kind::Vpv, REGISTER, first) if data.len() == 4 => {
             vpv.write_values(Register::R(first), &[value]).await
         }
-        (_, _, REGISTER, _) if kind == Kind::Vpv || !data.len().is_multiple_of(2) => Err(unfit),
-        (_, _, REGISTER, register) => {
+        (_, REGISTER, _) if kind == Kind::Vpv || !data.len().is_multiple_of(2) => Err(unfit),
+        (_, REGISTER, register) => {
             let words: Vec<_> = data.chunks(2).map(|pair| little_endian(pair) as u16).collect();
             channel.write_registers(register, &words).await
         }

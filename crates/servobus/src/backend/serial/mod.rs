@@ -1,4 +1,4 @@
-//! Modbus and VPV lines behind a [`Bus`].
+//! Modbus and VPV lines.
 
 mod backend;
 mod items;
@@ -7,50 +7,34 @@ mod service;
 mod simulated;
 
 #[cfg(feature = "sim")]
-pub(crate) use simulated::simulate;
+pub(crate) use simulated::{attach, simulate};
 
-use crate::{Bus, Error, ErrorKind, Options};
+use crate::backend::{Options, Scanned};
+use crate::{Error, ErrorKind};
 use backend::SerialBus;
 use service::Runner;
 use servobus_drives::Model;
-use servobus_od::AbortCode;
 use servobus_serial::modbus::Framing;
-use servobus_serial::{Failure, Found, Kind, Line, Link, Settings, Station, SystemPort};
+use servobus_serial::{Found, Kind, Line, Link, Settings, Station, SystemPort};
 
 const WORDS: &str = "after the port may come a bit rate, a format such as 8E1, ascii, and \
                      stations such as at=3 or at=1-4, each after a comma";
 
-const NO_SUCH_OBJECT: AbortCode = AbortCode(0x0602_0000);
-const GENERAL_ERROR: AbortCode = AbortCode(0x0800_0000);
-/// Modbus's "illegal data address".
-const NO_SUCH_REGISTER: u16 = 2;
-
-impl Bus {
-    /// Scans a serial line through your own [`Link`], such as a TCP gateway or an RS-485 port that
-    /// needs a direction pin. The link's clock must keep real time.
-    ///
-    /// The protocol is the VPV's if `settings` began as [`Settings::vpv`], and otherwise Modbus.
-    pub fn on_serial(link: impl Link + 'static, settings: Settings) -> Result<Self, Error> {
-        Self::on_serial_with(link, settings, Options::default())
-    }
-
-    /// [`Self::on_serial`] with other options, such as profiles.
-    pub fn on_serial_with(
-        link: impl Link + 'static,
-        settings: Settings,
-        options: Options,
-    ) -> Result<Self, Error> {
-        let settings = customise(settings, &[], &options)?;
-        let cause = format!("nothing answers at {settings}; check the wiring and the stations");
-        on_line(Line::new(link, settings), &options)?.ok_or(Error::new(ErrorKind::Link, cause))
-    }
+pub(crate) fn on_link(
+    link: impl Link + 'static,
+    settings: Settings,
+    options: &Options,
+) -> Result<Scanned, Error> {
+    let settings = customise(settings, &[], options)?;
+    let cause = format!("nothing answers at {settings}; check the wiring and the stations");
+    on_line(Line::new(link, settings), options)?.ok_or(Error::new(ErrorKind::Link, cause))
 }
 
 /// `None` if nothing answers.
-fn on_line(line: Line, options: &Options) -> Result<Option<Bus>, Error> {
+fn on_line(line: Line, options: &Options) -> Result<Option<Scanned>, Error> {
     let Some(service) = scan(line, options)? else { return Ok(None) };
     let backend = SerialBus::new(service.shared(), Runner::spawn(service)?);
-    Bus::new(backend, &options.profiles, false).map(Some)
+    Ok(Some(Scanned::new(backend, false)))
 }
 
 /// Applies the options, and then the words that follow the port.
@@ -121,7 +105,7 @@ fn named_kind(found: &Found, options: &Options) -> Result<Kind, Error> {
 }
 
 /// The two Modbus drives leave the factory with different settings, so both are tried.
-pub(crate) fn open(place: &str, is_modbus: bool, options: &Options) -> Result<Bus, Error> {
+pub(crate) fn open(place: &str, is_modbus: bool, options: &Options) -> Result<Scanned, Error> {
     let words: Vec<_> = place.split(',').map(str::trim).collect();
     let (path, words) = (words[0], &words[1..]);
     let usual =
@@ -148,15 +132,4 @@ pub(crate) fn open(place: &str, is_modbus: bool, options: &Options) -> Result<Bu
             "nothing answers on {path:?} at {tried}; check the wiring and the station; {WORDS}"
         ),
     ))
-}
-
-/// A refusal in the terms of a dictionary, so that callers can tell it from a broken line.
-pub(crate) fn abort_code(error: servobus_serial::Error) -> Option<AbortCode> {
-    match error.failure() {
-        Failure::Exception(exception) if exception.code() == NO_SUCH_REGISTER => {
-            Some(NO_SUCH_OBJECT)
-        }
-        Failure::Exception(_) | Failure::Invalid(_) => Some(GENERAL_ERROR),
-        _ => None,
-    }
 }

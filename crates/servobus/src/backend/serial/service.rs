@@ -2,7 +2,7 @@
 
 use super::items;
 use crate::backend::{Reply, Request};
-use crate::{Cause, Error, ErrorKind};
+use crate::{Error, ErrorKind};
 use crossbeam_queue::ArrayQueue;
 use servobus_rt::{Clock, Instant, MonotonicClock};
 use servobus_serial::{Found, Line, Operation, Worker};
@@ -48,16 +48,9 @@ impl Service {
     }
 
     fn begin(&self, device: usize, request: Request) -> Operation<Reply> {
-        let (found, Request { address, is_write, mut data, .. }) =
-            (self.shared.found[device], request);
+        let found = self.shared.found[device];
         let channel = self.worker.line().channel(found.station);
-        Operation::new(channel.clone(), async move {
-            let outcome = match is_write {
-                true => items::write(&channel, found, address, &data).await,
-                false => items::read(&channel, found, address).await.map(|it| data.extend(it)),
-            };
-            (data, outcome.map_err(Cause::Serial))
-        })
+        Operation::new(channel.clone(), items::serve(channel, found, request))
     }
 
     /// Sends one frame, for an axis or for a request. Returns whether there was anything to do.

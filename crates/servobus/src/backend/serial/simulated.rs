@@ -2,7 +2,8 @@
 
 use super::backend::SerialBus;
 use super::service::Runner;
-use crate::{Bus, Error, ErrorKind, Options};
+use crate::backend::{Options, Scanned};
+use crate::{Error, ErrorKind};
 use servobus_rt::Instant;
 use servobus_serial::modbus::Framing;
 use servobus_serial::{Line, Link, Settings, Station};
@@ -26,22 +27,7 @@ impl Link for SimulatedPort {
     }
 }
 
-impl Bus {
-    /// Opens and scans a simulated serial line. Keep `simulation` to watch it and inject faults.
-    pub fn simulate_serial(simulation: &SerialSimulation) -> Result<Self, Error> {
-        attach(simulation, &Options::default())
-    }
-
-    /// [`Self::simulate_serial`] with other options, such as profiles.
-    pub fn simulate_serial_with(
-        simulation: &SerialSimulation,
-        options: Options,
-    ) -> Result<Self, Error> {
-        attach(simulation, &options)
-    }
-}
-
-fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Bus, Error> {
+pub(crate) fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Scanned, Error> {
     let is_ascii = simulation.modbus_ascii();
     let framing = if is_ascii == Some(true) { Framing::Ascii } else { Framing::Rtu };
     let stations = simulation.stations().into_iter().map(Station::new);
@@ -57,11 +43,11 @@ fn attach(simulation: &SerialSimulation, options: &Options) -> Result<Bus, Error
     let idle_until = move |deadline| while clock.receive(&mut [0; 256], deadline) > 0 {};
     let shared = service.shared();
     let runner = Runner::Simulated(Box::new(service), Box::new(idle_until), options.is_paced);
-    Bus::new(SerialBus::new(shared, runner), &options.profiles, true)
+    Ok(Scanned::new(SerialBus::new(shared, runner), true))
 }
 
 /// `None` unless one of the devices is a serial drive.
-pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Bus, Error>> {
+pub(crate) fn simulate(names: &[&str], options: &Options) -> Option<Result<Scanned, Error>> {
     names.iter().find(|name| SerialDevice::named(name).is_some())?;
     let simulation = SerialDevice::line(names).map(SerialSimulation::new).map_err(Error::usage);
     let simulation =

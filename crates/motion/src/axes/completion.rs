@@ -1,0 +1,73 @@
+//! What a handle asks of the cyclic thread, and the future of its outcome.
+
+use crate::requests::{Pending, Refusal};
+use crate::{AxisError, AxisId, Command, CommandError, DigitalOutputs, Line, Probe, Trigger};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Action {
+    Start(Command),
+    Queue(Command),
+    Line(Line),
+    Check,
+    SpeedOverride(f64),
+    TorqueLimit(f64),
+    Outputs(DigitalOutputs, bool),
+    Probe(Probe, Trigger),
+}
+
+pub(super) type Request = (AxisId, Action);
+
+/// The number is the axis's position, or the one that a probe latched.
+pub(super) type Outcome = Result<f64, AxisError>;
+
+#[derive(Debug)]
+enum Progress {
+    Sent(Pending<Request, Outcome>),
+    Ended(Outcome),
+}
+
+fn refused(refusal: Refusal) -> Outcome {
+    Err(match refusal {
+        Refusal::Closed => AxisError::NotRunning,
+        Refusal::Full => AxisError::QueueFull,
+    })
+}
+
+/// The end of a command given through an [`AxisHandle`](crate::AxisHandle), on any executor.
+///
+/// The command is on its way already. Dropping this does not stop it.
+#[derive(Debug)]
+#[must_use = "the command runs anyway, but its error would go unseen"]
+pub struct Completion<T = ()> {
+    progress: Progress,
+    sender: (AxisId, Arc<str>),
+    output: fn(f64) -> T,
+}
+
+impl<T> Completion<T> {
+    pub(super) fn new(
+        sent: Result<Pending<Request, Outcome>, Refusal>,
+        sender: (AxisId, Arc<str>),
+        output: fn(f64) -> T,
+    ) -> Self {
+        let progress = sent.map_or_else(|it| Progress::Ended(refused(it)), Progress::Sent);
+        Self { progress, sender, output }
+    }
+}
+
+impl<T> Future for Completion<T> {
+    type Output = Result<T, CommandError>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        let outcome = match &mut self.progress {
+            Progress::Sent(reply) => ready!(Pin::new(reply).poll(context)).unwrap_or_else(refused),
+            Progress::Ended(outcome) => *outcome,
+        };
+        self.progress = Progress::Ended(outcome);
+        let outcome = outcome.map_err(|cause| CommandError::new(self.sender.clone(), cause));
+        Poll::Ready(outcome.map(self.output))
+    }
+}

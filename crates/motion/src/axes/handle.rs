@@ -1,0 +1,284 @@
+use super::completion::{Action, Completion, Outcome, Request};
+use crate::command::Kind;
+use crate::requests::{Client, Ticket};
+use crate::warning::{SharedWarning, Warning};
+use crate::{Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Homing, Line, Probe, Trigger};
+use std::sync::Arc;
+use std::sync::atomic::{
+    AtomicU64,
+    Ordering::{Acquire, Relaxed, Release},
+};
+
+/// Places in the queue that only a stop, a halt or a disable may take.
+const RESERVE: usize = 32;
+
+const ENABLED: u64 = 1 << 32;
+const HOMED: u64 = 1 << 33;
+const HAS_INPUTS: u64 = 1 << 34;
+const FRESH: u64 = 1 << 40;
+const REACHABLE: u64 = 1 << 41;
+const BUSY: u64 = 1 << 42;
+const IDLE: u64 = 1 << 43;
+
+/// What the cyclic thread publishes of an axis.
+#[derive(Debug, Default)]
+pub(super) struct Snapshot {
+    name: Arc<str>,
+    position: AtomicU64,
+    velocity: AtomicU64,
+    torque_percent: AtomicU64,
+    /// The digital inputs, with the flags above them.
+    bits: AtomicU64,
+    /// The tickets of the last command that a handle sent, and of the last request that the flags
+    /// above take account of.
+    last_sent: AtomicU64,
+    last_taken: AtomicU64,
+    warning: SharedWarning,
+}
+
+impl Snapshot {
+    pub(super) fn new(axis: &Axis) -> Self {
+        let snapshot = Self { name: axis.name().into(), ..Self::default() };
+        snapshot.update(axis, Ticket::default());
+        snapshot
+    }
+
+    pub(super) fn update(&self, axis: &Axis, last_taken: Ticket) {
+        self.position.store(axis.position().to_bits(), Relaxed);
+        self.velocity.store(axis.velocity().to_bits(), Relaxed);
+        self.torque_percent.store(axis.torque_percent().unwrap_or(f64::NAN).to_bits(), Relaxed);
+        self.warning.store(axis.warning());
+        let inputs = axis.inputs().map_or(0, |inputs| HAS_INPUTS | u64::from(inputs.bits()));
+        let flag = |is_set, bit| if is_set { bit } else { 0 };
+        let flags = flag(axis.is_enabled(), ENABLED)
+            | flag(axis.is_homed(), HOMED)
+            | flag(!axis.is_stale(), FRESH)
+            | flag(axis.is_reachable(), REACHABLE)
+            | flag(axis.is_busy(), BUSY)
+            | flag(axis.is_idle(), IDLE);
+        self.bits.store(inputs | flags, Relaxed);
+        self.last_taken.store(last_taken.0, Release);
+    }
+
+    /// The bus has stopped, so nothing is known of the drive any more.
+    pub(super) fn close(&self) {
+        self.bits.fetch_and(!(ENABLED | HOMED | FRESH | REACHABLE | BUSY), Relaxed);
+        // No command is on its way, since the stop refuses them all.
+        self.last_taken.store(u64::MAX, Release);
+    }
+
+    pub(super) fn open(&self, last_taken: Ticket) {
+        self.last_taken.store(last_taken.0, Release);
+    }
+
+    fn has(&self, flag: u64) -> bool {
+        self.bits.load(Relaxed) & flag != 0
+    }
+
+    fn has_command_on_its_way(&self) -> bool {
+        self.last_taken.load(Acquire) < self.last_sent.load(Relaxed)
+    }
+}
+
+/// Commands an [`Axis`] from any thread, while another runs the cycle.
+///
+/// Each call is sent at once, so two moves that are started before either is awaited run together.
+/// A command that another replaces ends with [`Aborted`](crate::AxisError::Aborted). Readings are
+/// from the latest cycle, and two of them may be from different cycles.
+///
+/// ```
+/// use servobus_motion::{AxisHandle, CommandError, HomingMethod};
+///
+/// async fn start(x: AxisHandle) -> Result<(), CommandError> {
+///     x.enable().await?;
+///     x.home(HomingMethod::CurrentPosition).await?;
+///     x.move_to(120.0).await
+/// }
+/// ```
+#[derive(Debug, Clone)]
+pub struct AxisHandle {
+    id: AxisId,
+    snapshot: Arc<Snapshot>,
+    client: Client<Request, Outcome>,
+}
+
+impl AxisHandle {
+    pub(super) fn new(
+        id: AxisId,
+        snapshot: Arc<Snapshot>,
+        client: Client<Request, Outcome>,
+    ) -> Self {
+        Self { id, snapshot, client }
+    }
+
+    fn send(&self, action: Action) -> Completion {
+        self.send_for(action, drop)
+    }
+
+    fn send_for<T>(&self, action: Action, output: fn(f64) -> T) -> Completion<T> {
+        let is_urgent = matches!(action, Action::Start(command)
+            if matches!(command.kind, Kind::Stop | Kind::Halt | Kind::Disable));
+        let sent = self.client.send((self.id, action), if is_urgent { 0 } else { RESERVE });
+        if let (Ok(sent), Action::Start(_) | Action::Queue(_) | Action::Line(_)) = (&sent, action) {
+            self.snapshot.last_sent.fetch_max(sent.ticket().0, Relaxed);
+        }
+        Completion::new(sent, (self.id, self.snapshot.name.clone()), output)
+    }
+
+    /// See [`Axis::start`].
+    pub fn start(&self, command: Command) -> Completion {
+        self.send(Action::Start(command))
+    }
+
+    /// See [`Axis::queue`].
+    pub fn queue(&self, command: Command) -> Completion {
+        self.send(Action::Queue(command))
+    }
+
+    /// Starts [`Command::enable`].
+    pub fn enable(&self) -> Completion {
+        self.start(Command::enable())
+    }
+
+    /// Starts [`Command::disable`].
+    pub fn disable(&self) -> Completion {
+        self.start(Command::disable())
+    }
+
+    /// Starts [`Command::reset`].
+    pub fn reset(&self) -> Completion {
+        self.start(Command::reset())
+    }
+
+    /// Starts [`Command::halt`].
+    pub fn halt(&self) -> Completion {
+        self.start(Command::halt())
+    }
+
+    /// Starts [`Command::stop`].
+    pub fn stop(&self) -> Completion {
+        self.start(Command::stop())
+    }
+
+    /// Starts [`Command::home`].
+    pub fn home(&self, homing: impl Into<Homing>) -> Completion {
+        self.start(Command::home(homing))
+    }
+
+    /// Starts [`Command::move_to`].
+    pub fn move_to(&self, position: f64) -> Completion {
+        self.start(Command::move_to(position))
+    }
+
+    /// Starts [`Command::move_by`].
+    pub fn move_by(&self, distance: f64) -> Completion {
+        self.start(Command::move_by(distance))
+    }
+
+    /// Starts [`Command::run_at`].
+    pub fn run_at(&self, velocity: f64) -> Completion {
+        self.start(Command::run_at(velocity))
+    }
+
+    /// Starts [`Command::apply_torque`].
+    pub fn apply_torque(&self, percent: f64) -> Completion {
+        self.start(Command::apply_torque(percent))
+    }
+
+    /// See [`Axes::move_line`](crate::Axes::move_line). Any axis's handle can start any line.
+    pub fn move_line(&self, line: Line) -> Completion {
+        self.send(Action::Line(line))
+    }
+
+    /// Ends in the next cycle, with the axis's [error](Axis::error) if it has one.
+    pub fn check(&self) -> Completion {
+        self.send(Action::Check)
+    }
+
+    /// See [`Axis::set_speed_override`].
+    pub fn set_speed_override(&self, factor: f64) -> Completion {
+        self.send(Action::SpeedOverride(factor))
+    }
+
+    /// See [`Axis::set_torque_limit`].
+    pub fn set_torque_limit(&self, percent: f64) -> Completion {
+        self.send(Action::TorqueLimit(percent))
+    }
+
+    /// See [`Axis::set_outputs`].
+    pub fn set_outputs(&self, outputs: DigitalOutputs, on: bool) -> Completion {
+        self.send(Action::Outputs(outputs, on))
+    }
+
+    /// [Arms](Axis::arm_probe) a touch probe. It ends with the position that is latched, or when
+    /// the axis has an error or the probe is armed here again.
+    pub fn probe(&self, probe: Probe, trigger: Trigger) -> Completion<f64> {
+        self.send_for(Action::Probe(probe, trigger), |position| position)
+    }
+
+    /// See [`Axis::id`].
+    pub fn id(&self) -> AxisId {
+        self.id
+    }
+
+    /// See [`Axis::name`].
+    pub fn name(&self) -> &str {
+        &self.snapshot.name
+    }
+
+    /// See [`Axis::position`].
+    pub fn position(&self) -> f64 {
+        f64::from_bits(self.snapshot.position.load(Relaxed))
+    }
+
+    /// See [`Axis::velocity`].
+    pub fn velocity(&self) -> f64 {
+        f64::from_bits(self.snapshot.velocity.load(Relaxed))
+    }
+
+    /// See [`Axis::torque_percent`].
+    pub fn torque_percent(&self) -> Option<f64> {
+        Some(f64::from_bits(self.snapshot.torque_percent.load(Relaxed))).filter(|it| !it.is_nan())
+    }
+
+    /// See [`Axis::warning`].
+    pub fn warning(&self) -> Option<Warning> {
+        self.snapshot.warning.load()
+    }
+
+    /// See [`Axis::inputs`].
+    pub fn inputs(&self) -> Option<DigitalInputs> {
+        let bits = self.snapshot.bits.load(Relaxed);
+        (bits & HAS_INPUTS != 0).then(|| DigitalInputs::from_bits_retain(bits as u32))
+    }
+
+    /// See [`Axis::is_enabled`].
+    pub fn is_enabled(&self) -> bool {
+        self.snapshot.has(ENABLED)
+    }
+
+    /// See [`Axis::is_homed`].
+    pub fn is_homed(&self) -> bool {
+        self.snapshot.has(HOMED)
+    }
+
+    /// Whether the readings are from an earlier cycle. Without contact they keep their last values.
+    pub fn is_stale(&self) -> bool {
+        !self.snapshot.has(FRESH)
+    }
+
+    /// See [`Axis::is_reachable`].
+    pub fn is_reachable(&self) -> bool {
+        self.snapshot.has(REACHABLE)
+    }
+
+    /// See [`Axis::is_busy`]. A command counts from the moment that it is sent.
+    pub fn is_busy(&self) -> bool {
+        self.snapshot.has_command_on_its_way() || self.snapshot.has(BUSY)
+    }
+
+    /// See [`Axis::is_idle`].
+    pub fn is_idle(&self) -> bool {
+        !self.snapshot.has_command_on_its_way() && self.snapshot.has(IDLE)
+    }
+}

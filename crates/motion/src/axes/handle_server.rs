@@ -1,0 +1,120 @@
+//! The cyclic thread's end of the sequenced style: commands from handles, and their outcomes back.
+
+use super::completion::{Action, Outcome, Request};
+use super::handle::{AxisHandle, Snapshot};
+use crate::requests::{Server, Ticket};
+use crate::{Axes, Axis, AxisError, AxisId, CommandId, Probe};
+use std::sync::Arc;
+
+/// So many requests may be unanswered.
+const CAPACITY: usize = 256;
+/// Bounds the work of one cycle, and stays within what an axis remembers of its commands.
+const REQUESTS_PER_CYCLE: usize = 16;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Awaited {
+    Command(CommandId),
+    Probe(Probe),
+    Nothing(Result<(), AxisError>),
+}
+
+#[derive(Debug)]
+pub(super) struct HandleServer {
+    server: Server<Request, Outcome>,
+    awaited: heapless::Vec<(Ticket, AxisId, Awaited), CAPACITY>,
+    snapshots: Vec<(AxisId, Arc<Snapshot>)>,
+    /// The last request that was taken, or refused by a stop of the bus.
+    last_taken: Ticket,
+}
+
+impl HandleServer {
+    pub(super) fn new(is_open: bool) -> Self {
+        let mut handle_server = Self {
+            server: Server::new(CAPACITY),
+            awaited: heapless::Vec::new(),
+            snapshots: Vec::new(),
+            last_taken: Ticket::default(),
+        };
+        handle_server.set_open(is_open);
+        handle_server
+    }
+
+    pub(super) fn handle(&mut self, axis: &Axis) -> AxisHandle {
+        let known = self.snapshots.iter().find(|(id, _)| *id == axis.id());
+        let snapshot = known.map(|(_, snapshot)| snapshot.clone()).unwrap_or_else(|| {
+            let snapshot = Arc::new(Snapshot::new(axis));
+            self.snapshots.push((axis.id(), snapshot.clone()));
+            snapshot
+        });
+        AxisHandle::new(axis.id(), snapshot, self.server.client())
+    }
+
+    /// Not for a cycle, since it locks.
+    pub(super) fn set_open(&mut self, is_open: bool) {
+        if is_open {
+            self.snapshots.iter().for_each(|(_, snapshot)| snapshot.open(self.last_taken));
+            return self.server.open();
+        }
+        // First, so that a task which the close wakes sees a stopped axis.
+        self.snapshots.iter().for_each(|(_, snapshot)| snapshot.close());
+        self.last_taken = self.server.close();
+        self.awaited.clear();
+    }
+
+    pub(super) fn take_requests(&mut self, axes: &mut Axes) {
+        for _ in 0..REQUESTS_PER_CYCLE {
+            let Some((ticket, (id, action))) = self.server.take() else { return };
+            self.last_taken = ticket;
+            let command = |result: Result<_, _>| match result {
+                Ok(command) => Awaited::Command(command),
+                Err(error) => Awaited::Nothing(Err(error)),
+            };
+            let axis = &mut axes[id];
+            let awaited = match action {
+                Action::Start(it) => command(axis.start(it)),
+                Action::Queue(it) => command(axis.queue(it)),
+                Action::Line(line) => command(axes.move_line(line)),
+                Action::Check => Awaited::Nothing(axis.error().map_or(Ok(()), Err)),
+                Action::SpeedOverride(factor) => Awaited::Nothing(axis.set_speed_override(factor)),
+                Action::TorqueLimit(percent) => Awaited::Nothing(axis.set_torque_limit(percent)),
+                Action::Outputs(outputs, on) => Awaited::Nothing(axis.set_outputs(outputs, on)),
+                Action::Probe(probe, trigger) => {
+                    for earlier in &mut self.awaited {
+                        if (earlier.1, earlier.2) == (id, Awaited::Probe(probe)) {
+                            earlier.2 = Awaited::Nothing(Err(AxisError::Aborted));
+                        }
+                    }
+                    let armed = axis.arm_probe(probe, trigger);
+                    if armed.is_ok() { Awaited::Probe(probe) } else { Awaited::Nothing(armed) }
+                }
+            };
+            // There is room, since no more requests are unanswered.
+            let _ = self.awaited.push((ticket, id, awaited));
+        }
+    }
+
+    pub(super) fn send_replies(&mut self, axes: &Axes) {
+        // First, so that a task which wakes up sees the state in which its command ended.
+        for (id, snapshot) in &self.snapshots {
+            snapshot.update(&axes[*id], self.last_taken);
+        }
+        self.awaited.retain(|&(ticket, id, awaited)| {
+            let axis = &axes[id];
+            let at_position = |result: Result<(), _>| result.map(|()| axis.position());
+            let outcome = match awaited {
+                Awaited::Command(command) => axes.status(command).outcome().map(at_position),
+                Awaited::Probe(probe) => {
+                    axis.probed_position(probe).map(Ok).or(axis.error().map(Err))
+                }
+                Awaited::Nothing(result) => Some(at_position(result)),
+            };
+            outcome.map(|outcome| self.server.reply(ticket, outcome)).is_none()
+        });
+    }
+}
+
+impl Drop for HandleServer {
+    fn drop(&mut self) {
+        self.set_open(false);
+    }
+}

@@ -1,0 +1,11 @@
+//! What runs in every cycle, and what it reports to other threads.
+
+mod contact;
+mod events;
+mod interruption;
+mod running;
+
+pub(crate) use events::{EventQueue, Events};
+pub(crate) use interruption::Interruption;
+pub use running::Cycle;
+pub(crate) use running::Running;
