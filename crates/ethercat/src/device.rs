@@ -1,4 +1,5 @@
 use crate::coe::Mailboxes;
+use crate::topology::Wiring;
 use crate::{Error, Failure};
 use servobus_od::Identity;
 use servobus_profile::TimeoutsSection;
@@ -50,6 +51,7 @@ pub struct DeviceInfo {
     pub(crate) other_mailboxes: Vec<Mailboxes>,
     /// Whether its clock has 64 bits.
     pub(crate) has_wide_clock: bool,
+    pub(crate) wiring: Wiring,
     pub(crate) fmmus: u8,
     pub(crate) sync_managers: u8,
     /// What its profile sets.
@@ -72,6 +74,7 @@ impl DeviceInfo {
             mailboxes: None,
             other_mailboxes: Vec::new(),
             has_wide_clock: false,
+            wiring: Wiring::Usual,
             fmmus: 0,
             sync_managers: 0,
             timeouts: TimeoutsSection::default(),

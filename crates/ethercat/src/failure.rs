@@ -48,8 +48,10 @@ pub enum Failure {
     /// Datagrams to it come back untouched, or not at all.
     #[error("does not answer; check its power and the cable into it")]
     NoAnswer,
-    /// Its IN port has no link.
-    #[error("has no link on its IN port; check that its cables are not swapped")]
+    /// The cable from the master is not in its IN port, and other devices are behind it.
+    #[error(
+        "has the cable from the master in an OUT port, so the devices behind it are counted before it; swap its cables"
+    )]
     WiredBackwards,
     /// Its EEPROM cannot be read.
     #[error("has an EEPROM that cannot be read: the chip gives no acknowledge (0x0502, bit 13)")]

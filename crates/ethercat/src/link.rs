@@ -26,3 +26,11 @@ pub trait Link: Clock + Send {
     /// With a deadline in the past it still returns a frame that has already arrived.
     fn receive(&mut self, buffer: &mut [u8], deadline: Instant) -> Option<usize>;
 }
+
+/// The part of the header of the datagram at `start` that a reply shares with its request.
+pub(crate) fn register_and_length(frame: &[u8], start: usize) -> Option<[u8; 4]> {
+    // A device whose port 0 has no link sets this bit (ETG.1000.4, 5.4).
+    const CIRCULATING: u8 = 0x40;
+    let [a, b, low, high] = *frame.get(start + 4..)?.first_chunk()?;
+    Some([a, b, low, high & !CIRCULATING])
+}

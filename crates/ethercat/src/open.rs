@@ -3,6 +3,7 @@
 use crate::acyclic::{Shared, Tasks};
 use crate::coe::Mailboxes;
 use crate::timeouts::Timeouts;
+use crate::topology::Wiring;
 use crate::watcher::Watcher;
 use crate::worker::{Job, Worker};
 use crate::{DeviceInfo, Error, Failure, Link, Master, Position, clocks, scan};
@@ -40,6 +41,15 @@ impl Master {
             }
         }
         outcome?;
+        for device in &master.devices {
+            match device.wiring {
+                Wiring::Usual => {}
+                Wiring::BackwardsAtEnd(_) => log::warn!(
+                    "device {device} has its cable in an OUT port; move it to the IN port before you add a device behind it"
+                ),
+                Wiring::Backwards => log::warn!("{}", device.error(Failure::WiredBackwards)),
+            }
+        }
         master.needs_shutdown = true;
         Ok(master)
     }
@@ -59,11 +69,7 @@ impl Master {
         let inspections = ports.into_iter().map(|port| scan::inspect(port, profiles.clone()));
         let (mut devices, mut wiring) = (Vec::new(), Vec::new());
         for (device, ports) in self.block_on_all(inspections.collect()) {
-            match ports {
-                Ok(ports) if ports.links[0] => wiring.push(ports),
-                Ok(_) => return Err(device.error(Failure::WiredBackwards)),
-                Err(failure) => return Err(device.error(failure)),
-            }
+            wiring.push(ports.map_err(|failure| device.error(failure))?);
             devices.push(device);
         }
         scan::wire_up(&mut devices, &wiring);
@@ -125,7 +131,10 @@ impl Master {
                     .find(|other| other.upstream == Some((position, port)))
                     .map(|other| other.position)
             };
-            let cables = [Some(position), behind(1), behind(2), behind(3)];
+            let mut cables = [Some(position), behind(1), behind(2), behind(3)];
+            if let Wiring::BackwardsAtEnd(entry) = device.wiring {
+                cables.swap(0, entry.into());
+            }
             port.state().health.links = cables.map(|cable| cable.is_some());
             let follows_reference = device.has_clock && reference != Some(position);
             self.tasks.spawn(Worker::new(port.clone(), device.clone(), reference).run());

@@ -94,7 +94,9 @@ async fn read_registers(port: &Port, device: &mut DeviceInfo) -> Result<Ports, F
     }
     [device.fmmus, device.sync_managers] = port.read(FMMU_COUNT).await?;
     device.alias = u16::from_le_bytes(port.read(STATION_ALIAS).await?);
-    Ok(Ports { links, times })
+    let ports = Ports { links, times };
+    device.wiring = ports.wiring();
+    Ok(ports.seen_from_master())
 }
 
 pub(crate) fn wire_up(devices: &mut [DeviceInfo], ports: &[Ports]) {

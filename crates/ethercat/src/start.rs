@@ -3,6 +3,7 @@
 use crate::cyclic::{Exchange, Layout, Member, Supervisor};
 use crate::master::worker_of;
 use crate::setup::Withdrawal;
+use crate::topology::Wiring;
 use crate::worker::Job;
 use crate::{Error, Event, Failure, Frames, Master, Position, Settings, Setup, State, clocks};
 use servobus_fieldbus::Cyclic;
@@ -30,6 +31,10 @@ impl Master {
             return Err(Error::Running);
         }
         setups.keys().try_for_each(|&position| self.device(position).map(drop))?;
+        // An axis that is declared by its position would move another motor.
+        if let Some(device) = self.devices.iter().find(|it| it.wiring == Wiring::Backwards) {
+            return Err(device.error(Failure::WiredBackwards));
+        }
         self.needs_shutdown = true;
         let outcome = self.bring_up(setups, settings);
         if outcome.is_err() {

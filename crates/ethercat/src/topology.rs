@@ -7,6 +7,20 @@ const PORT_ORDER: [u8; 3] = [3, 1, 2];
 /// Assumed between devices where no clock has measured it, in nanoseconds.
 const USUAL_HOP: u64 = 500;
 
+/// No frame spends longer behind one device, in nanoseconds.
+const LONGEST_ROUND_TRIP: u32 = 2_000_000;
+
+/// Where a device has the cable from the master.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wiring {
+    /// In port 0.
+    Usual,
+    /// In this port, and it has no other cable. That does no harm.
+    BackwardsAtEnd(u8),
+    /// In another port, so the devices behind it come before it, and all their positions differ.
+    Backwards,
+}
+
 /// Which ports a DL status register shows as open and communicating.
 pub(crate) fn links(dl_status: [u8; 2]) -> [bool; 4] {
     [0, 1, 2, 3].map(|port| dl_status[1] >> (2 * port) & 0b11 == 0b10)
@@ -21,6 +35,28 @@ pub(crate) struct Ports {
 }
 
 impl Ports {
+    pub(crate) fn wiring(&self) -> Wiring {
+        let is_before_port_0 = |port: u8| {
+            let lead = self.times.map(|times| times[0].wrapping_sub(times[usize::from(port)]));
+            lead.is_some_and(|lead| (1..LONGEST_ROUND_TRIP).contains(&lead))
+        };
+        let mut others = self.outgoing();
+        match (self.links[0], others.next(), others.next()) {
+            (false, Some(port), None) => Wiring::BackwardsAtEnd(port),
+            (false, Some(_), Some(_)) => Wiring::Backwards,
+            _ if self.outgoing().any(is_before_port_0) => Wiring::Backwards,
+            _ => Wiring::Usual,
+        }
+    }
+
+    /// A device that is wired backwards counts as the end of its line.
+    pub(crate) fn seen_from_master(self) -> Self {
+        match self.wiring() {
+            Wiring::Usual => self,
+            _ => Self { links: [true, false, false, false], ..self },
+        }
+    }
+
     fn outgoing(&self) -> impl DoubleEndedIterator<Item = u8> {
         PORT_ORDER.into_iter().filter(|&port| self.links[usize::from(port)])
     }

@@ -192,6 +192,10 @@ pub enum Quirk {
     StaysEnabledOutsideOp,
     /// Counts velocities in rpm, and has no object that says so, as the SSC's sample does.
     UndeclaredRpm,
+    /// Keeps the code of its last fault in 0x603F after a reset, as the SSC's sample does.
+    KeepsErrorCode,
+    /// Sends no emergency message for a fault, as both samples do.
+    NoEmergencyForFaults,
     /// Raises a fault if 0x6060 is 0 while it is operational.
     FaultsOnModeZero,
     /// Its firmware reads AL control only this often. Until then the register refuses a second
@@ -212,6 +216,8 @@ pub enum Quirk {
     ForwardingRuleOff,
     /// Leaves the source address as it is under either forwarding rule, as KickCAT's emulator does.
     KeepsSourceAddress,
+    /// Its cables are swapped: the one from the master is in port 1, and the next in port 0.
+    WiredBackwards,
     /// An earlier master has left its outgoing ports on auto close, and they are closed.
     PortsLeftClosed,
     /// Its clock compares all 64 bits of a distributed time, as KickCAT's does.
@@ -394,6 +400,7 @@ pub(crate) struct Quirks {
     pub(crate) clock_ignores_reference: bool,
     pub(crate) forwarding_rule_off: bool,
     pub(crate) keeps_source_address: bool,
+    pub(crate) is_wired_backwards: bool,
     pub(crate) ports_left_closed: bool,
     pub(crate) compares_whole_time: bool,
     pub(crate) eeprom_time: Option<Nanos>,
@@ -493,6 +500,7 @@ impl Quirks {
             Quirk::IgnoresAcknowledge => self.ignores_acknowledge = true,
             Quirk::ClockIgnoresReference => self.clock_ignores_reference = true,
             Quirk::ForwardingRuleOff => self.forwarding_rule_off = true,
+            Quirk::WiredBackwards => self.is_wired_backwards = true,
             Quirk::KeepsSourceAddress => self.keeps_source_address = true,
             Quirk::PortsLeftClosed => self.ports_left_closed = true,
             Quirk::ComparesWholeTime => self.compares_whole_time = true,
@@ -577,6 +585,8 @@ impl Quirks {
             Quirk::SkipsSwitchOnDisabled => self.handshake.skips_switch_on_disabled = true,
             Quirk::NotReadyUntilOperational => self.handshake.not_ready_until_operational = true,
             Quirk::UndeclaredRpm => self.has_undeclared_rpm = true,
+            Quirk::KeepsErrorCode => self.handshake.keeps_error_code = true,
+            Quirk::NoEmergencyForFaults => self.handshake.no_emergency_for_faults = true,
             Quirk::FlickersWhileDisabled => self.handshake.flickers_while_disabled = true,
             Quirk::ReportsOnlyWhileCycling => self.handshake.reports_only_while_cycling = true,
             Quirk::FaultsWheneverLeavingOp => self.handshake.leaving_op = LeavingOp::AlwaysFaults,

@@ -3,9 +3,11 @@
 mod combined;
 mod eeprom;
 mod mailbox;
+mod pulses;
 mod states;
 mod supervision;
 mod timeouts;
+mod wiring;
 
 use crate::support::*;
 use servobus::rt::Clock;

@@ -75,6 +75,17 @@ fn a_declared_description_gives_its_timeouts_before_the_start() {
 }
 
 #[test]
+fn a_drive_that_was_too_slow_for_the_scan_starts_with_the_timeouts_of_its_description() {
+    let slow = altered_sdp(|device| device.timeouts.pre_op = Some(ms(15_000)));
+    let (sim, mut bus) =
+        open(slow.clone().quirk(Quirk::StateChangeTime(ms(12_000))), Options::default());
+    bus.declare(0, slow.description().clone()).unwrap();
+    let mut machine = Machine::with_bus(sim, bus).enable(Settings::default());
+    machine.swing(1000);
+    assert_has_swung(&machine, 0);
+}
+
+#[test]
 fn a_save_has_longer_than_other_requests() {
     let save = |bus: &mut Bus| bus.write_bytes(0, Address::new(0x1010, 1), b"save");
     save(&mut open(sdp(&[Quirk::StoreTime(ms(9500))]), Options::default()).1).unwrap();

@@ -1,7 +1,7 @@
 //! One acyclic frame, from its sending until its future has taken the reply.
 
 use super::TaskId;
-use crate::link::MAX_FRAME;
+use crate::link::{MAX_FRAME, register_and_length};
 use crate::{little_endian, registers};
 use servobus_rt::Instant;
 use std::time::Duration;
@@ -77,7 +77,7 @@ impl InFlight {
         self.deadline.is_some()
             && reply.len() >= self.frame.len()
             && is_same(SOURCE + 1..INDEX + 1)
-            && is_same(REGISTER..REGISTER + 4)
+            && register_and_length(reply, COMMAND) == register_and_length(&self.frame, COMMAND)
     }
 
     /// Turns the frame into its reply. Without one, it is a reply that no device has touched.

@@ -3,7 +3,7 @@
 //! The first carries the reference time and the devices' combined state. Process data follows, with
 //! each device's inputs taking the place of its outputs, and never split inside a device.
 
-use crate::link::{MAX_FRAME, MIN_FRAME, wire_nanos};
+use crate::link::{MAX_FRAME, MIN_FRAME, register_and_length, wire_nanos};
 use crate::registers::{AL_STATUS, SYSTEM_TIME};
 use crate::setup::Placement;
 use crate::{Position, little_endian};
@@ -125,7 +125,8 @@ impl Frame {
         let is_same = |at| word(reply, at) == word(&self.bytes, at);
         let has_header = |Datagram { data, .. }: &Datagram| {
             let start = data.start - DATAGRAM_HEADER;
-            reply[start] == self.bytes[start] && is_same(start + 4)
+            reply[start] == self.bytes[start]
+                && register_and_length(reply, start) == register_and_length(&self.bytes, start)
         };
         reply.len() >= self.bytes.len()
             && is_same(ETHERTYPE)

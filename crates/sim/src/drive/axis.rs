@@ -286,7 +286,8 @@ impl Axis {
             dictionary.write(0x1003, 0, 1);
             dictionary.write(0x1003, 1, little_endian(&[low, high, first, second]) as i64);
         }
-        Some([low, high, alarm.is_some().into(), first, second, 0, 0, 0])
+        let message = [low, high, alarm.is_some().into(), first, second, 0, 0, 0];
+        (!self.quirks.handshake.no_emergency_for_faults).then_some(message)
     }
 
     pub(crate) fn probe(&self) -> AxisSnapshot {

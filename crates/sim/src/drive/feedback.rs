@@ -42,10 +42,6 @@ impl Axis {
         for (index, value) in [
             (objects::STATUSWORD, statusword.into()),
             (objects::MODE_DISPLAY, self.mode_display().into()),
-            (
-                objects::ERROR_CODE,
-                self.power.alarm.map_or(self.warning_code(), |it| self.vendor.codes(it).1).into(),
-            ),
             (objects::POSITION, position),
             (objects::POSITION_DEMAND, position_demand),
             (objects::FOLLOWING_ERROR, lag),
@@ -60,6 +56,10 @@ impl Axis {
             (objects::DIGITAL_INPUTS, levels.into()),
         ] {
             context.objects.set(index, value);
+        }
+        let code = self.power.alarm.map_or(self.warning_code(), |it| self.vendor.codes(it).1);
+        if code != 0 || !self.quirks.handshake.keeps_error_code {
+            context.objects.set(objects::ERROR_CODE, code.into());
         }
         self.profile_position.watch_count(position);
         self.withhold_position(position, context);

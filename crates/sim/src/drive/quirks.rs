@@ -18,6 +18,8 @@ pub(crate) struct HandshakeQuirks {
     pub(crate) not_ready_until_operational: bool,
     pub(crate) flickers_while_disabled: bool,
     pub(crate) reports_only_while_cycling: bool,
+    pub(crate) keeps_error_code: bool,
+    pub(crate) no_emergency_for_faults: bool,
     pub(crate) leaving_op: LeavingOp,
     pub(crate) skips_switched_on: bool,
     pub(crate) power_step_time: Nanos,

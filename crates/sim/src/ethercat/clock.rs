@@ -44,7 +44,8 @@ pub(super) struct DistributedClock {
     to_slew: f64,
     compared_at: Nanos,
     difference: f64,
-    /// The local time at which the passing frame reaches each port.
+    /// The local time at which the passing frame reaches the processing unit, and each port.
+    frame_time: u64,
     port_times: [Option<u64>; 4],
     /// In system time.
     next_pulse: Option<u64>,
@@ -70,6 +71,7 @@ impl DistributedClock {
             to_slew: 0.0,
             compared_at: now,
             difference: 0.0,
+            frame_time: uptime,
             port_times: [None; 4],
             next_pulse: None,
             cycle: 0,
@@ -134,21 +136,17 @@ impl DistributedClock {
         self.next_pulse = self.next_pulse.map(|pulse| pulse.wrapping_add(self.cycle));
     }
 
-    /// Notes that a frame is entering now, and when it will pass the other ports.
-    pub(super) fn frame_enters(&mut self, ports: [Option<Nanos>; 4]) {
-        let entry = ports[0].unwrap_or(0);
-        self.port_times = ports.map(|time| Some(self.local.wrapping_add(time? - entry)));
-    }
-
-    fn frame_time(&self) -> u64 {
-        self.port_times[0].unwrap_or(self.local)
+    /// Notes that a frame enters the processing unit now, at `entry`, and when it passes the ports.
+    pub(super) fn frame_enters(&mut self, entry: Nanos, ports: [Option<Nanos>; 4]) {
+        self.frame_time = self.local;
+        self.port_times =
+            ports.map(|time| Some(self.local.wrapping_add(time?).wrapping_sub(entry)));
     }
 
     /// Brings the registers up to date for a read.
     pub(super) fn show(&self, memory: &mut [u8]) {
         // A read gives the time at which the frame passed the reference clock.
-        let time =
-            self.frame_time().wrapping_add(self.offset).wrapping_sub(field(memory, DELAY, 4));
+        let time = self.frame_time.wrapping_add(self.offset).wrapping_sub(field(memory, DELAY, 4));
         memory[SYSTEM_TIME..][..8].copy_from_slice(&time.to_le_bytes());
         let magnitude = (self.difference.abs() as u32).min(0x7FFF_FFFF);
         let difference = magnitude | u32::from(self.difference < 0.0) << 31;
@@ -162,7 +160,7 @@ impl DistributedClock {
                     memory[PORT_TIMES + 4 * port..][..4].copy_from_slice(&time.to_le_bytes()[..4]);
                 }
             }
-            memory[RECEIVE_TIME..][..8].copy_from_slice(&self.frame_time().to_le_bytes());
+            memory[RECEIVE_TIME..][..8].copy_from_slice(&self.frame_time.to_le_bytes());
         }
         if bytes.contains(&SYSTEM_TIME) {
             let written = (bytes.end - SYSTEM_TIME).min(8);
@@ -180,7 +178,7 @@ impl DistributedClock {
     }
 
     fn compare(&mut self, reference: u64, delay: u64) {
-        let own = self.frame_time().wrapping_add(self.offset).wrapping_sub(delay);
+        let own = self.frame_time.wrapping_add(self.offset).wrapping_sub(delay);
         let ahead = if self.compares_whole_time && self.kind == ClockKind::Bits64 {
             own.wrapping_sub(reference) as i64 as f64
         } else {

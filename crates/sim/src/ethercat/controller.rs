@@ -108,6 +108,11 @@ impl Controller {
         matches!(self.memory[LOOP_CONTROL] >> (2 * port) & 3, 0 | 2)
     }
 
+    /// The port that has the cable from the master.
+    pub(super) fn entry_port(&self) -> usize {
+        self.quirks.is_wired_backwards.into()
+    }
+
     /// Sets the registers as an earlier master has left them.
     pub(super) fn inherit_registers(&mut self) {
         if self.quirks.forwarding_rule_off {
@@ -158,7 +163,7 @@ impl Controller {
     }
 
     pub(super) fn count_receive_error(&mut self) {
-        self.count(ERROR_COUNTERS.start);
+        self.count(ERROR_COUNTERS.start + 2 * self.entry_port());
     }
 
     pub(super) fn count_forwarded_error(&mut self) {

@@ -29,6 +29,23 @@ pub(super) fn is_well_formed(frame: &[u8]) -> bool {
     false
 }
 
+/// What a controller does whose port 0 has no link. It destroys a frame that is marked already.
+pub(super) fn mark_as_circulating(frame: &mut [u8]) -> bool {
+    const CIRCULATING: u8 = 0x40;
+    let mut start = FIRST_DATAGRAM;
+    while let Some((bytes, more)) = extent(frame, start) {
+        if frame[start + 7] & CIRCULATING != 0 {
+            return false;
+        }
+        frame[start + 7] |= CIRCULATING;
+        if !more {
+            break;
+        }
+        start = bytes.end;
+    }
+    true
+}
+
 pub(super) fn process_frame(controller: &mut Controller, frame: &mut [u8]) {
     let mut start = FIRST_DATAGRAM;
     while let Some((bytes, more)) = extent(frame, start) {

@@ -279,10 +279,9 @@ impl Node {
     }
 
     /// Lets a frame through that reaches the ports at these times.
-    pub(super) fn pass(&mut self, frame: &mut [u8], ports: [Option<Nanos>; 4]) {
-        let entry = ports[0].unwrap_or(0);
+    pub(super) fn pass(&mut self, frame: &mut [u8], entry: Nanos, ports: [Option<Nanos>; 4]) {
         self.advance(entry);
-        self.controller.clock.frame_enters(ports);
+        self.controller.clock.frame_enters(entry, ports);
         // Nothing takes effect before the frame's checksum has passed.
         self.advance(entry + host::wire_time(frame.len()));
         let now = self.controller.clock.now();

@@ -9,6 +9,7 @@ const CABLE_DELAY: Nanos = 280;
 /// From one port of a controller to its next.
 const FORWARDING_DELAY: Nanos = 40;
 const PORT_ORDER: [u8; 3] = [3, 1, 2];
+const PORT_ORDER_FROM_1: [u8; 3] = [2, 0, 3];
 
 #[derive(Debug)]
 struct Cable {
@@ -22,6 +23,8 @@ struct Cable {
 #[derive(Debug, Clone, Copy)]
 struct Hop {
     device: usize,
+    /// To its processing unit.
+    delay: Nanos,
     ports: [Option<Nanos>; 4],
 }
 
@@ -64,19 +67,27 @@ impl Segment {
 
     /// Adds `device` and all behind it to the route. Returns when the frame leaves it again.
     fn visit(&mut self, device: usize, arrival: Nanos) -> Nanos {
-        let hop = self.route.len();
-        self.route.push(Hop { device, ports: [Some(arrival), None, None, None] });
-        let mut time = arrival + FORWARDING_DELAY;
-        for port in PORT_ORDER {
-            let plugged_in = |cable: &Cable| cable.upstream == Some((device, port));
+        let entry_port = self.nodes[device].controller().entry_port();
+        let (mut ports, mut time, mut hop) = ([None; 4], arrival, 0);
+        ports[entry_port] = Some(arrival);
+        for port in if entry_port == 0 { PORT_ORDER } else { PORT_ORDER_FROM_1 } {
+            // The processing unit lies between ports 0 and 3.
+            if port == 3 {
+                hop = self.route.len();
+                self.route.push(Hop { device, delay: time, ports });
+                time += FORWARDING_DELAY;
+            }
+            // With swapped cables, port 0 has the one that belongs in port 1.
+            let plugged_in = |cable: &Cable| cable.upstream == Some((device, port.max(1)));
             let next = self.cables.iter().position(plugged_in);
             let is_open = self.nodes[device].controller().opens(port);
             if let Some(next) = next.filter(|&next| is_open && self.has_link(next)) {
                 time = self.visit(next, time + CABLE_DELAY) + CABLE_DELAY;
-                self.route[hop].ports[usize::from(port)] = Some(time);
+                ports[usize::from(port)] = Some(time);
                 time += FORWARDING_DELAY;
             }
         }
+        self.route[hop].ports = ports;
         time
     }
 
@@ -102,7 +113,10 @@ impl Segment {
                 let open_ports = |node: &mut Node| PORT_ORDER.map(|it| node.controller().opens(it));
                 let before = open_ports(node);
                 is_marked |= node.controller().marks_frames();
-                node.pass(frame, hop.ports.map(|delay| Some(start + delay?)));
+                if hop.ports[0].is_none() && !datagram::mark_as_circulating(frame) {
+                    return None;
+                }
+                node.pass(frame, start + hop.delay, hop.ports.map(|delay| Some(start + delay?)));
                 has_new_route |= open_ports(node) != before;
             }
         }

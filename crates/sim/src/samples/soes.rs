@@ -24,6 +24,7 @@ impl Device {
             Quirk::FlickersWhileDisabled,
             Quirk::ReportsOnlyWhileCycling,
             Quirk::DisablesOnLeavingOp,
+            Quirk::NoEmergencyForFaults,
             Quirk::ModeUntilEnabled(CSP),
             Quirk::ModeDisplayStaysZero,
             Quirk::NeverSetsStatusBit(4),

@@ -25,6 +25,8 @@ impl Device {
             Quirk::SkipsSwitchOnDisabled,
             Quirk::ReportsOnlyWhileCycling,
             Quirk::FaultsWheneverLeavingOp,
+            Quirk::KeepsErrorCode,
+            Quirk::NoEmergencyForFaults,
             Quirk::AlwaysSetsStatusBit(12),
             Quirk::NeverSetsStatusBit(10),
         ];
