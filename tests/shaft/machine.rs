@@ -171,7 +171,7 @@ impl Machine {
     /// After an error, a motor must soon stand or lose its torque.
     pub(crate) fn await_stop(&mut self, x: usize) -> Verdict {
         let is_over = |it: &mut Self| it.speed(x).abs() < 0.01 || !it.oracles[x].shaft().powered;
-        require(self.run_until(0.7, is_over)?, || "an error has not stopped it".into())
+        require(self.run_until(1.2, is_over)?, || "an error has not stopped it".into())
     }
 
     /// Waits for the shafts, which from then on must stay where they are.

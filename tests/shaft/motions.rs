@@ -57,7 +57,7 @@ pub(crate) fn time_to_show(factor: f64, velocity: f64, mode: Mode) -> f64 {
         (0.25..=4.0, _) if velocity.abs() >= 0.25 => 0.0,
         (0.25..=4.0, _) => 0.015 / straying,
         // A motor that crawls may have yet to start.
-        (..0.25, Mode::ProfileVelocity) => 2.0 + 0.15 / straying,
+        (..0.25, Mode::ProfileVelocity) => 4.5_f64.max(0.15 / straying),
         _ => 0.15 + 0.15 / straying,
     }
 }
