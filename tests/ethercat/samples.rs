@@ -164,3 +164,13 @@ fn the_ssc_sample_is_stopped_if_its_unit_of_velocity_is_not_given() {
     assert_says(bus[x].error().unwrap(), &["unit"]);
     assert!(sim.axis(0).velocity.abs() < 1e-3 && sim.axis(0).position < 1.0, "{:?}", sim.axis(0));
 }
+
+#[test]
+fn a_code_that_the_ssc_sample_keeps_after_a_reset_is_no_obstacle() {
+    let sim = Simulation::new([Device::ssc()]);
+    kill_in_motion(&sim);
+    let mut machine = start(&sim);
+    assert_eq!((sim.axis(0).alarm, sim.device(0).emergencies), (None, 0));
+    assert_ne!(sim.object(0, 0x603F, 0), Some(0));
+    assert_eq!(machine.bus.drive_status(0).unwrap().obstacles, [""; 0]);
+}

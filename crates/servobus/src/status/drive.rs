@@ -49,7 +49,11 @@ impl DriveStatus {
         use PowerState::*;
         let lacks =
             |bit| self.statusword.is_some_and(|it| !Statusword::from_bits_retain(it).contains(bit));
-        let alarm = self.alarm.map(|alarm| alarm.to_string());
+        // The SSC's sample keeps its last code in 0x603F after a reset.
+        let is_past = model.is_none()
+            && matches!(self.state, Some(ReadyToSwitchOn | SwitchedOn | OperationEnabled))
+            && lacks(Statusword::WARNING);
+        let alarm = self.alarm.filter(|_| !is_past).map(|alarm| alarm.to_string());
         let limits = match self.limit_switches {
             Some([true, true]) => {
                 Some("Both limit switches read as pressed, so they are not wired.")
