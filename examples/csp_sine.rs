@@ -1,14 +1,17 @@
 //! Swings every drive on a bus through a 1 Hz sine in cyclic synchronous position mode.
 
 use clap::Parser;
-use servobus::record::{Capture, Recording};
-use servobus::{AxisConfig, Bus, Description, Destination, Options, Profile, Settings};
+use serde_json::json;
+use servobus::record::{Capture, Recorder, Recording};
+use servobus::{AxisConfig, AxisId, Bus, Description, Destination, Options, Profile, Settings};
 use std::f64::consts::TAU;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// Swings every drive on a bus through a 1 Hz sine. Ctrl-C ramps down and disables.
 #[derive(Parser)]
@@ -55,16 +58,88 @@ fn not_negative(text: &str) -> Result<f64, &'static str> {
         .ok_or("needs a number of 0 or more")
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// What one axis has done.
+struct Swing {
+    axis: AxisId,
+    centre: f64,
+    lowest: f64,
+    highest: f64,
+    following_error: f64,
+}
+
+fn main() -> Outcome {
     let arguments = Arguments::parse();
     env_logger::init_from_env(env_logger::Env::new().default_filter_or("warn"));
     let mut report = choose_report_stream(&arguments)?;
+    let capture = arguments.pcap.as_ref().map(Capture::create).transpose()?;
+    let mut bus = open(&arguments, capture.as_ref())?;
+    let axes = add_axes(&mut bus, &arguments)?;
+    let mut recorder = start_recording(&bus, &arguments)?;
+    let progress = show_progress(arguments.seconds);
+
+    let mut settings = Settings::default();
+    if let Some(micros) = arguments.cycle_us {
+        settings = settings.period(Duration::from_micros(micros));
+    }
+    // That leaves the sine time to ramp down.
+    bus.stop_on_signals_after(Duration::from_secs(2))?;
+    bus.start(settings)?;
+    bus.reset_all()?;
+    if bus.is_interrupted() {
+        return Err("interrupted before the drives were enabled".into());
+    }
+    bus.enable_all()?;
+
+    let mut swings = Vec::new();
+    for axis in axes {
+        let centre = bus[axis].demand_position();
+        swings.push(Swing { axis, centre, lowest: centre, highest: centre, following_error: 0.0 });
+    }
+    let (start, ramp) = (bus.cycle()?.time, ramp_seconds(&arguments));
+    let (mut time, mut end) = (0.0, arguments.seconds);
+    while time < end {
+        time = (bus.cycle()?.time - start).as_secs_f64();
+        if let Some(recorder) = &mut recorder {
+            recorder.sample(&bus);
+        }
+        progress.store((time * 1e3) as u64, Relaxed);
+        if bus.is_interrupted() {
+            end = end.min(time + ramp);
+        }
+        let envelope = smoothstep(time / ramp) * smoothstep((end - time) / ramp);
+        let offset = arguments.amplitude * envelope * (TAU * time).sin();
+        for swing in &mut swings {
+            let axis = &mut bus[swing.axis];
+            if let Err(error) = axis.set_target_position(swing.centre + offset) {
+                return Err(format!("{}: {error}", axis.name()).into());
+            }
+            swing.lowest = swing.lowest.min(axis.position());
+            swing.highest = swing.highest.max(axis.position());
+            swing.following_error = swing.following_error.max(axis.following_error().abs());
+        }
+    }
+
+    bus.disable_all()?;
+    bus.shut_down()?;
+    if let Some(recorder) = recorder {
+        recorder.finish()?;
+    }
+    if let Some(capture) = capture {
+        capture.finish()?;
+    }
+    match arguments.json {
+        true => writeln!(report, "{}", as_json(&bus, &swings))?,
+        false => write!(report, "{}", as_text(&bus, &swings))?,
+    }
+    Ok(())
+}
+
+fn open(arguments: &Arguments, capture: Option<&Capture>) -> Outcome<Bus> {
     let mut options = Options::default().paced(true);
     for file_or_name in &arguments.profile {
         options = options.profile(Profile::find(file_or_name)?);
     }
-    let capture = arguments.pcap.map(Capture::create).transpose()?;
-    if let Some(capture) = &capture {
+    if let Some(capture) = capture {
         options = options.capture(capture);
     }
     let mut bus = Bus::open_with(&arguments.bus, options)?;
@@ -74,81 +149,76 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if bus.is_simulated() {
         eprintln!("This is a simulation; no real drive moves.");
     }
+    Ok(bus)
+}
+
+/// How long the sine takes to grow, and to die away.
+fn ramp_seconds(arguments: &Arguments) -> f64 {
+    (arguments.seconds / 4.0).clamp(0.01, 0.5)
+}
+
+fn add_axes(bus: &mut Bus, arguments: &Arguments) -> Outcome<Vec<AxisId>> {
     // The ramps are short, and they add to the sine's own velocity and acceleration.
-    let ramp = (arguments.seconds / 4.0).clamp(0.01, 0.5);
-    let rate = TAU + 3.0 / ramp;
+    let rate = TAU + 3.0 / ramp_seconds(arguments);
     let velocity = (arguments.amplitude * rate).max(1.0);
     let mut axes = Vec::new();
     for at in bus.find_axes()? {
-        let config = AxisConfig::new(&bus.device(at)?.name)
+        let mut config = AxisConfig::new(&bus.device(at)?.name)
             .max_velocity(velocity)
             .max_acceleration(2.0 * velocity * rate);
-        let config =
-            arguments.counts_per_turn.into_iter().fold(config, AxisConfig::counts_per_turn);
+        if let Some(counts) = arguments.counts_per_turn {
+            config = config.counts_per_turn(counts);
+        }
         eprintln!("Found {} at {at}.", config.name());
         axes.push(bus.add_axis(at, config)?);
     }
     if axes.is_empty() {
         return Err("the bus has no drive".into());
     }
-    let recording = bus.axes().iter().fold(Recording::default(), Recording::axis);
-    let recording = arguments.csv.iter().fold(recording, Recording::csv);
-    let recording = arguments.plot.iter().fold(recording, Recording::plot);
-    let mut recorder = arguments.csv.or(arguments.plot).map(|_| recording.start()).transpose()?;
-    let progress = show_progress(arguments.seconds);
-    let cycle = arguments.cycle_us.map(Duration::from_micros);
-    // That leaves the sine time to ramp down.
-    bus.stop_on_signals_after(Duration::from_secs(2))?;
-    bus.start(cycle.into_iter().fold(Settings::default(), Settings::period))?;
-    bus.reset_all()?;
-    if bus.is_interrupted() {
-        return Err("interrupted before the drives were enabled".into());
-    }
-    bus.enable_all()?;
+    Ok(axes)
+}
 
-    let centres: Vec<_> = axes.iter().map(|&x| bus[x].demand_position()).collect();
-    let mut seen: Vec<_> = centres.iter().map(|&centre| (centre, centre, 0f64)).collect();
-    let (start, mut end, mut time) = (bus.cycle()?.time, arguments.seconds, 0.0);
-    while time < end {
-        time = (bus.cycle()?.time - start).as_secs_f64();
-        recorder.iter_mut().for_each(|recorder| recorder.sample(&bus));
-        progress.store((time * 1e3) as u64, Relaxed);
-        if bus.is_interrupted() {
-            end = end.min(time + ramp);
-        }
-        let envelope = smoothstep(time / ramp) * smoothstep((end - time) / ramp);
-        for ((&x, centre), (low, high, lag)) in axes.iter().zip(&centres).zip(&mut seen) {
-            let axis = &mut bus[x];
-            let target = centre + arguments.amplitude * envelope * (TAU * time).sin();
-            axis.set_target_position(target)
-                .map_err(|error| format!("{}: {error}", axis.name()))?;
-            (*low, *high) = (low.min(axis.position()), high.max(axis.position()));
-            *lag = lag.max(axis.following_error().abs());
-        }
+fn start_recording(bus: &Bus, arguments: &Arguments) -> Outcome<Option<Recorder>> {
+    if arguments.csv.is_none() && arguments.plot.is_none() {
+        return Ok(None);
     }
-    bus.disable_all()?;
-    bus.shut_down()?;
-    recorder.map(|recorder| recorder.finish()).transpose()?;
-    capture.map(Capture::finish).transpose()?;
+    let mut recording = Recording::default();
+    for axis in bus.axes().iter() {
+        recording = recording.axis(axis);
+    }
+    if let Some(file) = &arguments.csv {
+        recording = recording.csv(file);
+    }
+    if let Some(file) = &arguments.plot {
+        recording = recording.plot(file);
+    }
+    Ok(Some(recording.start()?))
+}
 
-    let (statistics, results) = (bus.statistics(), axes.iter().zip(seen));
-    let results = results.map(|(&x, (low, high, lag))| (bus[x].name(), high - low, lag));
-    if arguments.json {
-        let axis = |(name, travel, lag)| serde_json::json!({"name": name, "travel": travel, "max_following_error": lag});
-        let (frames, axes) = (statistics.frames, results.map(axis).collect::<Vec<_>>());
-        let result =
-            serde_json::json!({"cycles": frames.cycles, "lost_frames": frames.lost, "axes": axes});
-        writeln!(report, "{result}")?;
-    } else {
-        writeln!(report, "{statistics}")?;
-        for (name, travel, lag) in results {
-            writeln!(
-                report,
-                "{name}: travel {travel:.4} turns, following error up to {lag:.5} turns"
-            )?;
-        }
+fn as_json(bus: &Bus, swings: &[Swing]) -> serde_json::Value {
+    let mut axes = Vec::new();
+    for swing in swings {
+        axes.push(json!({
+            "name": bus[swing.axis].name(),
+            "travel": swing.highest - swing.lowest,
+            "max_following_error": swing.following_error,
+        }));
     }
-    Ok(())
+    let frames = bus.statistics().frames;
+    json!({"cycles": frames.cycles, "lost_frames": frames.lost, "axes": axes})
+}
+
+fn as_text(bus: &Bus, swings: &[Swing]) -> String {
+    let mut text = format!("{}\n", bus.statistics());
+    for swing in swings {
+        text += &format!(
+            "{}: travel {:.4} turns, following error up to {:.5} turns\n",
+            bus[swing.axis].name(),
+            swing.highest - swing.lowest,
+            swing.following_error
+        );
+    }
+    text
 }
 
 /// Standard output, unless a recording goes there.
@@ -166,7 +236,7 @@ fn choose_report_stream(arguments: &Arguments) -> Result<Box<dyn Write>, &'stati
     }
 }
 
-fn declare_drives(bus: &mut Bus, file: &Path) -> Result<(), Box<dyn std::error::Error>> {
+fn declare_drives(bus: &mut Bus, file: &Path) -> Outcome {
     let description = Description::load(file)?;
     let mut devices = bus.devices().to_vec();
     devices.retain(|device| description.describes(device));
