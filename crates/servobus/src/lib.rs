@@ -96,4 +96,5 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../docs/bus.md")]
 #[doc = include_str!("../../../docs/simulator.md")]
 #[doc = include_str!("../../../docs/start-up.md")]
+#[doc = include_str!("../../../docs/guard.md")]
 struct Manual;

@@ -25,6 +25,10 @@ impl Band {
         Self { low: self.low * factor, high: self.high * factor }
     }
 
+    pub(super) fn contains(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
     /// Its value that is nearest to `value`.
     pub(super) fn nearest(self, value: f64) -> f64 {
         value.min(self.high).max(self.low)

@@ -31,6 +31,7 @@ use super::stop::Stop;
 use crate::config::Limits;
 use crate::drive::{Feedback, Power, SetPoint};
 use crate::{AxisError, Mode};
+use band::Band;
 use blind::BlindTravel;
 use checks::Checks;
 use effort::Torque;
@@ -78,8 +79,9 @@ impl Observation<'_> {
 struct Intervention {
     trip: Trip,
     progress: StopProgress,
-    /// A quick stop may end by holding the demand, which a blocked motor would leap to once free.
-    must_disable: bool,
+    /// The travels at which a motor that was behind counts as blocked when the stop is over. A
+    /// quick stop may end by holding the demand, which that motor would leap to once it is free.
+    blocked_within: Option<Band>,
 }
 
 #[derive(Debug)]
@@ -296,15 +298,21 @@ impl Guard {
         };
         let least = share * self.limits().stop_deceleration;
         let progress = StopProgress::new(least, motor.travel(), self.sampling);
-        let must_disable = matches!(trip.0, FollowingError | NotFollowing | TooSlow { .. });
-        self.intervention = Some(Intervention { trip, progress, must_disable });
+        let is_behind = matches!(trip.0, FollowingError | NotFollowing | TooSlow { .. });
+        let Limits { given_following_error, default_following_error, motion_tolerance, .. } =
+            *self.limits();
+        let little =
+            0.5 * given_following_error.unwrap_or(default_following_error).min(motion_tolerance);
+        let near = Band { low: motor.travel() - little, high: motor.travel() + little };
+        let blocked_within = is_behind.then_some(near);
+        self.intervention = Some(Intervention { trip, progress, blocked_within });
     }
 
     /// Takes a stop a step further if it does not work: from the host's ramp to the drive's quick
     /// stop, and from there to no torque.
     #[inline]
     pub(super) fn escalate(&mut self, seen: &Observation<'_>) -> Option<Stop> {
-        let Intervention { trip: Trip(error, stop), progress, must_disable } =
+        let Intervention { trip: Trip(error, stop), progress, blocked_within } =
             self.intervention.as_mut()?;
         let (error, is_quick, is_off) = (*error, *stop == Stop::Quick, seen.generator.is_off());
         let braking = match seen.feedback.is_fresh {
@@ -323,7 +331,8 @@ impl Guard {
         }
         // Once the drive has answered, a reset and an enable may follow at once.
         let is_over = braking == Braking::Done || seen.feedback.power != Power::Changing;
-        let disables = is_off && is_over && std::mem::take(must_disable);
+        let near = blocked_within.take_if(|_| is_off && is_over);
+        let disables = near.is_some_and(|it| it.contains(seen.motor.travel()));
         let is_enabled_again = is_quick && !is_off;
         if is_enabled_again || (is_off && (is_failing || braking == Braking::Done)) {
             self.intervention = None;
