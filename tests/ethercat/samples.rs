@@ -174,3 +174,16 @@ fn a_code_that_the_ssc_sample_keeps_after_a_reset_is_no_obstacle() {
     assert_ne!(sim.object(0, 0x603F, 0), Some(0));
     assert_eq!(machine.bus.drive_status(0).unwrap().obstacles, [""; 0]);
 }
+
+#[test]
+fn a_mode_display_that_stays_zero_is_not_read_for_ever() {
+    let sim = Simulation::builder().devices([Device::soes()]).recording(true).build();
+    let mut machine = start(&sim);
+    machine.swing(10);
+    sim.take_frames();
+    machine.swing(100);
+    let frames = sim.take_frames();
+    let is_upload_of_0x6061 = |bytes: &[u8]| bytes == [0x00, 0x20, 0x40, 0x61, 0x60];
+    assert!(frames.len() >= 100);
+    assert!(!frames.iter().any(|(_, frame)| frame.windows(5).any(is_upload_of_0x6061)));
+}

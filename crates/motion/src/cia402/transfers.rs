@@ -158,7 +158,9 @@ impl Cia402Drive {
     fn next_read(&self) -> Option<(Register, usize)> {
         let registers = &self.registers;
         let by_sdo = |register| self.goes_by_sdo(register);
+        // A display that stays 0 must not keep the inputs from being read.
         let is_mode_unconfirmed = self.polls_mode_display()
+            && self.logic.mode().is_none()
             && registers.get(Register::ModeDisplay) != registers.get(Register::Mode);
         // Each of these may be read again and again, so they come in the order of enabling.
         for (is_wanted, register) in [
