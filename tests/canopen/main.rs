@@ -3,7 +3,6 @@
 
 mod allocation;
 mod axes;
-mod bring_up;
 mod campaign;
 mod cycle;
 mod hostile;
@@ -14,6 +13,7 @@ mod odd_nodes;
 mod peers;
 mod recovery;
 mod sdo;
+mod start_up;
 mod support;
 mod traces;
 mod vendors;

@@ -1,7 +1,6 @@
 //! The EtherCAT master against the simulator, through the public API.
 
 mod allocation;
-mod bring_up;
 mod campaign;
 mod captures;
 mod clocks;
@@ -11,6 +10,7 @@ mod mailbox;
 mod odd_links;
 mod recovery;
 mod samples;
+mod start_up;
 mod supervision;
 mod support;
 mod vendors;

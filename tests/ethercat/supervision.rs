@@ -113,7 +113,7 @@ fn health_shows_links_clocks_and_the_margin_to_sync0() {
 }
 
 #[test]
-fn bring_up_repeats_lost_frames() {
+fn start_up_repeats_lost_frames() {
     for seed in 0..10 {
         let sim = Simulation::builder().devices(both_drives()).seed(seed).build();
         sim.inject(Fault::Noise(

@@ -1,6 +1,6 @@
 //! The master's access to the nodes' dictionaries.
 
-use crate::node::Errand;
+use crate::node::UserTransfer;
 use crate::{Error, Master, NodeId, Transfer};
 use servobus_fieldbus::Cyclic;
 use servobus_rt::Instant;
@@ -23,8 +23,10 @@ impl Master {
     pub fn submit(&mut self, node: NodeId, transfer: Transfer) -> Result<(), Transfer> {
         let is_in_blocks = self.uploads_in_blocks && transfer.is_upload;
         let transfer = if is_in_blocks { transfer.in_blocks() } else { transfer };
-        match self.nodes.get_mut(node).map(|node| &mut node.errand) {
-            Some(errand @ Errand::None) => *errand = Errand::Submitted(transfer),
+        match self.nodes.get_mut(node).map(|node| &mut node.user_transfer) {
+            Some(user_transfer @ UserTransfer::None) => {
+                *user_transfer = UserTransfer::Submitted(transfer)
+            }
             _ => return Err(transfer),
         }
         self.background_due = Instant::default();
@@ -34,7 +36,7 @@ impl Master {
     /// The transfer that was submitted for this node, once it has ended.
     #[inline]
     pub fn collect(&mut self, node: NodeId) -> Option<Transfer> {
-        self.nodes.get_mut(node)?.errand.take_finished()
+        self.nodes.get_mut(node)?.user_transfer.take_finished()
     }
 
     /// Runs a transfer to its end and returns its data. A running bus repeats its outputs meanwhile.
@@ -53,7 +55,10 @@ impl Master {
 
     /// Waits for the node's submitted transfer, if it has one, and takes it out of the way.
     pub(crate) fn set_aside(&mut self, node: NodeId) -> Option<Transfer> {
-        while !matches!(self.nodes.get(node)?.errand, Errand::None | Errand::Finished(_)) {
+        while !matches!(
+            self.nodes.get(node)?.user_transfer,
+            UserTransfer::None | UserTransfer::Finished(_)
+        ) {
             self.poll();
         }
         self.collect(node)
@@ -61,7 +66,7 @@ impl Master {
 
     pub(crate) fn put_back(&mut self, node: NodeId, transfer: Option<Transfer>) {
         if let Some((node, transfer)) = self.nodes.get_mut(node).zip(transfer) {
-            node.errand = Errand::Finished(transfer);
+            node.user_transfer = UserTransfer::Finished(transfer);
         }
     }
 }

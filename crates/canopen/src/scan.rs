@@ -7,6 +7,7 @@ use crate::{
     DeviceInfo, Error, Failure, Frame, Master, NodeId, SdoTiming, State, Transfer, little_endian,
 };
 use servobus_fieldbus::Cyclic;
+use servobus_od::AbortCode;
 use servobus_od::{Address, Identity, standard};
 use servobus_profile::{Found, Profiles};
 use std::collections::BTreeMap;
@@ -23,9 +24,10 @@ const UNHEARD_RESTART: Duration = Duration::from_secs(3);
 
 /// Whether the node may answer later: it is booting, or still in a killed master's transfer.
 fn is_busy(failure: Failure) -> bool {
-    failure
-        .abort_code()
-        .is_some_and(|code| matches!(code.0, 0x0800_0022 | 0x0800_0023) || code.0 >> 24 == 5)
+    failure.abort_code().is_some_and(|code| {
+        matches!(code, AbortCode::WRONG_STATE | AbortCode::NO_DICTIONARY)
+            || code.is_protocol_error()
+    })
 }
 
 async fn device_type(port: &Port) -> Result<u32, Failure> {

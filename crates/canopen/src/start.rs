@@ -34,7 +34,7 @@ impl Master {
         }
         let mut ladders: Ladders = setups.iter().map(|(&id, it)| (id, Ladder::new(it))).collect();
         loop {
-            let Err(error) = self.bring_up(&setups, &ladders, &settings) else { return Ok(()) };
+            let Err(error) = self.try_start(&setups, &ladders, &settings) else { return Ok(()) };
             let _ = self.shut_down();
             if let Error::LateInputs { node, name, asked, longer } = error {
                 let longer = self.find_slow_enough(&setups, &ladders, settings, longer);
@@ -64,14 +64,14 @@ impl Master {
         mut period: Duration,
     ) -> Duration {
         loop {
-            let outcome = self.bring_up(setups, ladders, &Settings { period, ..settings });
+            let outcome = self.try_start(setups, ladders, &Settings { period, ..settings });
             let _ = self.shut_down();
             let Err(Error::LateInputs { longer, .. }) = outcome else { return period };
             period = longer;
         }
     }
 
-    fn bring_up(
+    fn try_start(
         &mut self,
         setups: &Setups,
         ladders: &Ladders,

@@ -13,7 +13,7 @@ const MODE_PATIENCE: Duration = Duration::from_millis(500);
 
 /// What enabling has taught of the drive.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Habits {
+pub(crate) struct LearnedQuirks {
     /// It enables at "switch on", so that "disable operation" cannot disable it.
     pub(crate) skips_switched_on: bool,
     misses_early_commands: bool,
@@ -48,7 +48,7 @@ impl Enabling {
         &mut self,
         (state, last_command): (Option<PowerState>, Command),
         obstacle: Option<Awaited>,
-        (settings, habits): (&Settings, &mut Habits),
+        (settings, quirks): (&Settings, &mut LearnedQuirks),
         now: Duration,
     ) -> Outcome {
         use PowerState::*;
@@ -66,12 +66,12 @@ impl Enabling {
         let timeout = if is_mode { settings.mode_timeout } else { settings.power_timeout };
         self.obstacle = obstacle;
         self.may_step = match obstacle {
-            None => Self::is_step_due(waited, settings, habits),
+            None => Self::is_step_due(waited, settings, quirks),
             Some(_) if state == Some(SwitchOnDisabled) => {
-                Self::is_step_due(waited, settings, habits)
+                Self::is_step_due(waited, settings, quirks)
             }
             Some(_) => {
-                let is_ready = state == Some(ReadyToSwitchOn) && !habits.skips_switched_on;
+                let is_ready = state == Some(ReadyToSwitchOn) && !quirks.skips_switched_on;
                 is_mode && is_ready && waited >= MODE_PATIENCE
             }
         };
@@ -83,7 +83,7 @@ impl Enabling {
             Some(OperationEnabled) if self.has_skipped() => {
                 // For a few cycles it may be an earlier "enable operation" that has just arrived.
                 self.cycles_enabled = self.cycles_enabled.saturating_add(1);
-                habits.skips_switched_on |= self.cycles_enabled > STALE_CYCLES;
+                quirks.skips_switched_on |= self.cycles_enabled > STALE_CYCLES;
             }
             Some(QuickStopActive) => {
                 // Likewise the first quick stop may be an earlier one.
@@ -104,12 +104,12 @@ impl Enabling {
     }
 
     /// A drive that acts only on changes of its controlword may have missed the last one.
-    fn is_step_due(waited: Duration, settings: &Settings, habits: &mut Habits) -> bool {
+    fn is_step_due(waited: Duration, settings: &Settings, quirks: &mut LearnedQuirks) -> bool {
         let since_half = waited.checked_sub(settings.power_timeout / 2);
         let is_withdrawn = settings.repeats_steps && since_half.is_some_and(|it| it < WITHDRAWAL);
-        habits.misses_early_commands |= is_withdrawn;
+        quirks.misses_early_commands |= is_withdrawn;
         let careful = CAREFUL_STEP.min(settings.power_timeout / 4);
-        let least = if habits.misses_early_commands { careful } else { Duration::ZERO };
+        let least = if quirks.misses_early_commands { careful } else { Duration::ZERO };
         !is_withdrawn && waited >= least.max(settings.step_delay)
     }
 
@@ -118,12 +118,12 @@ impl Enabling {
     }
 
     /// The next command, or `None` if the drive must first lose the torque that it has.
-    pub(crate) fn command(&self, state: PowerState, habits: &Habits) -> Option<Command> {
+    pub(crate) fn command(&self, state: PowerState, quirks: &LearnedQuirks) -> Option<Command> {
         use {Command::*, PowerState::*};
         Some(match (state, self.may_step) {
             (OperationEnabled, _) if !self.has_skipped() => return None,
             (OperationEnabled, _) if self.obstacle.is_some() => Shutdown,
-            (OperationEnabled, _) if habits.skips_switched_on => EnableOperation,
+            (OperationEnabled, _) if quirks.skips_switched_on => EnableOperation,
             (OperationEnabled, _) | (ReadyToSwitchOn, true) | (SwitchedOn, false) => SwitchOn,
             (SwitchOnDisabled, true) | (ReadyToSwitchOn, false) => Shutdown,
             (SwitchedOn, true) => EnableOperation,

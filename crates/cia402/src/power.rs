@@ -1,7 +1,7 @@
 //! Walks the power state machine to where the user wants it.
 
 use crate::disabling::Descent;
-use crate::enabling::{Enabling, Habits, Outcome};
+use crate::enabling::{Enabling, LearnedQuirks, Outcome};
 use crate::motor::{LONG_STANDSTILL, STANDSTILL};
 use crate::reset::{Pulse, level_in_fault};
 use crate::wait::{Cycle, STALE_CYCLES, Timer};
@@ -56,7 +56,7 @@ pub(crate) struct PowerControl {
     cycles_blind: u8,
     last_command: Command,
     enabling: Enabling,
-    habits: Habits,
+    quirks: LearnedQuirks,
     descent: Descent,
     pulse: Pulse,
     is_reset_high: bool,
@@ -80,7 +80,7 @@ impl PowerControl {
             cycles_blind: 0,
             last_command: Command::DisableVoltage,
             enabling: Enabling::default(),
-            habits: Habits::default(),
+            quirks: LearnedQuirks::default(),
             descent: Descent::new(Command::QuickStop),
             pulse: Pulse::default(),
             is_reset_high: false,
@@ -212,7 +212,7 @@ impl PowerControl {
         let was_stop = matches!(self.phase, Phase::Stopping | Phase::Stopped | Phase::Resetting);
         // A quick stop that has gone out is seen through.
         if !was_stop {
-            self.descent = Descent::new(match self.habits.skips_switched_on {
+            self.descent = Descent::new(match self.quirks.skips_switched_on {
                 _ if is_stop || self.last_command == Command::QuickStop => Command::QuickStop,
                 true => Command::Shutdown,
                 false => Command::SwitchOn,
@@ -256,8 +256,8 @@ impl PowerControl {
         match phase {
             Phase::Enabled => Err(Failure::StoppedByItself(cycle.status)),
             Phase::Enabling => {
-                let (seen, habits) = ((self.state, self.last_command), &mut self.habits);
-                match self.enabling.advance(seen, obstacle, (settings, habits), cycle.now) {
+                let (seen, quirks) = ((self.state, self.last_command), &mut self.quirks);
+                match self.enabling.advance(seen, obstacle, (settings, quirks), cycle.now) {
                     Outcome::UnderWay => Ok(phase),
                     Outcome::Enabled => Ok(Phase::Enabled),
                     Outcome::Stops => Err(Failure::StoppedByItself(cycle.status)),
@@ -301,7 +301,7 @@ impl PowerControl {
             _ => return Command::QuickStop,
         };
         if self.is_enabling()
-            && let Some(command) = self.enabling.command(state, &self.habits)
+            && let Some(command) = self.enabling.command(state, &self.quirks)
         {
             return command;
         }

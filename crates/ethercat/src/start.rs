@@ -36,14 +36,14 @@ impl Master {
             return Err(device.error(Failure::WiredBackwards));
         }
         self.needs_shutdown = true;
-        let outcome = self.bring_up(setups, settings);
+        let outcome = self.try_start(setups, settings);
         if outcome.is_err() {
             let _ = self.leave(Withdrawal::FailedStart);
         }
         outcome
     }
 
-    fn bring_up(
+    fn try_start(
         &mut self,
         mut setups: BTreeMap<Position, Setup>,
         asked: Settings,

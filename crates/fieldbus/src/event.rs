@@ -1,5 +1,5 @@
+use heapless::Deque;
 use servobus_od::Emergency;
-use std::collections::VecDeque;
 
 const CAPACITY: usize = 1024;
 
@@ -35,24 +35,20 @@ pub enum Event<At, Failure> {
 /// A queue that never grows.
 #[derive(Debug)]
 pub struct Events<At, Failure> {
-    queue: VecDeque<Event<At, Failure>>,
+    queue: Box<Deque<Event<At, Failure>, CAPACITY>>,
     dropped: u64,
 }
 
 impl<At, Failure> Default for Events<At, Failure> {
     fn default() -> Self {
-        Self { queue: VecDeque::with_capacity(CAPACITY), dropped: 0 }
+        Self { queue: Box::default(), dropped: 0 }
     }
 }
 
 impl<At, Failure> Events<At, Failure> {
     /// Adds an event, or counts it if 1024 are waiting.
     pub fn report(&mut self, event: Event<At, Failure>) {
-        if self.queue.len() < CAPACITY {
-            self.queue.push_back(event);
-        } else {
-            self.dropped += 1;
-        }
+        self.dropped += u64::from(self.queue.push_back(event).is_err());
     }
 
     /// Takes the oldest.

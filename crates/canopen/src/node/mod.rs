@@ -18,14 +18,14 @@ use servobus_rt::Instant;
 
 /// The user's transfer.
 #[derive(Debug)]
-pub(crate) enum Errand {
+pub(crate) enum UserTransfer {
     None,
     Submitted(Transfer),
     Running,
     Finished(Transfer),
 }
 
-impl Errand {
+impl UserTransfer {
     #[inline]
     pub(crate) fn take_finished(&mut self) -> Option<Transfer> {
         matches!(self, Self::Finished(_)).then(|| self.replace(Self::None))?
@@ -47,7 +47,7 @@ impl Errand {
 pub(crate) struct Node {
     pub(crate) id: NodeId,
     pub(crate) client: Client,
-    pub(crate) errand: Errand,
+    pub(crate) user_transfer: UserTransfer,
     /// Present if it has a setup and the bus is started.
     pub(crate) member: Option<Member>,
     /// What it had in the objects that the master has borrowed.
@@ -72,8 +72,8 @@ impl Node {
         events: &mut Events,
     ) {
         if let Some(transfer) = self.client.take_ended() {
-            match (&self.errand, &mut self.member) {
-                (Errand::Running, _) => self.errand = Errand::Finished(transfer),
+            match (&self.user_transfer, &mut self.member) {
+                (UserTransfer::Running, _) => self.user_transfer = UserTransfer::Finished(transfer),
                 (_, Some(member)) => member.handle_transfer(transfer, now, images, events),
                 (_, None) => {}
             }
@@ -83,11 +83,11 @@ impl Node {
         }
         let mut own = || self.member.as_mut()?.next_transfer(now, is_cycling);
         let next = match self.is_users_turn {
-            true => self.errand.take_submitted().or_else(own),
-            false => own().or_else(|| self.errand.take_submitted()),
+            true => self.user_transfer.take_submitted().or_else(own),
+            false => own().or_else(|| self.user_transfer.take_submitted()),
         };
         if let Some(transfer) = next {
-            self.is_users_turn = !matches!(self.errand, Errand::Running);
+            self.is_users_turn = !matches!(self.user_transfer, UserTransfer::Running);
             self.client.begin(transfer, block_size);
         }
     }
@@ -114,7 +114,7 @@ impl Nodes {
         let node = |&id| Node {
             id,
             client: Client::new(),
-            errand: Errand::None,
+            user_transfer: UserTransfer::None,
             member: None,
             journal: Journal::default(),
             scan_failure: None,

@@ -10,10 +10,6 @@ const LAST: u8 = 0x80;
 /// Blocks in a row that may bring nothing.
 const MAX_REPEATS: u8 = 8;
 
-const BAD_BLOCK_SIZE: AbortCode = AbortCode(0x0504_0002);
-const BAD_SEQUENCE: AbortCode = AbortCode(0x0504_0003);
-const BAD_CHECKSUM: AbortCode = AbortCode(0x0504_0004);
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Blocks {
     size: u8,
@@ -65,7 +61,7 @@ impl Blocks {
         }
         let received = std::mem::take(&mut self.sequence);
         if self.is_stuck(received) {
-            return transfer.reject(BAD_SEQUENCE);
+            return transfer.reject(AbortCode::BAD_SEQUENCE);
         }
         Step::Send([0xA2, received, self.size, 0, 0, 0, 0, 0])
     }
@@ -76,14 +72,14 @@ impl Blocks {
         }
         let checksum = u16::from_le_bytes([reply[1], reply[2]]);
         if self.has_checksum && checksum != CHECKSUM.checksum(&transfer.data) {
-            return transfer.reject(BAD_CHECKSUM);
+            return transfer.reject(AbortCode::BAD_CHECKSUM);
         }
         Step::End(Ok(()), Some([0xA1, 0, 0, 0, 0, 0, 0, 0]))
     }
 
     pub(super) fn begin_block(&mut self, transfer: &Transfer, size: u8) -> Step {
         if !(1..=127).contains(&size) {
-            return transfer.reject(BAD_BLOCK_SIZE);
+            return transfer.reject(AbortCode::BAD_BLOCK_SIZE);
         }
         (self.size, self.sequence) = (size, 0);
         self.next_segment(transfer).map_or(Step::Wait, Step::Send)
@@ -103,7 +99,7 @@ impl Blocks {
     fn take_acknowledgement(&mut self, transfer: &Transfer, reply: &Message) -> Step {
         let (received, next_size) = (reply[1], reply[2]);
         if received > self.sequence || self.is_stuck(received) {
-            return transfer.reject(BAD_SEQUENCE);
+            return transfer.reject(AbortCode::BAD_SEQUENCE);
         }
         self.offset += 7 * usize::from(received);
         if received == 0 || self.offset < transfer.data.len() {

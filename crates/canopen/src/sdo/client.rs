@@ -1,8 +1,9 @@
 //! One node's SDO channel: when to send, how long to wait, and which replies to believe.
 
-use super::session::{ABORT, Session, Step, TIMED_OUT, address_in, message};
+use super::session::{ABORT, Session, Step, address_in, message};
 use super::{Message, SdoTiming, Transfer};
 use crate::{Failure, NEVER};
+use servobus_od::AbortCode;
 use servobus_od::Address;
 use servobus_profile::TimeoutsSection;
 use servobus_rt::Instant;
@@ -215,7 +216,7 @@ impl Client {
             _ if is_unanswered && may_repeat => {
                 self.tries.timed_out += 1;
                 (self.phase, self.deadline, self.is_unsettled) = (Phase::Idle, NEVER, true);
-                self.outgoing = Some(message(ABORT, address, TIMED_OUT.0));
+                self.outgoing = Some(message(ABORT, address, AbortCode::TIMED_OUT.0));
             }
             _ => {
                 self.may_lag |= self.phase == Phase::Fencing || address == FENCE;
@@ -230,7 +231,7 @@ impl Client {
             return;
         };
         let is_open = self.phase == Phase::Running && self.has_answered;
-        let abort = is_open.then(|| message(ABORT, transfer.address, TIMED_OUT.0));
+        let abort = is_open.then(|| message(ABORT, transfer.address, AbortCode::TIMED_OUT.0));
         self.is_unsettled |= self.phase != Phase::Idle;
         self.end(Err(failure), abort);
     }

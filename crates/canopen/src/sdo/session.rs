@@ -9,12 +9,6 @@ use servobus_od::{AbortCode, Address};
 pub(super) const ABORT: u8 = 0x80;
 const TOGGLE: u8 = 0x10;
 
-pub(super) const TOGGLE_WRONG: AbortCode = AbortCode(0x0503_0000);
-pub(super) const TIMED_OUT: AbortCode = AbortCode(0x0504_0000);
-const UNKNOWN_COMMAND: AbortCode = AbortCode(0x0504_0001);
-const OUT_OF_MEMORY: AbortCode = AbortCode(0x0504_0005);
-pub(super) const WRONG_LENGTH: AbortCode = AbortCode(0x0607_0010);
-
 /// What follows from a reply.
 #[derive(Debug, PartialEq)]
 pub(super) enum Step {
@@ -70,7 +64,7 @@ impl Transfer {
 
     fn too_long(&self) -> Step {
         let failure = Failure::TooLong { address: self.address, limit: self.data.capacity() };
-        Step::End(Err(failure), Some(message(ABORT, self.address, OUT_OF_MEMORY.0)))
+        Step::End(Err(failure), Some(message(ABORT, self.address, AbortCode::OUT_OF_MEMORY.0)))
     }
 
     /// Adds uploaded bytes, or returns how to end because there is no room.
@@ -119,7 +113,7 @@ impl Session {
         let lacks_sub_index = named == Address::new(asked.index, 0);
         let could_be = match reply[0] >> 5 {
             // A server that gives up an earlier transfer says so unasked.
-            _ if reply[0] == ABORT => little_endian(&reply[4..]) != TIMED_OUT.0.into(),
+            _ if reply[0] == ABORT => little_endian(&reply[4..]) != AbortCode::TIMED_OUT.0.into(),
             2 | 6 => transfer.is_upload && lacks_sub_index,
             3 | 5 => !transfer.is_upload && (lacks_sub_index || named == Address::new(0, 0)),
             _ => false,
@@ -154,7 +148,7 @@ impl Session {
         if reply[0] == ABORT {
             let code = AbortCode(little_endian(&reply[4..]) as u32);
             // A server that does not know the command may not have read the address either.
-            if is_initiating && transfer.is_in_blocks && code == UNKNOWN_COMMAND {
+            if is_initiating && transfer.is_in_blocks && code == AbortCode::UNKNOWN_COMMAND {
                 transfer.is_in_blocks = false;
                 return Step::Send(self.first_request(transfer));
             }
@@ -179,7 +173,7 @@ impl Session {
         };
         match (&step, self.size) {
             (Step::End(Ok(()), _), Some(size)) if size != transfer.data.len() => {
-                transfer.reject(WRONG_LENGTH)
+                transfer.reject(AbortCode::WRONG_LENGTH)
             }
             _ => step,
         }
@@ -255,7 +249,7 @@ impl Session {
             return Step::Ignore;
         }
         if reply[0] & TOGGLE != toggle {
-            return transfer.reject(TOGGLE_WRONG);
+            return transfer.reject(AbortCode::TOGGLE_WRONG);
         }
         let mut is_last = offset == transfer.data.len();
         if transfer.is_upload {
@@ -263,7 +257,7 @@ impl Session {
             is_last = reply[0] & 1 != 0;
             // Empty segments could go on for ever.
             if length == 0 && !is_last {
-                return transfer.reject(WRONG_LENGTH);
+                return transfer.reject(AbortCode::WRONG_LENGTH);
             }
             if let Some(end) = transfer.append(&reply[1..1 + length]) {
                 return end;

@@ -13,7 +13,7 @@ const ERROR: u8 = 7;
 const ALL_OBJECTS: u16 = 1;
 const HEADER: usize = 6;
 /// Stands in where an error comes without its code.
-const GENERAL_ERROR: AbortCode = AbortCode(0x0800_0000);
+const GENERAL_ERROR: AbortCode = AbortCode::GENERAL_ERROR;
 
 /// The opcode of a request. Its reply has the next.
 #[derive(Debug, Clone, Copy)]

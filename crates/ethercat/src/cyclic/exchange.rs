@@ -23,7 +23,7 @@ pub(super) enum Answer {
 
 /// One cycle's frames, as they were sent.
 #[derive(Debug, Clone, Copy, Default)]
-struct Flight {
+struct SentFrames {
     /// Zero before the first.
     sequence: u32,
     is_split: bool,
@@ -33,7 +33,7 @@ struct Flight {
     lateness_nanos: i64,
 }
 
-impl Flight {
+impl SentFrames {
     fn bus_time(&self) -> u64 {
         self.target.wrapping_add_signed(self.lateness_nanos)
     }
@@ -59,7 +59,7 @@ pub(crate) struct Exchange {
     pub(super) was_split: bool,
     /// Merged, and split.
     frame_sets: [Vec<Frame>; 2],
-    latest: Flight,
+    latest: SentFrames,
     is_awaited: Vec<bool>,
     awaited: usize,
     /// Bit n tells whether the cycle n before the present one got its replies.
@@ -109,7 +109,7 @@ impl Exchange {
             was_split: false,
             is_awaited: vec![false; frame_sets[0].len().max(frame_sets[1].len())],
             frame_sets,
-            latest: Flight::default(),
+            latest: SentFrames::default(),
             awaited: 0,
             history: 0,
             schedule: Schedule::new(due + settings.period, settings.period)
@@ -201,15 +201,22 @@ impl Exchange {
         now
     }
 
-    fn collect(&mut self, flight: Flight, link: &mut dyn Link, tasks: &mut Tasks, until: Instant) {
+    fn collect(
+        &mut self,
+        sent_frames: SentFrames,
+        link: &mut dyn Link,
+        tasks: &mut Tasks,
+        until: Instant,
+    ) {
         self.answers.fill(Answer::None);
         self.has_wrong_answer = false;
-        (self.combined_state, self.was_split) = (None, flight.is_split);
-        self.awaited = self.frame_sets[usize::from(flight.is_split)].len();
+        (self.combined_state, self.was_split) = (None, sent_frames.is_split);
+        self.awaited = self.frame_sets[usize::from(sent_frames.is_split)].len();
         self.is_awaited.fill(true);
-        self.receive(Some(flight), link, tasks, until);
+        self.receive(Some(sent_frames), link, tasks, until);
         let is_lost = self.awaited > 0;
-        self.history |= u64::from(!is_lost) << u32::from(flight.sequence != self.latest.sequence);
+        self.history |=
+            u64::from(!is_lost) << u32::from(sent_frames.sequence != self.latest.sequence);
         self.lost_in_a_row = if is_lost { self.lost_in_a_row.saturating_add(1) } else { 0 };
         self.counts.cycles += 1;
         self.counts.lost += u64::from(is_lost);
@@ -224,16 +231,16 @@ impl Exchange {
         self.receive(None, link, tasks, Instant::default());
     }
 
-    /// Takes frames until `flight` has all its replies or, without one, until the tasks have.
+    /// Takes frames until `sent_frames` has all its replies or, without one, until the tasks have.
     fn receive(
         &mut self,
-        flight: Option<Flight>,
+        sent_frames: Option<SentFrames>,
         link: &mut dyn Link,
         tasks: &mut Tasks,
         deadline: Instant,
     ) {
         for _ in 0..MAX_FRAMES_PER_CYCLE {
-            if flight.map_or_else(|| !tasks.awaits_replies(), |_| self.awaited == 0) {
+            if sent_frames.map_or_else(|| !tasks.awaits_replies(), |_| self.awaited == 0) {
                 break;
             }
             let next = self.held.take().or_else(|| link.receive(&mut self.buffer[..], deadline));
@@ -243,8 +250,8 @@ impl Exchange {
                 continue;
             };
             let age = self.latest.sequence.wrapping_sub(sequence) & SEQUENCE_MASK;
-            match flight.filter(|flight| flight.sequence == sequence) {
-                Some(flight) => self.take_in(flight, number, length),
+            match sent_frames.filter(|sent_frames| sent_frames.sequence == sequence) {
+                Some(sent_frames) => self.take_in(sent_frames, number, length),
                 // Inputs must always be of the same age, however fast the bus is.
                 None if age == 0 && self.settings.defers_replies => {
                     self.held = Some(length);
@@ -265,10 +272,10 @@ impl Exchange {
         }
     }
 
-    fn take_in(&mut self, flight: Flight, number: usize, length: usize) {
+    fn take_in(&mut self, sent_frames: SentFrames, number: usize, length: usize) {
         let (reply, unanswered_time) =
-            (&self.buffer[..length], frames::stand_in(flight.bus_time()) as u32);
-        let frame = self.frame_sets[usize::from(flight.is_split)].get(number);
+            (&self.buffer[..length], frames::stand_in(sent_frames.bus_time()) as u32);
+        let frame = self.frame_sets[usize::from(sent_frames.is_split)].get(number);
         let Some(frame) = frame.filter(|frame| frame.is_intact(reply)) else {
             self.counts.damaged += 1;
             return;
@@ -301,9 +308,9 @@ impl Exchange {
         }
         if let (Some(time), Some(lock)) = (time, &mut self.phase_lock) {
             let (error, frame_error) =
-                lock.handle_sample(time, flight.target, flight.lateness_nanos);
+                lock.handle_sample(time, sent_frames.target, sent_frames.lateness_nanos);
             self.timing.clock_error.record(Duration::from_nanos(error.unsigned_abs()));
-            let margin = self.margins[usize::from(flight.is_split)];
+            let margin = self.margins[usize::from(sent_frames.is_split)];
             let margin = Duration::from_nanos(margin.saturating_add_signed(-frame_error));
             self.timing.least_margin =
                 Some(self.timing.least_margin.map_or(margin, |least| least.min(margin)));

@@ -23,7 +23,7 @@ pub(crate) struct Supervisor {
     is_operational: Vec<bool>,
     pub(crate) is_fresh: Vec<bool>,
     expected_state: u8,
-    calm_cycles: u32,
+    good_cycles: u32,
     is_silent: bool,
     silent_after: u32,
     /// By then the devices' watchdogs have stopped them, unless only the replies are lost.
@@ -64,7 +64,7 @@ impl Supervisor {
             expected_state: expected_state(exchange, shared),
             is_operational: vec![true; members.len()],
             is_fresh: vec![false; members.len()],
-            calm_cycles: CYCLES_TO_MERGE,
+            good_cycles: CYCLES_TO_MERGE,
             is_silent: false,
             last_skipped: 0,
             silent_after: exchange.settings.silent_after(),
@@ -94,8 +94,8 @@ impl Supervisor {
         let is_troubled =
             !is_as_before && self.judge_devices(exchange, shared, tasks, is_state_odd);
         self.look_for_mail(exchange, shared, tasks);
-        self.calm_cycles = if is_troubled { 0 } else { self.calm_cycles.saturating_add(1) };
-        exchange.wants_split = self.calm_cycles < CYCLES_TO_MERGE;
+        self.good_cycles = if is_troubled { 0 } else { self.good_cycles.saturating_add(1) };
+        exchange.wants_split = self.good_cycles < CYCLES_TO_MERGE;
 
         let has_changed = shared.has_changed.load(Relaxed);
         if has_changed {
@@ -168,7 +168,7 @@ impl Supervisor {
 
     /// While a device is out, the combined state stays odd. Checks then leave room for its recovery.
     fn check_interval(&self) -> u64 {
-        if self.calm_cycles == 0 { self.is_operational.len() as u64 } else { 1 }
+        if self.good_cycles == 0 { self.is_operational.len() as u64 } else { 1 }
     }
 
     fn catch_up(&mut self, exchange: &mut Exchange, shared: &Shared, tasks: &mut Tasks) {

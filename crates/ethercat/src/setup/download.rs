@@ -6,13 +6,13 @@ use servobus_esi::{self as esi, Transition};
 use servobus_od::{AbortCode, Address};
 
 /// Some drives take an object that is mapped only from its PDO (SOEM 567).
-const CARRIED_BY_A_PDO: AbortCode = AbortCode(0x0601_0006);
+const CARRIED_BY_A_PDO: AbortCode = AbortCode::MAPPED_TO_PDO;
 /// Longer values are written without a comparison.
 pub(super) const LONGEST_COMPARED: usize = 1024;
 
 /// Whose a value is once it has been written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Tenure {
+pub(super) enum Ownership {
     /// The program or the device's description asks for it. Only a failed start puts it back.
     Owned,
     /// The master offers it for this run. The device may refuse it, and shutdown puts it back.
@@ -24,12 +24,12 @@ pub(super) struct Download {
     pub(super) address: Address,
     pub(super) is_complete_access: bool,
     pub(super) data: Vec<u8>,
-    pub(super) tenure: Tenure,
+    pub(super) ownership: Ownership,
 }
 
 impl Download {
-    pub(super) fn new(address: Address, data: &[u8], tenure: Tenure) -> Self {
-        Self { address, is_complete_access: false, data: data.to_vec(), tenure }
+    pub(super) fn new(address: Address, data: &[u8], ownership: Ownership) -> Self {
+        Self { address, is_complete_access: false, data: data.to_vec(), ownership }
     }
 
     /// Whether the device has this value. `found` gets what it has, and is empty if it does not say.
@@ -53,7 +53,7 @@ impl Download {
     /// Returns whether the device took it.
     pub(super) async fn write(&self, mailbox: &mut Mailbox) -> Result<bool, Failure> {
         match mailbox.download(self.address, self.is_complete_access, &self.data).await {
-            Err(Failure::Aborted { .. }) if self.tenure == Tenure::Borrowed => Ok(false),
+            Err(Failure::Aborted { .. }) if self.ownership == Ownership::Borrowed => Ok(false),
             Err(Failure::Aborted { code: CARRIED_BY_A_PDO, .. }) => Ok(false),
             outcome => outcome.map(|()| true),
         }
@@ -84,7 +84,7 @@ pub(super) fn startup_commands(
             ..Download::new(
                 Address::new(command.index, command.sub_index),
                 &command.data,
-                Tenure::Owned,
+                Ownership::Owned,
             )
         })
         .collect()

@@ -1,6 +1,6 @@
 //! What a device held before the master changed it.
 
-use super::download::{Download, LONGEST_COMPARED, Tenure};
+use super::download::{Download, LONGEST_COMPARED, Ownership};
 use super::list::{self, List};
 use crate::Failure;
 use crate::coe::Mailbox;
@@ -59,7 +59,7 @@ impl Journal {
 
     /// Leaves the device the values that the program and its description asked for.
     pub(super) fn forget_owned(&mut self) {
-        self.values.retain(|value| value.tenure == Tenure::Borrowed);
+        self.values.retain(|value| value.ownership == Ownership::Borrowed);
     }
 
     /// Puts back all that the device in PRE-OP takes back, and returns its first refusal.
@@ -70,7 +70,7 @@ impl Journal {
     ) -> Result<(), Failure> {
         let (mut scratch, mut outcome) = (Vec::with_capacity(LONGEST_COMPARED), Ok(()));
         for value in self.values.iter().rev() {
-            let value = Download { tenure: Tenure::Owned, ..value.clone() };
+            let value = Download { ownership: Ownership::Owned, ..value.clone() };
             match value.write_if_differing(mailbox, &mut scratch).await {
                 refusal @ Err(Failure::Aborted { .. }) => outcome = outcome.and(refusal),
                 other => other?,

@@ -7,8 +7,6 @@ use servobus_od::{AbortCode, Address};
 
 /// The PDO assignment of sync manager 0. The others follow.
 const ASSIGNMENTS: u16 = 0x1C10;
-const READ_ONLY: AbortCode = AbortCode(0x0601_0002);
-const UNSUPPORTED_ACCESS: AbortCode = AbortCode(0x0601_0000);
 
 pub(super) fn assignment_of(manager: u8) -> u16 {
     ASSIGNMENTS + u16::from(manager)
@@ -22,15 +20,10 @@ pub(super) fn is_list(index: u16) -> bool {
     is_assignment(index) || matches!(index, 0x1600..=0x17FF | 0x1A00..=0x1BFF)
 }
 
-/// Whether the same request may succeed later: a fault of the protocol, the hardware or the state.
-fn is_transient(code: AbortCode) -> bool {
-    code.0 >> 24 == 0x05 || matches!(code.0, 0x0606_0000 | 0x0800_0021 | 0x0800_0022)
-}
-
 /// A number, or nothing if the device does not give it. Devices refuse with all kinds of codes.
 async fn read(mailbox: &mut Mailbox, address: Address) -> Result<Option<u64>, Failure> {
     match mailbox.read_number(address).await {
-        Err(Failure::Aborted { code, .. }) if !is_transient(code) => Ok(None),
+        Err(Failure::Aborted { code, .. }) if !code.is_transient() => Ok(None),
         outcome => outcome,
     }
 }
@@ -155,7 +148,7 @@ impl List {
     ) -> Result<Option<Refusal>, Failure> {
         let count = Address::new(self.index, 0);
         if let Some(code) = write(mailbox, count, false, &[0]).await? {
-            return if has_complete_access && code != READ_ONLY && !code.is_absent() {
+            return if has_complete_access && code != AbortCode::READ_ONLY && !code.is_absent() {
                 self.write_whole(mailbox).await
             } else {
                 Ok(Some(Refusal::Locked(code)))
@@ -185,7 +178,7 @@ impl List {
         }
         let data = &data[..2 + bytes * self.items.len()];
         let refusal = |code| match code {
-            READ_ONLY | UNSUPPORTED_ACCESS => Refusal::Locked(code),
+            AbortCode::READ_ONLY | AbortCode::UNSUPPORTED_ACCESS => Refusal::Locked(code),
             _ => Refusal::Whole(code),
         };
         Ok(write(mailbox, Address::new(self.index, 0), true, data).await?.map(refusal))

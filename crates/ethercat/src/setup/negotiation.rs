@@ -2,7 +2,7 @@
 
 use super::diagnosis::Diagnosis;
 use super::dictionary::Dictionary;
-use super::download::{Download, Tenure, startup_commands};
+use super::download::{Download, Ownership, startup_commands};
 use super::journal::Journal;
 use super::ladder::Ladder;
 use super::mapping::{Mapped, Mapper};
@@ -166,7 +166,7 @@ impl Negotiation {
         before_mapping.retain(|command| !is_replaced(command));
         after_mapping.retain(|offer| !is_replaced(offer));
         let own = self.setup.writes.iter();
-        after_mapping.extend(own.map(|(at, data)| Download::new(*at, data, Tenure::Owned)));
+        after_mapping.extend(own.map(|(at, data)| Download::new(*at, data, Ownership::Owned)));
         Writes {
             before_mapping,
             mapping: Vec::new(),

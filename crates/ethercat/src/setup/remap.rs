@@ -11,7 +11,7 @@ use servobus_od::{AbortCode, Address};
 
 /// Whether a list has no room: no such sub-index, the PDO too long, or the count too high.
 fn is_full(code: AbortCode) -> bool {
-    matches!(code.0, 0x0609_0011 | 0x0604_0042 | 0x0609_0031)
+    matches!(code, AbortCode::NO_SUCH_SUB_INDEX | AbortCode::PDO_TOO_LONG | AbortCode::TOO_HIGH)
 }
 
 /// Those of a channel's objects that a PDO can be given, each with the width that it has.

@@ -1,7 +1,7 @@
 //! The ways in which one device may keep time, in the order in which they are tried.
 
 use super::Setup;
-use super::download::{Download, Tenure};
+use super::download::{Download, Ownership};
 use crate::clocks::Pulses;
 use crate::coe::Mailbox;
 use crate::{Failure, Settings};
@@ -118,7 +118,7 @@ impl Synchronisation {
                 downloads.push(Download::new(
                     Address::new(index, sub_index),
                     data,
-                    Tenure::Borrowed,
+                    Ownership::Borrowed,
                 ))
             };
             offer(SYNC_TYPE, &sync_type.to_le_bytes());

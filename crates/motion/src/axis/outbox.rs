@@ -1,19 +1,25 @@
 //! The orders that an axis has for its drive.
 
-use crate::DigitalOutputs;
 use crate::drive::{Drive, Order};
+use crate::{DigitalOutputs, Probe};
 
-/// It goes before the request to enable, which a drive with a torque limit of 0 refuses.
-const TORQUE_LIMIT: usize = 2;
-const POWER: usize = 3;
-const TASK: usize = 4;
-const OUTPUTS: usize = 5;
+#[derive(Debug, Default)]
+struct Orders {
+    abandon: Option<Order>,
+    restart: Option<Order>,
+    torque_limit: Option<Order>,
+    power: Option<Order>,
+    task: Option<Order>,
+    outputs: Option<Order>,
+    first_probe: Option<Order>,
+    second_probe: Option<Order>,
+}
 
 /// The latest order of each kind, until the end of the cycle.
 #[derive(Debug, Default)]
 pub(super) struct Outbox {
     has_any: bool,
-    orders: [Option<Order>; 8],
+    orders: Orders,
     /// The drive's outputs that the axis has ever switched, and those of them that are on.
     output_mask: DigitalOutputs,
     output_levels: DigitalOutputs,
@@ -22,15 +28,16 @@ pub(super) struct Outbox {
 impl Outbox {
     pub(super) fn put(&mut self, order: Order) {
         let slot = match order {
-            Order::Abandon => 0,
-            Order::Restart => 1,
-            Order::Power(_) => POWER,
-            Order::Start(_) => TASK,
-            Order::LimitTorque(_) => TORQUE_LIMIT,
-            Order::SetOutputs { .. } => OUTPUTS,
-            Order::Arm(probe, _) => 6 + probe as usize,
+            Order::Abandon => &mut self.orders.abandon,
+            Order::Restart => &mut self.orders.restart,
+            Order::LimitTorque(_) => &mut self.orders.torque_limit,
+            Order::Power(_) => &mut self.orders.power,
+            Order::Start(_) => &mut self.orders.task,
+            Order::SetOutputs { .. } => &mut self.orders.outputs,
+            Order::Arm(Probe::First, _) => &mut self.orders.first_probe,
+            Order::Arm(..) => &mut self.orders.second_probe,
         };
-        (self.orders[slot], self.has_any) = (Some(order), true);
+        (*slot, self.has_any) = (Some(order), true);
     }
 
     pub(super) fn switch_outputs(&mut self, outputs: DigitalOutputs, on: bool) {
@@ -50,7 +57,7 @@ impl Outbox {
 
     /// The drive has switched its outputs off, and they stay so until they are set again.
     pub(super) fn forget_outputs(&mut self) {
-        (self.output_levels, self.orders[OUTPUTS]) = (DigitalOutputs::empty(), None);
+        (self.output_levels, self.orders.outputs) = (DigitalOutputs::empty(), None);
     }
 
     #[inline]
@@ -62,7 +69,20 @@ impl Outbox {
 
     fn take(&mut self) -> impl Iterator<Item = Order> {
         self.has_any = false;
-        self.orders.iter_mut().filter_map(Option::take)
+        let Orders {
+            abandon,
+            restart,
+            torque_limit,
+            power,
+            task,
+            outputs,
+            first_probe,
+            second_probe,
+        } = std::mem::take(&mut self.orders);
+        // The torque limit goes before the request to enable, which a limit of 0 makes a drive refuse.
+        [abandon, restart, torque_limit, power, task, outputs, first_probe, second_probe]
+            .into_iter()
+            .flatten()
     }
 
     pub(super) fn clear(&mut self) {
@@ -70,21 +90,22 @@ impl Outbox {
     }
 
     pub(super) fn has_power_request(&self) -> bool {
-        self.orders[POWER].is_some()
+        self.orders.power.is_some()
     }
 
     pub(super) fn drop_power_request(&mut self) {
-        self.orders[POWER] = None;
+        self.orders.power = None;
     }
 
     pub(super) fn drop_task(&mut self) {
-        self.orders[TASK] = None;
+        self.orders.task = None;
     }
 
     /// Whether the drive's feedback does not reflect its power state or its task yet.
     #[inline]
     pub(super) fn is_ahead(&self) -> bool {
-        self.has_any && (0..=TASK).any(|slot| slot != TORQUE_LIMIT && self.orders[slot].is_some())
+        let Orders { abandon, restart, power, task, .. } = &self.orders;
+        self.has_any && [abandon, restart, power, task].iter().any(|order| order.is_some())
     }
 }
 

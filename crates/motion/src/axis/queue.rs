@@ -2,7 +2,7 @@
 
 use crate::command::Kind;
 use crate::{AxisError, Command, Status};
-use std::collections::VecDeque;
+use heapless::Deque;
 
 const LENGTH: usize = 16;
 const MEMORY: usize = 64;
@@ -25,15 +25,14 @@ struct Entry {
 #[derive(Debug)]
 pub(super) struct Queue {
     /// The first is the active one.
-    entries: VecDeque<Entry>,
-    ended: VecDeque<(u64, Status)>,
+    entries: Deque<Entry, { LENGTH + 1 }>,
+    ended: Deque<(u64, Status), MEMORY>,
     issued: u64,
 }
 
 impl Queue {
     pub(super) fn new() -> Self {
-        let entries = VecDeque::with_capacity(LENGTH + 1);
-        Self { entries, ended: VecDeque::with_capacity(MEMORY), issued: 0 }
+        Self { entries: Deque::new(), ended: Deque::new(), issued: 0 }
     }
 
     #[inline]
@@ -71,11 +70,9 @@ impl Queue {
     }
 
     pub(super) fn push(&mut self, command: Command) -> Result<u64, AxisError> {
-        if self.entries.len() > LENGTH {
-            return Err(AxisError::QueueFull);
-        }
+        let entry = Entry { number: self.issued + 1, command, stage: Stage::Waiting };
+        self.entries.push_back(entry).or(Err(AxisError::QueueFull))?;
         self.issued += 1;
-        self.entries.push_back(Entry { number: self.issued, command, stage: Stage::Waiting });
         Ok(self.issued)
     }
 
@@ -141,16 +138,16 @@ impl Queue {
             let Some(entry) = self.entries.pop_front() else { return };
             match verdict(place, &entry) {
                 Some(status) => self.remember(entry.number, status),
-                None => self.entries.push_back(entry),
+                None => _ = self.entries.push_back(entry),
             }
         }
     }
 
     fn remember(&mut self, number: u64, status: Status) {
-        if self.ended.len() == MEMORY {
+        if self.ended.is_full() {
             self.ended.pop_front();
         }
-        self.ended.push_back((number, status));
+        let _ = self.ended.push_back((number, status));
     }
 
     pub(super) fn status(&self, number: u64) -> Status {

@@ -5,94 +5,138 @@ use super::{SdoWrite, SetUpError};
 use servobus_od::{Address, Field};
 use std::ops::RangeInclusive;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// Part of how the drive is set up, so that we put it back.
+    Setting,
+    /// A setting whose value the drive logic decides in every cycle.
+    Command,
+    /// Any other output: the controlword, the targets and the levels of the digital outputs.
+    Target,
+    Input,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Definition {
+    index: u16,
+    sub_index: u8,
+    bytes: u8,
+    is_signed: bool,
+    role: Role,
+}
+
 macro_rules! registers {
-    ($($name:ident $index:literal $sub_index:literal $type:ty,)*) => {
+    ($($name:ident $index:literal $sub_index:literal $type:ident $role:ident,)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(super) enum Register { $($name,)* }
 
         impl Register {
             pub(super) const ALL: &[Self] = &[$(Self::$name,)*];
-            const TABLE: &[(u16, u8, u8, bool)] =
-                &[$(($index, $sub_index, size_of::<$type>() as u8, <$type>::MIN != 0),)*];
+            const DEFINITIONS: &[Definition] = &[$(Definition {
+                index: $index,
+                sub_index: $sub_index,
+                bytes: size_of::<$type>() as u8,
+                is_signed: <$type>::MIN != 0,
+                role: Role::$role,
+            },)*];
         }
     };
 }
 
-// Outputs first. Pending writes go out in this order, so the mode comes after its parameters.
 registers! {
-    ProfileVelocity 0x6081 0 u32,
-    ProfileAcceleration 0x6083 0 u32,
-    ProfileDeceleration 0x6084 0 u32,
-    QuickStopDeceleration 0x6085 0 u32,
-    TorqueSlope 0x6087 0 u32,
-    HomingMethod 0x6098 0 i8,
-    HomingSwitchSpeed 0x6099 1 u32,
-    HomingZeroSpeed 0x6099 2 u32,
-    HomingAcceleration 0x609A 0 u32,
-    HomeOffset 0x607C 0 i32,
-    QuickStopOption 0x605A 0 i16,
-    MaxAcceleration 0x60C5 0 u32,
-    MaxDeceleration 0x60C6 0 u32,
-    Polarity 0x607E 0 u8,
-    PeriodValue 0x60C2 1 u8,
-    PeriodExponent 0x60C2 2 i8,
-    MaxTorque 0x6072 0 u16,
-    MaxProfileVelocity 0x607F 0 u32,
-    MaxMotorSpeed 0x6080 0 u32,
-    PositiveTorqueLimit 0x60E0 0 u16,
-    NegativeTorqueLimit 0x60E1 0 u16,
-    OutputLevels 0x60FE 1 u32,
-    OutputMask 0x60FE 2 u32,
-    ProbeFunction 0x60B8 0 u16,
-    TargetPosition 0x607A 0 i32,
-    TargetVelocity 0x60FF 0 i32,
-    TargetTorque 0x6071 0 i16,
-    Mode 0x6060 0 i8,
-    InterpolationData 0x60C1 1 i32,
-    PositionOffset 0x60B0 0 i32,
-    VelocityOffset 0x60B1 0 i32,
-    TorqueOffset 0x60B2 0 i16,
-    Controlword 0x6040 0 u16,
-    Statusword 0x6041 0 u16,
-    Position 0x6064 0 i32,
-    ModeDisplay 0x6061 0 i8,
-    Velocity 0x606C 0 i32,
-    Torque 0x6077 0 i16,
-    FollowingError 0x60F4 0 i32,
-    Inputs 0x60FD 0 u32,
-    ErrorCode 0x603F 0 u16,
-    ProbeStatus 0x60B9 0 u16,
-    FirstRising 0x60BA 0 i32,
-    FirstFalling 0x60BB 0 i32,
-    SecondRising 0x60BC 0 i32,
-    SecondFalling 0x60BD 0 i32,
+    ProfileVelocity 0x6081 0 u32 Setting,
+    ProfileAcceleration 0x6083 0 u32 Setting,
+    ProfileDeceleration 0x6084 0 u32 Setting,
+    QuickStopDeceleration 0x6085 0 u32 Setting,
+    TorqueSlope 0x6087 0 u32 Setting,
+    HomingMethod 0x6098 0 i8 Setting,
+    HomingSwitchSpeed 0x6099 1 u32 Setting,
+    HomingZeroSpeed 0x6099 2 u32 Setting,
+    HomingAcceleration 0x609A 0 u32 Setting,
+    HomeOffset 0x607C 0 i32 Setting,
+    QuickStopOption 0x605A 0 i16 Setting,
+    MaxAcceleration 0x60C5 0 u32 Setting,
+    MaxDeceleration 0x60C6 0 u32 Setting,
+    Polarity 0x607E 0 u8 Setting,
+    PeriodValue 0x60C2 1 u8 Setting,
+    PeriodExponent 0x60C2 2 i8 Setting,
+    MaxTorque 0x6072 0 u16 Setting,
+    MaxProfileVelocity 0x607F 0 u32 Setting,
+    MaxMotorSpeed 0x6080 0 u32 Setting,
+    PositiveTorqueLimit 0x60E0 0 u16 Setting,
+    NegativeTorqueLimit 0x60E1 0 u16 Setting,
+    OutputLevels 0x60FE 1 u32 Target,
+    OutputMask 0x60FE 2 u32 Setting,
+    ProbeFunction 0x60B8 0 u16 Command,
+    TargetPosition 0x607A 0 i32 Target,
+    TargetVelocity 0x60FF 0 i32 Target,
+    TargetTorque 0x6071 0 i16 Target,
+    Mode 0x6060 0 i8 Command,
+    InterpolationData 0x60C1 1 i32 Target,
+    PositionOffset 0x60B0 0 i32 Target,
+    VelocityOffset 0x60B1 0 i32 Target,
+    TorqueOffset 0x60B2 0 i16 Target,
+    Controlword 0x6040 0 u16 Target,
+    Statusword 0x6041 0 u16 Input,
+    Position 0x6064 0 i32 Input,
+    ModeDisplay 0x6061 0 i8 Input,
+    Velocity 0x606C 0 i32 Input,
+    Torque 0x6077 0 i16 Input,
+    FollowingError 0x60F4 0 i32 Input,
+    Inputs 0x60FD 0 u32 Input,
+    ErrorCode 0x603F 0 u16 Input,
+    ProbeStatus 0x60B9 0 u16 Input,
+    FirstRising 0x60BA 0 i32 Input,
+    FirstFalling 0x60BB 0 i32 Input,
+    SecondRising 0x60BC 0 i32 Input,
+    SecondFalling 0x60BD 0 i32 Input,
 }
 
+/// These are downloaded after all other outputs and in this order, so that the mode comes after its
+/// parameters, and the controlword after its targets.
+const LAST_DOWNLOADS: &[Register] = {
+    use Register::*;
+    &[
+        OutputLevels,
+        OutputMask,
+        ProbeFunction,
+        TargetPosition,
+        TargetVelocity,
+        TargetTorque,
+        Mode,
+        InterpolationData,
+        PositionOffset,
+        VelocityOffset,
+        TorqueOffset,
+        Controlword,
+    ]
+};
+
 impl Register {
+    fn definition(self) -> Definition {
+        Self::DEFINITIONS[self as usize]
+    }
+
     pub(super) fn is_output(self) -> bool {
-        self as usize <= Self::Controlword as usize
+        self.definition().role != Role::Input
     }
 
-    /// Whether it is part of how the drive is set up, so that we put it back. The other outputs are
-    /// the controlword, the targets and the levels of the digital outputs.
+    /// A command is one too.
     pub(super) fn is_setting(self) -> bool {
-        use Register::*;
-        self as usize <= NegativeTorqueLimit as usize
-            || matches!(self, OutputMask | ProbeFunction | Mode)
+        matches!(self.definition().role, Role::Setting | Role::Command)
     }
 
-    /// Whether the drive logic decides its value in every cycle.
     pub(super) fn is_command(self) -> bool {
-        matches!(self, Self::ProbeFunction | Self::Mode)
+        self.definition().role == Role::Command
     }
 
     pub(super) fn index(self) -> u16 {
-        Self::TABLE[self as usize].0
+        self.definition().index
     }
 
     fn format(self, bits: u16) -> Format {
-        let (_, _, size, is_signed) = Self::TABLE[self as usize];
-        let bits = bits.clamp(1, 8 * u16::from(size));
+        let Definition { bytes, is_signed, .. } = self.definition();
+        let bits = bits.clamp(1, 8 * u16::from(bytes));
         Format { mask: (1 << bits) - 1, sign: i64::from(is_signed) << (bits - 1) }
     }
 
@@ -157,7 +201,7 @@ impl Registers {
         let mut registers = Self {
             offset,
             values: [0; COUNT],
-            sizes: std::array::from_fn(|register| Register::TABLE[register].2),
+            sizes: std::array::from_fn(|register| Register::DEFINITIONS[register].bytes),
             present: 0,
             mapped: 0,
             known: 0,
@@ -171,7 +215,7 @@ impl Registers {
             inputs: Vec::new(),
         };
         let mut readings = Vec::new();
-        for &(index, sub_index, ..) in Register::TABLE {
+        for &Definition { index, sub_index, .. } in Register::DEFINITIONS {
             readings.push(objects.probe(index, sub_index).await?);
         }
         // Some drives pad every upload to four bytes. The statusword shows whether this one does.
@@ -187,7 +231,7 @@ impl Registers {
     }
 
     pub(super) fn address(&self, register: Register) -> Address {
-        let (index, sub_index, ..) = Register::TABLE[register as usize];
+        let Definition { index, sub_index, .. } = register.definition();
         Address::new(index.wrapping_add(self.offset), sub_index)
     }
 
@@ -368,9 +412,18 @@ impl Registers {
         self.pending & register.bit() != 0
     }
 
+    fn next_pending(&self) -> Option<Register> {
+        if !self.has_pending() {
+            return None;
+        }
+        let early = LAST_DOWNLOADS.iter().fold(self.pending, |bits, it| bits & !it.bit());
+        let late = || LAST_DOWNLOADS.iter().find(|&&it| self.is_pending(it));
+        Register::ALL.get(early.trailing_zeros() as usize).or_else(late).copied()
+    }
+
     /// The next pending output, if it is to be read first. It stays pending until [`Self::compare`].
     pub(super) fn take_doubtful(&mut self) -> Option<Register> {
-        let register = *Register::ALL.get(self.pending.trailing_zeros() as usize)?;
+        let register = self.next_pending()?;
         let is_doubtful = self.doubtful & register.bit() != 0;
         self.doubtful &= !register.bit();
         is_doubtful.then_some(register)
@@ -384,7 +437,7 @@ impl Registers {
     }
 
     pub(super) fn take_pending(&mut self) -> Option<Register> {
-        let register = *Register::ALL.get(self.pending.trailing_zeros() as usize)?;
+        let register = self.next_pending()?;
         self.pending &= !register.bit();
         Some(register)
     }

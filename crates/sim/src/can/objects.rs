@@ -8,7 +8,6 @@ use servobus_esi::Access;
 pub(super) const INVALID: i64 = 1 << 31;
 /// The identifier, and the bit that makes it an extended one.
 const IDENTIFIER: i64 = 0x3FFF_FFFF;
-pub(super) const PDO_TOO_LONG: Abort = 0x0604_0042;
 pub(super) const SAVE: i64 = i32::from_le_bytes(*b"save") as i64;
 const LOAD: i64 = i32::from_le_bytes(*b"load") as i64;
 
@@ -69,7 +68,7 @@ fn check_mapping(
     sdo::check_list(dictionary, (index, sub_index), value, check)?;
     let counted = (1..=value as u8).filter(|_| sub_index == 0);
     let bits: i64 = counted.filter_map(|at| dictionary.read(index, at)).map(|it| it & 0xFF).sum();
-    if bits > 64 { Err(PDO_TOO_LONG) } else { Ok(()) }
+    if bits > 64 { Err(sdo::PDO_TOO_LONG) } else { Ok(()) }
 }
 
 pub(super) fn check_write(

@@ -1,6 +1,6 @@
 //! The quirks that only CANopen nodes have, and what they change in the communication objects.
 
-use super::objects::{INVALID, PDO_TOO_LONG};
+use super::objects::INVALID;
 use crate::Nanos;
 use crate::dictionary::Dictionary;
 use crate::sdo::{self, Abort};
@@ -124,9 +124,10 @@ impl CanQuirks {
             (0x1800..=0x19FF, 1) if self.no_remote_requests && value & NO_REMOTE_REQUEST == 0 => {
                 Some(Err(sdo::OUT_OF_RANGE))
             }
-            (index, 0) if sdo::is_mapping(index) => {
-                self.entries_per_pdo.filter(|&most| value > most.into()).map(|_| Err(PDO_TOO_LONG))
-            }
+            (index, 0) if sdo::is_mapping(index) => self
+                .entries_per_pdo
+                .filter(|&most| value > most.into())
+                .map(|_| Err(sdo::PDO_TOO_LONG)),
             (index, _) if sdo::is_mapping(index) && self.fixed_mapping_count => {
                 let is_on = dictionary.read(index - 0x200, 1).is_some_and(|id| id & INVALID == 0);
                 Some(match value {

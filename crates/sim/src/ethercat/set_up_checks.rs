@@ -13,8 +13,6 @@ const INVALID_SYNC_MANAGER: u16 = 0x0017;
 const INVALID_WATCHDOG: u16 = 0x001F;
 const INVALID_INPUT_MAPPING: u16 = 0x0024;
 const INVALID_OUTPUT_MAPPING: u16 = 0x0025;
-const NOT_MAPPABLE: Abort = 0x0604_0041;
-const PDO_TOO_LONG: Abort = 0x0604_0042;
 const FEEDS_WATCHDOG: u8 = 0x40;
 
 fn described_entries(spec: &Device, index: u16) -> impl Iterator<Item = &esi::PdoEntry> {
@@ -32,7 +30,7 @@ pub(super) fn check_entry(
     let (quirks, mut entries) = (&spec.quirks, described_entries(spec, pdo));
     let refuses_padding = quirks.refuses_padding && entries.all(|entry| entry.index != 0);
     match dictionary.find((mapping >> 16) as u16, (mapping >> 8) as u8) {
-        None if refuses_padding && mapping >> 16 < 0x20 => return Err(NOT_MAPPABLE),
+        None if refuses_padding && mapping >> 16 < 0x20 => return Err(sdo::NOT_MAPPABLE),
         Some(slot) if quirks.takes_any_width => {
             mapping = mapping & !0xFF | i64::from(dictionary.entry(slot).about.bits as u8);
         }
@@ -52,7 +50,7 @@ pub(super) fn check_length(
     let bits: i64 = entries.map(|mapping| mapping & 0xFF).sum();
     let is_too_long = spec.quirks.most_pdo_bytes.is_some_and(|most| bits > 8 * i64::from(most))
         && bits > described_entries(spec, pdo).map(|entry| i64::from(entry.bits)).sum();
-    if is_too_long { Err(PDO_TOO_LONG) } else { Ok(()) }
+    if is_too_long { Err(sdo::PDO_TOO_LONG) } else { Ok(()) }
 }
 
 fn refuse_if(is_wrong: bool, code: u16) -> Result<(), u16> {

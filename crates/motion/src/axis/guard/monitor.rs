@@ -8,7 +8,7 @@ use super::effort::{Effort, EffortLog, Torque};
 use super::history::{History, Sample, Window};
 use super::standstill::Standstill;
 use super::task_start::TaskStart;
-use super::verdict::{Circumstances, Deviation};
+use super::verdict::{Conditions, Deviation};
 use crate::AxisError;
 use crate::axis::Sampling;
 use crate::axis::estimator::Estimator;
@@ -208,7 +208,7 @@ impl Monitor {
         let tolerance = self.limits.motion_tolerance + 4.0 * self.sampling.count;
         // The user has said how far the motor may fall behind.
         let users_lag = self.limits.given_following_error.filter(|_| reading.lag.is_some());
-        let known = Circumstances {
+        let known = Conditions {
             tolerance,
             tolerance_behind: users_lag.map_or(tolerance, |lag| lag.max(tolerance)),
             noise: (4.0 * motor.noise() / measurements.sqrt()).max(self.sampling.count / 2.0),
@@ -243,19 +243,15 @@ impl Monitor {
     fn unexcused(
         &self,
         windows: [Window; 3],
-        known: Circumstances,
-    ) -> Option<(Deviation, Circumstances)> {
+        known: Conditions,
+    ) -> Option<(Deviation, Conditions)> {
         let deviation = Deviation::new(windows)?;
         let began = self.total.time - deviation.length() - self.block_length;
-        let known = Circumstances { effort: self.effort.since(began, -deviation.side()), ..known };
+        let known = Conditions { effort: self.effort.since(began, -deviation.side()), ..known };
         (!deviation.is_excused(&known)).then_some((deviation, known))
     }
 
-    fn check_standstill(
-        &mut self,
-        known: &Circumstances,
-        reading: Reading,
-    ) -> Result<(), AxisError> {
+    fn check_standstill(&mut self, known: &Conditions, reading: Reading) -> Result<(), AxisError> {
         let (owed, waited) = self.standstill.debt();
         if waited <= known.patience_for(owed) {
             return Ok(());

@@ -31,7 +31,7 @@ const FULL_EFFORT_TIME: f64 = 1.0;
 
 /// What else is known of the time that the windows cover.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Circumstances {
+pub(super) struct Conditions {
     /// The motion tolerance, and the one for a motor that is behind its demand.
     pub(super) tolerance: f64,
     pub(super) tolerance_behind: f64,
@@ -51,7 +51,7 @@ pub(super) struct Circumstances {
     pub(super) effort: Effort,
 }
 
-impl Circumstances {
+impl Conditions {
     /// Seconds for which the motor may owe this travel. A slow loop is slowest at small ones.
     pub(super) fn patience_for(&self, owed: f64) -> f64 {
         let is_small = owed.abs() < LARGE * self.tolerance && !self.is_planned_by_drive;
@@ -112,7 +112,7 @@ impl Deviation {
     }
 
     /// Whether a motor with the right units could have done this.
-    pub(super) fn is_excused(&self, known: &Circumstances) -> bool {
+    pub(super) fn is_excused(&self, known: &Conditions) -> bool {
         let is_catching_up = known.lag.is_some_and(|lag| -self.side * lag < self.distance() / 2.0);
         let is_tame = self.latest().velocity.abs() <= RIGHT.end() * known.max_velocity;
         is_catching_up
@@ -122,7 +122,7 @@ impl Deviation {
     }
 
     /// Fails a motor that runs at a steady multiple of its demand.
-    pub(super) fn check_ratio(&self, known: &Circumstances) -> Result<(), AxisError> {
+    pub(super) fn check_ratio(&self, known: &Conditions) -> Result<(), AxisError> {
         let ratios = self.windows.map(|window| window.velocity / window.asked);
         if ratios.iter().any(|ratio| !ratio.is_finite() || RIGHT.contains(ratio)) {
             return Ok(());
@@ -156,7 +156,7 @@ impl Deviation {
     }
 
     /// Fails a motor that is far off its demand, and is not coming back.
-    pub(super) fn check_runaway(&self, known: &Circumstances) -> Result<(), AxisError> {
+    pub(super) fn check_runaway(&self, known: &Conditions) -> Result<(), AxisError> {
         let excess = self.windows.map(|window| {
             let margin = 0.6 * known.peak.max(window.asked_speed) + known.swing;
             (window.deviation().abs() - margin) * window.length
@@ -189,7 +189,7 @@ impl Deviation {
 mod tests {
     use super::*;
 
-    const USUAL: Circumstances = Circumstances {
+    const USUAL: Conditions = Conditions {
         tolerance: 0.05,
         tolerance_behind: 0.05,
         noise: 1e-5,
@@ -203,7 +203,7 @@ mod tests {
     };
 
     /// For windows of 20 ms.
-    fn judge(velocities: [f64; 3], asked: [f64; 3], known: Circumstances) -> Result<(), AxisError> {
+    fn judge(velocities: [f64; 3], asked: [f64; 3], known: Conditions) -> Result<(), AxisError> {
         let window = |it: usize| Window {
             length: 0.02,
             velocity: velocities[it],
@@ -226,7 +226,7 @@ mod tests {
     #[test]
     fn half_the_ramp_is_wrong_only_for_a_drive_with_torque_to_spare() {
         let with =
-            |effort| judge([0.5, 0.75, 1.0], [1.0, 1.5, 2.0], Circumstances { effort, ..USUAL });
+            |effort| judge([0.5, 0.75, 1.0], [1.0, 1.5, 2.0], Conditions { effort, ..USUAL });
         assert_eq!(with(Effort::Easy), Err(AxisError::TooSlow { percent: 50 }));
         assert_eq!([Effort::Unknown, Effort::Full, Effort::Limited].map(with), [Ok(()); 3]);
     }
@@ -236,15 +236,12 @@ mod tests {
         assert_eq!(judge([0.7, 0.9, 1.1], [2.0; 3], USUAL), Ok(()));
         assert_eq!(judge([30.0, 29.0, 28.0], [0.0; 3], USUAL), Ok(()));
         assert_eq!(judge([28.0, 29.0, 30.0], [0.0; 3], USUAL), Err(AxisError::UnaskedMotion));
-        let with_lag = |lag| judge([4.0; 3], [2.0; 3], Circumstances { lag: Some(lag), ..USUAL });
+        let with_lag = |lag| judge([4.0; 3], [2.0; 3], Conditions { lag: Some(lag), ..USUAL });
         assert_eq!([0.5, 0.0, -0.2].map(|lag| with_lag(lag).is_ok()), [true, true, false]);
     }
 
     #[test]
     fn one_jump_of_the_count_is_no_runaway() {
-        assert_eq!(
-            judge([0.01, 0.01, 900.0], [0.0; 3], Circumstances { peak: 0.0, ..USUAL }),
-            Ok(())
-        );
+        assert_eq!(judge([0.01, 0.01, 900.0], [0.0; 3], Conditions { peak: 0.0, ..USUAL }), Ok(()));
     }
 }

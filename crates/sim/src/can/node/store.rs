@@ -24,8 +24,8 @@ impl Access<'_> {
     /// The ASDA-A3 knows fewer abort codes (manual, 12.2.2.3).
     fn translate(&self, code: Abort) -> Abort {
         match code {
-            0x0607_0012 | 0x0607_0013 if self.node.is_delta => sdo::WRONG_LENGTH,
-            0x0609_0031 | 0x0609_0032 if self.node.is_delta => sdo::OUT_OF_RANGE,
+            sdo::TOO_LONG | sdo::TOO_SHORT if self.node.is_delta => sdo::WRONG_LENGTH,
+            sdo::TOO_HIGH | sdo::TOO_LOW if self.node.is_delta => sdo::OUT_OF_RANGE,
             _ => code,
         }
     }
