@@ -1,6 +1,6 @@
 pub(crate) use servobus::sim::{AxisSnapshot, Device, Fault, Mechanics, Quirk, Simulation};
 pub(crate) use servobus::{Axis, AxisConfig, AxisError, Command, Feature, Mode, Status};
-pub(crate) use servobus_motion::drive::Check;
+pub(crate) use servobus_motion::Check;
 pub(crate) use std::time::Duration;
 
 use servobus::{AxisId, Bus, Settings};

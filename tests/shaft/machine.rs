@@ -4,7 +4,7 @@ use crate::oracle::{Leave, Oracle, Verdict, require};
 use crate::plan::Plan;
 use servobus::sim::{Fault, Simulation};
 use servobus::{Axis, AxisError, AxisId, Bus, Command, CommandId, Options, Settings};
-use servobus_motion::drive::Check;
+use servobus_motion::Check;
 use std::fmt::Display;
 
 /// A shaft that is slower than this, in turns/s, stands.

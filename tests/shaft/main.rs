@@ -15,7 +15,7 @@ mod rest;
 use dice::Dice;
 use machine::Machine;
 use oracle::Verdict;
-use servobus_motion::drive::Check;
+use servobus_motion::Check;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 type Episode = fn(&mut Machine, &mut Dice) -> Verdict;

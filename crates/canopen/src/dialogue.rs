@@ -1,12 +1,11 @@
-//! Lets the sequential SDO dialogues of scanning and set-up run with all nodes at once.
+//! The sequential SDO dialogue with one node, for scanning and set-up.
 
 use crate::script::{Journal, Script, Setting, Step};
-use crate::{Failure, Master, NodeId, Transfer, little_endian};
-use servobus_fieldbus::Cyclic;
+use crate::{Failure, NodeId, Transfer, little_endian};
 use servobus_od::Address;
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
-use std::task::{Context, Poll, Waker};
+use std::task::Poll;
 
 /// A dialogue's access to its node.
 pub(crate) struct Port {
@@ -17,6 +16,19 @@ pub(crate) struct Port {
 }
 
 impl Port {
+    pub(crate) fn new(node: NodeId) -> Self {
+        Self { node, request: Cell::new(None), reply: Cell::new(None), journal: RefCell::default() }
+    }
+
+    /// The transfer that the dialogue waits for, for the master to run.
+    pub(crate) fn take_request(&self) -> Option<Transfer> {
+        self.request.take()
+    }
+
+    pub(crate) fn set_reply(&self, reply: Option<Transfer>) {
+        self.reply.set(reply);
+    }
+
     pub(crate) async fn transfer(&self, transfer: Transfer) -> Result<Vec<u8>, Failure> {
         let (data, outcome) = self.exchange(transfer).await.into_parts();
         outcome.map(|()| data)
@@ -80,49 +92,5 @@ impl Port {
     /// What the node had in the objects that this dialogue's steps have touched.
     pub(crate) fn take_journal(&self) -> Journal {
         self.journal.take()
-    }
-}
-
-impl Master {
-    /// Holds `dialogue` with each of `nodes`, and returns the results in the same order.
-    pub(crate) fn converse<T>(
-        &mut self,
-        nodes: &[NodeId],
-        dialogue: impl AsyncFn(&Port) -> T,
-    ) -> Vec<T> {
-        // Transfers that the user submitted keep their results.
-        let earlier: Vec<_> = nodes.iter().map(|&node| self.set_aside(node)).collect();
-        let port = |&node| Port {
-            node,
-            request: Cell::new(None),
-            reply: Cell::new(None),
-            journal: RefCell::default(),
-        };
-        let ports: Vec<_> = nodes.iter().map(port).collect();
-        let mut futures: Vec<_> = ports.iter().map(|port| Box::pin(dialogue(port))).collect();
-        let mut results: Vec<_> = nodes.iter().map(|_| None).collect();
-        let mut context = Context::from_waker(Waker::noop());
-        loop {
-            for ((port, future), result) in ports.iter().zip(&mut futures).zip(&mut results) {
-                if result.is_some() {
-                    continue;
-                }
-                port.reply.set(self.collect(port.node));
-                if let Poll::Ready(output) = future.as_mut().poll(&mut context) {
-                    *result = Some(output);
-                } else if let Some(request) = port.request.take() {
-                    // The node exists and its last transfer was just collected.
-                    let _ = self.submit(port.node, request);
-                }
-            }
-            if results.iter().all(Option::is_some) {
-                break;
-            }
-            self.poll();
-        }
-        for (&node, transfer) in nodes.iter().zip(earlier) {
-            self.put_back(node, transfer);
-        }
-        results.into_iter().flatten().collect()
     }
 }

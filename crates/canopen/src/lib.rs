@@ -5,8 +5,6 @@
 
 #![forbid(unsafe_code)]
 
-mod background;
-mod cycle;
 mod device;
 mod dialogue;
 mod error;
@@ -20,22 +18,19 @@ mod load;
 mod master;
 mod nmt;
 mod node;
-mod objects;
-mod scan;
+mod node_id;
 mod script;
 mod sdo;
 mod setup;
-mod shutdown;
-mod start;
 mod wire;
 
-pub use device::NodeId;
 pub use error::Error;
 pub use failure::Failure;
 pub use frame::{BitRate, Frame};
 pub use link::{Link, Received};
 pub use links::{Slcan, SocketCan};
 pub use nmt::State;
+pub use node_id::NodeId;
 #[doc(hidden)]
 pub use {device::DeviceInfo, master::Master, sdo::Transfer};
 

@@ -1,4 +1,3 @@
-use crate::reset::RESET_EDGES;
 use crate::{Mode, PowerState, Statusword};
 use core::fmt;
 
@@ -130,3 +129,5 @@ impl fmt::Display for Awaited {
         })
     }
 }
+
+pub(crate) const RESET_EDGES: u32 = 5;

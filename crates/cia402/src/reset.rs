@@ -1,11 +1,11 @@
 //! The edges of the fault reset bit.
 
+use crate::failure::RESET_EDGES;
 use crate::wait::Timer;
 use core::time::Duration;
 
 /// Each level of the bit lasts this long, so that a drive that samples slowly sees it.
 const LEVEL: Duration = Duration::from_millis(50);
-pub(crate) const RESET_EDGES: u32 = 5;
 
 /// The bit's level, `elapsed` after a reset of a fault began, or `None` once that has failed.
 ///

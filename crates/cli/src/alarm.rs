@@ -1,7 +1,7 @@
 //! `servobus alarm`: what a code on a drive's display means.
 
 use crate::Outcome;
-use crate::failure::usage;
+use crate::exit::usage;
 use crate::output::{HEADING, Output, paint};
 use serde_json::{Value as Json, json};
 use servobus::drives::{Alarm, Model, Severity};

@@ -4,6 +4,7 @@ mod alarm;
 mod backup;
 mod describe;
 mod doctor;
+mod exit;
 mod failure;
 mod generate;
 mod movement;

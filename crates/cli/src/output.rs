@@ -1,7 +1,7 @@
 //! Results on standard output, and notes on standard error. Colour reaches only terminals.
 
 use crate::Outcome;
-use crate::failure::{Exit, usage};
+use crate::exit::{Exit, usage};
 use anstyle::{AnsiColor, Style};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use serde_json::{Value as Json, json};

@@ -1,7 +1,7 @@
 //! The arguments that name a bus, and a device on it.
 
 use crate::Outcome;
-use crate::failure::usage;
+use crate::exit::usage;
 use servobus::{At, Bus, Description, ErrorKind, Options, Profile};
 use std::path::{Path, PathBuf};
 use std::time::Duration;

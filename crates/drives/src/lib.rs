@@ -14,6 +14,7 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod advice;
 mod alarm;
 mod asda_a3;
 mod emergency;

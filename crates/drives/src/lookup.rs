@@ -14,6 +14,22 @@ fn digits(code: &str) -> impl Iterator<Item = char> {
 }
 
 impl Model {
+    /// The model of the device with this identity and name, if it is a known one.
+    pub fn recognise(vendor_id: u32, product_code: u32, name: &str) -> Option<&'static Self> {
+        [&crate::SDP, &crate::ASDA_A3].into_iter().find(|model| {
+            let is_named = model.name_prefix.is_some_and(|prefix| name.starts_with(prefix));
+            model.vendor_id == vendor_id
+                && (is_named || model.product_codes.contains(&product_code))
+        })
+    }
+
+    /// Whether a CANopen node with its identity and this device type (0x1000) is another drive.
+    ///
+    /// By their EDS files the ASDA-A2 differs from the A3 only there, and it has another resolution.
+    pub fn has_look_alike(&self, device_type: u32) -> bool {
+        core::ptr::eq(self, &crate::ASDA_A3) && device_type == 0x0402_0192
+    }
+
     /// Every known model.
     pub const ALL: &[&Self] =
         &[&crate::SDP, &crate::ASDA_A3, &crate::TRUMMAN_EV, &crate::VPV, &crate::HIWIN_E];

@@ -32,7 +32,8 @@ impl DescriptionFile {
         let report = Report::new();
         let source = Source::read(path, &report)?;
         let devices = devices(&source, Some(Folder::of(path)))?;
-        Ok(report.finish(devices))
+        let (warnings, files) = report.finish();
+        Ok(Self { devices, warnings, files })
     }
 
     /// Reads a file's content. A reference to another file gives a warning.
@@ -44,7 +45,8 @@ impl DescriptionFile {
         let report = Report::new();
         let source = Source::decode(bytes, None, &report)?;
         let devices = devices(&source, None)?;
-        Ok(report.finish(devices))
+        let (warnings, files) = report.finish();
+        Ok(Self { devices, warnings, files })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::acyclic::Port;
 use crate::registers::*;
-use crate::{DeviceInfo, Failure, Position, Settings, little_endian, scan};
+use crate::{DeviceInfo, Failure, Position, Settings, little_endian};
 use ethercrab::Command;
 use servobus_esi::ClockMode;
 use std::sync::atomic::Ordering::Relaxed;
@@ -69,7 +69,7 @@ pub(crate) async fn set_from_reference(
         port.sleep(Duration::from_millis(1)).await;
     }
     let latched = async {
-        scan::latch_times(port).await?;
+        latch_times(port).await?;
         Ok((read_time(&reference, RECEIVE_TIME).await?, read_time(port, RECEIVE_TIME).await?))
     };
     let latched = latched.await;
@@ -126,7 +126,7 @@ pub(crate) async fn converge_in_cycle(port: &Port, period: Duration) -> Result<(
 pub(crate) async fn set_reference(port: Port) -> Result<u64, Failure> {
     port.shared.bus_ahead.store(0, Relaxed);
     set_from_host(&port).await?;
-    scan::latch_times(&port).await?;
+    latch_times(&port).await?;
     Ok(read_time(&port, RECEIVE_TIME).await?.wrapping_add(read_time(&port, TIME_OFFSET).await?))
 }
 
@@ -234,4 +234,9 @@ impl Pulses {
 
 pub(crate) async fn stop_pulses(port: &Port) -> Result<(), Failure> {
     port.write(SYNC_ACTIVATION, &[0, 0]).await
+}
+
+/// Makes every device note when one and the same frame passes its ports.
+pub(crate) async fn latch_times(port: &Port) -> Result<(), Failure> {
+    port.broadcast().write(PORT_TIMES, &[0; 4]).await
 }

@@ -40,7 +40,7 @@ impl Master {
     ) -> Limits {
         let mut asked = Vec::new();
         for (&position, setup) in setups {
-            let plan = self.shared.device(position).plan.clone();
+            let plan = self.work(position).plan.clone();
             if plan.is_some_and(|plan| plan.has_pulses()) {
                 let upload = Transfer::upload(MINIMUM_CYCLE_TIME, Vec::with_capacity(4));
                 // The user's list replaces what the device says, in case that is wrong.
@@ -104,19 +104,6 @@ impl Limits {
                 self.refusal(position, &name, asked)
             }
             _ => error,
-        }
-    }
-}
-
-/// The end of the sentence that refuses a cycle.
-pub(crate) fn advice(shortest: Option<Duration>, next: Option<Duration>) -> String {
-    match (shortest, next.filter(|&next| Some(next) != shortest)) {
-        (None, _) => "no cycle suits both the frames and all devices, so divide the bus".into(),
-        (Some(shortest), None) => format!("the shortest that works on this bus is {shortest:?}"),
-        (Some(shortest), Some(next)) => {
-            format!(
-                "the shortest that works on this bus is {shortest:?}, and the next longer is {next:?}"
-            )
         }
     }
 }

@@ -78,7 +78,7 @@ pub enum Error {
     /// A device cannot follow the cycle.
     #[error(
         "device {position} ({name}) does not support a cycle of {asked:?}; {}",
-        crate::cycle_limits::advice(*shortest, *next)
+        cycle_advice(*shortest, *next)
     )]
     #[non_exhaustive]
     UnsupportedCycle {
@@ -121,4 +121,17 @@ fn explain(&Frames { cycles, skipped, lost, late, .. }: &Frames) -> String {
     format!(
         "in {cycles} cycles {lost} replies were missed, {late} of them came late, and {skipped} cycles were skipped{advice}"
     )
+}
+
+/// The end of the sentence that refuses a cycle.
+fn cycle_advice(shortest: Option<Duration>, next: Option<Duration>) -> String {
+    match (shortest, next.filter(|&next| Some(next) != shortest)) {
+        (None, _) => "no cycle suits both the frames and all devices, so divide the bus".into(),
+        (Some(shortest), None) => format!("the shortest that works on this bus is {shortest:?}"),
+        (Some(shortest), Some(next)) => {
+            format!(
+                "the shortest that works on this bus is {shortest:?}, and the next longer is {next:?}"
+            )
+        }
+    }
 }

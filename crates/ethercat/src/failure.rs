@@ -1,5 +1,5 @@
 use crate::State;
-use crate::coe::Places;
+use crate::mailbox_layout::Places;
 use crate::timeouts::is_store;
 use ethercrab::{AlStatusCode, EtherCrabWireRead};
 use servobus_od::{AbortCode, Address, Identity};

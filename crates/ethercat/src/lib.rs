@@ -4,7 +4,9 @@
 //! the [`Link`] beneath the master, and what its errors carry.
 
 mod acyclic;
+mod al_state;
 mod back_off;
+mod buffer;
 mod clocks;
 mod coe;
 mod cycle_limits;
@@ -14,9 +16,11 @@ mod eeprom;
 mod error;
 mod failure;
 mod link;
+mod mailbox_layout;
 mod master;
 mod objects;
 mod open;
+mod position;
 mod pre_op;
 mod raw_socket;
 mod recovery;
@@ -32,14 +36,15 @@ mod sync_counters;
 mod timeouts;
 mod topology;
 mod watcher;
+mod work;
 mod worker;
 
-pub use device::Position;
+pub use al_state::State;
 pub use error::Error;
 pub use failure::{Failure, StatusCode};
 pub use link::Link;
+pub use position::Position;
 pub use raw_socket::RawSocket;
-pub use state::State;
 #[doc(hidden)]
 pub use {coe::Transfer, device::DeviceInfo, master::Master, survey::Survey};
 

@@ -1,8 +1,10 @@
-use crate::acyclic::{Budget, Port, Shared, TaskId, Tasks};
+use crate::acyclic::{Budget, Port, Shared, Tasks};
 use crate::cyclic::{Exchange, Supervisor};
 use crate::link::MAX_FRAME;
 use crate::setup::Direction;
+use crate::work::{SharedWork, Work};
 use crate::{DeviceHealth, DeviceInfo, Error, Event, Frames, Link, Position, Timing};
+use atomic_refcell::AtomicRefMut;
 use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
 use servobus_od::{Address, Field};
 use servobus_rt::Instant;
@@ -10,14 +12,6 @@ use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
-
-pub(crate) fn worker_of(position: Position) -> TaskId {
-    2 * position.index()
-}
-
-pub(crate) fn watcher_of(position: Position) -> TaskId {
-    2 * position.index() + 1
-}
 
 /// An EtherCAT bus. Dropping it returns the devices to INIT.
 ///
@@ -28,6 +22,8 @@ pub struct Master {
     pub(crate) shared: Arc<Shared>,
     pub(crate) tasks: Tasks,
     pub(crate) devices: Vec<DeviceInfo>,
+    /// One for each device.
+    pub(crate) work: Vec<SharedWork>,
     /// Present while cyclic frames flow.
     pub(crate) exchange: Option<Exchange>,
     /// Present from OP on.
@@ -38,6 +34,10 @@ pub struct Master {
 impl Master {
     pub(crate) fn port(&self, position: Position) -> Port {
         Port::new(&self.shared, position)
+    }
+
+    pub(crate) fn work(&self, position: Position) -> AtomicRefMut<'_, Work> {
+        self.work[position.index()].borrow_mut()
     }
 
     pub(crate) fn block_on<T: Send + 'static>(
@@ -134,7 +134,7 @@ impl Cyclic for Master {
     fn fields(&self, device: usize, direction: Direction) -> Vec<(Address, Field)> {
         let member = self.exchange.as_ref().and_then(|exchange| exchange.members.get(device));
         let fields = member.and_then(|member| {
-            let plan = self.shared.device(member.position).plan.clone()?;
+            let plan = self.work(member.position).plan.clone()?;
             Some(plan.fields(direction, member.offset).collect())
         });
         fields.unwrap_or_default()

@@ -1,7 +1,7 @@
 //! The master's access to the devices' dictionaries.
 
 use crate::coe::{parse_entry, parse_object};
-use crate::master::worker_of;
+use crate::work::worker_of;
 use crate::{Error, Failure, Master, Position, Transfer};
 use servobus_esi::{Object, ObjectKind};
 use servobus_fieldbus::Cyclic;
@@ -15,11 +15,12 @@ impl Master {
     ///
     /// It is handed back if there is no such device, or its last transfer has not been collected.
     pub fn submit(&mut self, position: Position, transfer: Transfer) -> Result<(), Transfer> {
-        if position.index() >= self.devices.len() || self.shared.device(position).is_transferring {
+        if position.index() >= self.devices.len() || self.work(position).is_transferring {
             return Err(transfer);
         }
-        let mut device = self.shared.device(position);
-        (device.submitted, device.is_transferring) = (Some(transfer), true);
+        let mut work = self.work(position);
+        (work.submitted, work.is_transferring) = (Some(transfer), true);
+        drop(work);
         self.tasks.wake(worker_of(position));
         self.needs_shutdown = true;
         Ok(())
@@ -27,9 +28,9 @@ impl Master {
 
     /// The transfer that was submitted for this device, once it has ended.
     pub fn collect(&mut self, position: Position) -> Option<Transfer> {
-        let mut device = self.shared.device(self.devices.get(position.index())?.position);
-        let transfer = device.finished.take()?;
-        device.is_transferring = false;
+        let mut work = self.work(self.devices.get(position.index())?.position);
+        let transfer = work.finished.take()?;
+        work.is_transferring = false;
         Some(transfer)
     }
 
@@ -41,12 +42,12 @@ impl Master {
     ) -> Result<Vec<u8>, Error> {
         self.device(position)?;
         // An earlier transfer keeps its result for its owner.
-        let earlier = self.shared.device(position).is_transferring;
+        let earlier = self.work(position).is_transferring;
         let earlier = earlier.then(|| self.wait_for(position));
         let _ = self.submit(position, transfer);
         let (data, outcome) = self.wait_for(position).into_parts();
-        let mut device = self.shared.device(position);
-        (device.is_transferring, device.finished) = (earlier.is_some(), earlier);
+        let mut work = self.work(position);
+        (work.is_transferring, work.finished) = (earlier.is_some(), earlier);
         outcome.map(|()| data).map_err(|failure| self.devices[position.index()].error(failure))
     }
 

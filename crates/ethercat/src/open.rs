@@ -1,11 +1,12 @@
 //! The order of the scan, and what it leaves known of each device.
 
 use crate::acyclic::{Shared, Tasks};
-use crate::coe::Mailboxes;
+use crate::mailbox_layout::Mailboxes;
 use crate::timeouts::Timeouts;
 use crate::topology::Wiring;
 use crate::watcher::Watcher;
-use crate::worker::{Job, Worker};
+use crate::work::Job;
+use crate::worker::Worker;
 use crate::{DeviceInfo, Error, Failure, Link, Master, Position, clocks, scan};
 use servobus_fieldbus::Cyclic;
 use servobus_profile::Profiles;
@@ -25,6 +26,7 @@ impl Master {
             tasks: Tasks::new(shared.clone()),
             shared,
             devices: Vec::new(),
+            work: Vec::new(),
             exchange: None,
             supervisor: None,
             needs_shutdown: false,
@@ -64,7 +66,7 @@ impl Master {
         let ports: Vec<_> = (0..count).map(|at| self.port(Position(at))).collect();
         // A device that misses either of these fails its inspection.
         self.block_on_all(ports.iter().cloned().map(scan::give_address).collect());
-        let _ = self.block_on(async move { scan::latch_times(&first).await });
+        let _ = self.block_on(async move { clocks::latch_times(&first).await });
 
         let inspections = ports.into_iter().map(|port| scan::inspect(port, profiles.clone()));
         let (mut devices, mut wiring) = (Vec::new(), Vec::new());
@@ -73,6 +75,7 @@ impl Master {
             devices.push(device);
         }
         scan::wire_up(&mut devices, &wiring);
+        self.work = devices.iter().map(|_| Default::default()).collect();
         self.devices = devices;
         self.spawn_futures();
         self.enter_pre_op()?;
@@ -85,11 +88,11 @@ impl Master {
     /// Fails only if a device no longer answers at all.
     fn enter_pre_op(&mut self) -> Result<(), Error> {
         for device in &self.devices {
-            self.shared.device(device.position).job = Some(Job::Wake);
+            self.work(device.position).job = Some(Job::Wake);
         }
         let mut outcome = Ok(());
         for position in (0..self.devices.len() as u16).map(Position) {
-            while self.shared.device(position).outcome.take().is_none() {
+            while self.work(position).outcome.take().is_none() {
                 self.poll();
             }
             if self.failure(position) == Some(Failure::NoAnswer) {
@@ -123,7 +126,7 @@ impl Master {
 
     fn spawn_futures(&mut self) {
         let reference = clocks::reference(&self.devices);
-        for device in &self.devices {
+        for (device, work) in self.devices.iter().zip(&self.work) {
             let (position, port) = (device.position, self.port(device.position));
             let behind = |port| {
                 self.devices
@@ -137,8 +140,9 @@ impl Master {
             }
             port.state().health.links = cables.map(|cable| cable.is_some());
             let follows_reference = device.has_clock && reference != Some(position);
-            self.tasks.spawn(Worker::new(port.clone(), device.clone(), reference).run());
-            self.tasks.spawn(Watcher { port, follows_reference, cables }.run());
+            self.tasks
+                .spawn(Worker::new(port.clone(), work.clone(), device.clone(), reference).run());
+            self.tasks.spawn(Watcher { port, work: work.clone(), follows_reference, cables }.run());
         }
     }
 }

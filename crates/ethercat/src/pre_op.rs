@@ -1,21 +1,11 @@
 //! A device's way down to INIT, and from there to PRE-OP with mailboxes that it accepts.
 
-use crate::coe::Mailboxes;
-use crate::sii::Buffer;
-use crate::state::{self, State, Status};
-use crate::worker::Worker;
+use crate::al_state::State;
+use crate::buffer::Buffer;
+use crate::mailbox_layout::Mailboxes;
+use crate::state::{self, Status};
+use crate::worker::{Stage, Worker};
 use crate::{Failure, StatusCode, clocks, eeprom, registers};
-
-/// How far the worker has taken its device.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Stage {
-    /// An earlier master, a restart or a failure has left it in some state.
-    Unknown,
-    /// In INIT, with its sync managers, FMMUs and pulses off.
-    Cleared,
-    /// In PRE-OP or above.
-    Awake,
-}
 
 impl Worker {
     /// Also switches off all that an earlier run may have left on.

@@ -1,9 +1,10 @@
 //! Brings one device back to OP while the others keep cycling.
 
+use crate::al_state::State;
 use crate::back_off::{BackOff, SHORTEST_PAUSE};
 use crate::eeprom::Eeprom;
 use crate::registers::{DL_STATUS, STATION_ADDRESS};
-use crate::state::{State, Status};
+use crate::state::Status;
 use crate::worker::Worker;
 use crate::{Event, Failure, Position, clocks, sii, topology};
 use std::sync::atomic::Ordering::Relaxed;
@@ -22,11 +23,11 @@ impl Worker {
         }
         match self.recover().await {
             Ok(()) => {
-                let mut state = self.port.state();
+                let (mut state, mut work) = (self.port.state(), self.work.borrow_mut());
                 // What was asked of the device before it dropped out must not reach it now.
-                if let Some(mut transfer) = state.submitted.take() {
+                if let Some(mut transfer) = work.submitted.take() {
                     transfer.fail(Failure::NoAnswer);
-                    state.finished = Some(transfer);
+                    work.finished = Some(transfer);
                 }
                 // A shutdown may have been asked for meanwhile.
                 state.health.is_operational = std::mem::take(&mut state.needs_recovery);

@@ -50,11 +50,6 @@ pub(crate) async fn give_address(port: Port) -> Result<(), Failure> {
     port.by_wire().write(STATION_ADDRESS, &port.position.station().to_le_bytes()).await
 }
 
-/// Makes every device note when one and the same frame passes its ports.
-pub(crate) async fn latch_times(port: &Port) -> Result<(), Failure> {
-    port.broadcast().write(PORT_TIMES, &[0; 4]).await
-}
-
 /// Reads a device's registers and EEPROM. The times of its ports must have been latched.
 ///
 /// Trouble with the EEPROM concerns this device alone, and becomes its `failure`.

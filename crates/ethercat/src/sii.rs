@@ -1,8 +1,8 @@
 //! What a device's EEPROM says of its identity, mailboxes and process data (ETG.2010).
 
 use crate::acyclic::Port;
-use crate::coe::Mailboxes;
 use crate::eeprom::Eeprom;
+use crate::mailbox_layout::Mailboxes;
 use crate::{DeviceInfo, Failure, little_endian};
 use servobus_esi::{self as esi, SyncManagerRole as Role};
 use servobus_od::Identity;
@@ -24,17 +24,6 @@ const RX_PDOS: u16 = 51;
 const CLOCK_MODES: u16 = 60;
 const END: u16 = 0xFFFF;
 const COE: u8 = 0x04;
-
-/// A sync manager's number and registers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Buffer {
-    pub(crate) number: u8,
-    pub(crate) start: u16,
-    pub(crate) length: u16,
-    pub(crate) control: u8,
-    /// Plain memory, with no sync manager to set up.
-    pub(crate) is_virtual: bool,
-}
 
 fn word(bytes: &[u8], at: usize) -> u16 {
     little_endian(&bytes[at..at + 2]) as u16

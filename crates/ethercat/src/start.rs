@@ -1,10 +1,9 @@
 //! The order of start-up and shutdown.
 
 use crate::cyclic::{Exchange, Layout, Member, Supervisor};
-use crate::master::worker_of;
 use crate::setup::Withdrawal;
 use crate::topology::Wiring;
-use crate::worker::Job;
+use crate::work::{Job, worker_of};
 use crate::{Error, Event, Failure, Frames, Master, Position, Settings, Setup, State, clocks};
 use servobus_fieldbus::Cyclic;
 use servobus_profile::SyncMode;
@@ -93,10 +92,11 @@ impl Master {
 
         self.take_counts();
         self.exchange.iter_mut().for_each(Exchange::narrow_budget);
+        let goal = |position| self.work(position).plan.as_ref().map_or(0, |plan| plan.goal as u8);
         self.supervisor =
-            self.exchange.as_ref().map(|exchange| Supervisor::new(exchange, &self.shared));
+            self.exchange.as_ref().map(|exchange| Supervisor::new(exchange, &self.shared, goal));
         for &position in setups.keys() {
-            if self.shared.device(position).plan.as_ref().is_some_and(|plan| plan.is_unguarded()) {
+            if self.work(position).plan.as_ref().is_some_and(|plan| plan.is_unguarded()) {
                 self.shared.report(Event::Unguarded(position));
             }
         }
@@ -131,8 +131,8 @@ impl Master {
         }
         // A slow logger does no harm yet: drives count missed cycles only in OP.
         for device in &self.devices {
-            let state = self.shared.device(device.position);
-            if let (Some(negotiation), Some(plan)) = (&state.negotiation, &state.plan) {
+            let work = self.work(device.position);
+            if let (Some(negotiation), Some(plan)) = (&work.negotiation, &work.plan) {
                 negotiation.diagnosis(device).log(plan);
             }
         }
@@ -145,13 +145,15 @@ impl Master {
     }
 
     fn reconsider(&self, position: Position, failure: Failure) -> bool {
-        let mut state = self.shared.device(position);
-        state.negotiation.as_mut().is_some_and(|negotiation| negotiation.reconsider(failure))
+        self.work(position)
+            .negotiation
+            .as_mut()
+            .is_some_and(|negotiation| negotiation.reconsider(failure))
     }
 
     fn diagnose(&self, position: Position, failure: Failure) -> Error {
         let device = &self.devices[position.index()];
-        match &self.shared.device(position).negotiation {
+        match &self.work(position).negotiation {
             Some(negotiation) => negotiation.diagnosis(device).error(failure),
             None => device.error(failure),
         }
@@ -179,7 +181,7 @@ impl Master {
     fn lay_out(&self, settings: Settings) -> Layout {
         let mut end = 0;
         let place = |position| {
-            let placement = self.shared.device(position).plan.as_ref()?.placement;
+            let placement = self.work(position).plan.as_ref()?.placement;
             end += placement.bytes();
             Some(Member { position, offset: end - placement.bytes(), placement })
         };
@@ -203,7 +205,7 @@ impl Master {
         jobs: impl Iterator<Item = (Position, Job)>,
     ) -> Vec<(Position, Failure)> {
         let hand_out = |(position, job)| {
-            self.shared.device(position).job = Some(job);
+            self.work(position).job = Some(job);
             self.tasks.wake(worker_of(position));
             position
         };
@@ -211,7 +213,7 @@ impl Master {
         let mut failures = Vec::new();
         for position in positions {
             let outcome = loop {
-                let outcome = self.shared.device(position).outcome.take();
+                let outcome = self.work(position).outcome.take();
                 match outcome {
                     Some(outcome) => break outcome,
                     None => self.poll(),
@@ -286,7 +288,7 @@ impl Master {
         let outcome = self.run_jobs(self.all_positions().map(|position| (position, Job::ShutDown)));
         self.exchange = None;
         for position in self.all_positions() {
-            self.shared.device(position).negotiation = None;
+            self.work(position).negotiation = None;
         }
         for (position, failure) in left_changed {
             let error = self.devices[position.index()].error(failure);

@@ -1,9 +1,9 @@
 //! The EtherCAT state machine, from the master's side.
 
 use crate::acyclic::Port;
+use crate::al_state::State;
 use crate::registers::{AL_CONTROL, AL_STATUS};
 use crate::{Failure, StatusCode};
-use std::fmt;
 use std::time::Duration;
 
 const ERROR: u8 = 0x10;
@@ -13,31 +13,6 @@ const RETRY_INTERVAL: Duration = Duration::from_millis(50);
 const REMINDER_INTERVAL: Duration = Duration::from_secs(1);
 /// An error flag that outlasts its acknowledgement by this long is there to stay.
 const CLEARING_TIME: Duration = Duration::from_secs(1);
-
-/// An EtherCAT state.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum State {
-    /// Only registers work.
-    Init = 1,
-    /// The mailbox works too.
-    PreOp = 2,
-    /// Inputs are valid too.
-    SafeOp = 4,
-    /// Outputs take effect too.
-    Op = 8,
-}
-
-impl fmt::Display for State {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Init => "INIT",
-            Self::PreOp => "PRE-OP",
-            Self::SafeOp => "SAFE-OP",
-            Self::Op => "OP",
-        })
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Status {

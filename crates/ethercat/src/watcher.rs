@@ -5,11 +5,13 @@
 use crate::acyclic::Port;
 use crate::registers::{DL_STATUS, ERROR_COUNTERS};
 use crate::state::Status;
+use crate::work::SharedWork;
 use crate::{Event, Failure, Position, clocks, topology};
 use std::time::Duration;
 
 pub(crate) struct Watcher {
     pub(crate) port: Port,
+    pub(crate) work: SharedWork,
     pub(crate) follows_reference: bool,
     /// For each port, the device that its cable leads into: this one for port 0.
     pub(crate) cables: [Option<Position>; 4],
@@ -31,7 +33,7 @@ impl Watcher {
     }
 
     async fn check_state(&self) {
-        let Some(plan) = self.port.state().plan.clone() else { return };
+        let Some(plan) = self.work.borrow_mut().plan.clone() else { return };
         let recoveries = self.port.state().health.recoveries;
         // The working counter tells of a missing device sooner, and apart from a silent bus.
         let status = Status::read(&self.port).await;

@@ -1,38 +1,19 @@
 //! The one future per device that may use its mailbox and change its state.
 
 use crate::acyclic::Port;
+use crate::al_state::State;
 use crate::back_off::BackOff;
 use crate::coe::Mailbox;
-use crate::pre_op::Stage;
 use crate::setup::{Negotiation, Plan, Withdrawal};
-use crate::state::{State, Status};
+use crate::state::Status;
 use crate::sync_counters::SyncCounters;
-use crate::{DeviceInfo, Failure, Position, Settings, Setup, Transfer};
+use crate::work::{Job, SharedWork};
+use crate::{DeviceInfo, Failure, Position, Setup, Transfer};
 use std::sync::Arc;
-
-/// A step of start-up or shutdown, which all devices take at the same time.
-#[derive(Debug)]
-pub(crate) enum Job {
-    /// Goes to PRE-OP if it is not there. A failure counts only once the device is needed.
-    Wake,
-    Plan {
-        setup: Option<Box<Setup>>,
-        settings: Settings,
-        prefers_free_run: bool,
-    },
-    /// Makes a plainer plan, after a refusal.
-    Replan,
-    /// Joins the process image at this byte.
-    Connect(usize),
-    EnterSafeOp,
-    EnterOp,
-    /// Goes back to PRE-OP.
-    Withdraw(Withdrawal),
-    ShutDown,
-}
 
 pub(crate) struct Worker {
     pub(crate) port: Port,
+    pub(crate) work: SharedWork,
     pub(crate) device: DeviceInfo,
     pub(crate) mailbox: Mailbox,
     pub(crate) reference: Option<Position>,
@@ -46,10 +27,16 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
-    pub(crate) fn new(port: Port, device: DeviceInfo, reference: Option<Position>) -> Self {
+    pub(crate) fn new(
+        port: Port,
+        work: SharedWork,
+        device: DeviceInfo,
+        reference: Option<Position>,
+    ) -> Self {
         let mailbox = Mailbox::new(port.clone());
         Self {
             port,
+            work,
             device,
             mailbox,
             reference,
@@ -64,16 +51,16 @@ impl Worker {
 
     pub(crate) async fn run(mut self) {
         loop {
-            let job = self.port.state().job.take();
+            let job = self.work.borrow_mut().job.take();
             if let Some(job) = job {
                 let outcome = self.do_job(job).await;
-                self.port.state().outcome = Some(outcome);
+                self.work.borrow_mut().outcome = Some(outcome);
                 continue;
             }
-            let transfer = self.port.state().submitted.take();
+            let transfer = self.work.borrow_mut().submitted.take();
             if let Some(mut transfer) = transfer {
                 self.run_transfer(&mut transfer).await;
-                self.port.state().finished = Some(transfer);
+                self.work.borrow_mut().finished = Some(transfer);
             }
             // Trouble in these two shows in the working counter, which starts a recovery.
             if std::mem::take(&mut self.port.state().has_mail) {
@@ -148,25 +135,26 @@ impl Worker {
     }
 
     fn has_work(&self) -> bool {
-        let state = self.port.state();
-        state.job.is_some() || state.submitted.is_some() || state.has_mail || state.needs_recovery
+        let (state, work) = (self.port.state(), self.work.borrow());
+        work.job.is_some() || work.submitted.is_some() || state.has_mail || state.needs_recovery
     }
 
     pub(crate) fn plan(&self) -> Result<Arc<Plan>, Failure> {
-        self.port.state().plan.clone().ok_or(Failure::NoProcessData)
+        self.work.borrow_mut().plan.clone().ok_or(Failure::NoProcessData)
     }
 
     async fn make_plan(&mut self) -> Result<(), Failure> {
-        let mut negotiation = self.port.state().negotiation.take().ok_or(Failure::NoProcessData)?;
+        let mut negotiation =
+            self.work.borrow_mut().negotiation.take().ok_or(Failure::NoProcessData)?;
         let plan = negotiation.plan(&mut self.mailbox, &self.device).await;
-        let mut state = self.port.state();
-        state.negotiation = Some(negotiation);
-        state.plan = Some(Arc::new(plan?));
+        let mut work = self.work.borrow_mut();
+        work.negotiation = Some(negotiation);
+        work.plan = Some(Arc::new(plan?));
         Ok(())
     }
 
     async fn withdraw(&mut self, why: Withdrawal) -> Result<(), Failure> {
-        let negotiation = self.port.state().negotiation.take();
+        let negotiation = self.work.borrow_mut().negotiation.take();
         // What was found in one device must not be written to its replacement.
         let is_other = matches!(self.trouble, Some(Failure::WrongModel(_) | Failure::Mismatch(_)));
         let Some(mut negotiation) = negotiation.filter(|_| !is_other) else { return Ok(()) };
@@ -178,7 +166,7 @@ impl Worker {
         let plan = self.plan().ok();
         let outcome =
             negotiation.withdraw(&mut self.mailbox, &self.device, plan.as_deref(), why).await;
-        self.port.state().negotiation = Some(negotiation);
+        self.work.borrow_mut().negotiation = Some(negotiation);
         outcome
     }
 
@@ -203,14 +191,14 @@ impl Worker {
             _ if self.is_left_out() => Ok(()),
             Job::Plan { setup, settings, prefers_free_run } => {
                 self.trouble = None;
-                self.port.state().plan = None;
+                self.work.borrow_mut().plan = None;
                 let Some(setup) = self.admit(setup).await? else {
-                    self.port.state().plan = Some(Arc::new(Plan::parked(settings)));
+                    self.work.borrow_mut().plan = Some(Arc::new(Plan::parked(settings)));
                     return Ok(());
                 };
                 let negotiation =
                     Negotiation::new(&self.device, *setup, settings, prefers_free_run)?;
-                self.port.state().negotiation = Some(Box::new(negotiation));
+                self.work.borrow_mut().negotiation = Some(Box::new(negotiation));
                 Box::pin(self.make_plan()).await
             }
             Job::Replan => Box::pin(self.make_plan()).await,
@@ -224,4 +212,15 @@ impl Worker {
             Job::ShutDown => self.enter_init().await,
         }
     }
+}
+
+/// How far the worker has taken its device.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// An earlier master, a restart or a failure has left it in some state.
+    Unknown,
+    /// In INIT, with its sync managers, FMMUs and pulses off.
+    Cleared,
+    /// In PRE-OP or above.
+    Awake,
 }

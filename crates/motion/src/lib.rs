@@ -17,22 +17,23 @@ mod config;
 #[doc(hidden)]
 pub mod drive;
 mod error;
+mod feature;
 mod handshake_error;
 mod id;
 mod profile;
 #[doc(hidden)]
 pub mod requests;
-mod task_watch;
 mod warning;
 
 pub use axes::{Axes, AxisHandle, Completion, Line};
 pub use axis::Axis;
 #[doc(hidden)]
-pub use axis::BusEvent;
+pub use axis::{BusEvent, Check};
 pub use cam::Cam;
 pub use command::{Command, CommandId, Homing, Status};
-pub use config::{AxisConfig, Feature, Units};
+pub use config::{AxisConfig, Units};
 pub use error::{AxisError, CommandError, ConfigError};
+pub use feature::Feature;
 pub use handshake_error::HandshakeError;
 #[doc(hidden)]
 pub use id::Owner;

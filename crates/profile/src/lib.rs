@@ -32,9 +32,19 @@ mod words;
 
 pub use error::Error;
 pub use object_bits::ObjectBits;
-pub use profile::Profile;
 #[doc(hidden)]
 pub use resolve::{DeviceProfile, Found, Place, Profiles};
 pub use sections::*;
 #[doc(hidden)]
 pub use value::longer_timeout;
+
+/// What you know of a family of drives beyond its ESI or EDS.
+///
+/// Every setting is optional, and counts for more than what the drive says of itself. Its values
+/// are checked when a bus is opened with it. It displays as its TOML file.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Profile {
+    base: Option<&'static built_in::BuiltIn>,
+    sections: Sections,
+}

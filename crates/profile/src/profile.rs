@@ -1,21 +1,9 @@
-use crate::Error;
 use crate::built_in::BuiltIn;
-use crate::sections::Sections;
+use crate::{Error, Profile};
 use std::fmt;
 
 /// The version of the file format.
 pub(crate) const FORMAT: u32 = 1;
-
-/// What you know of a family of drives beyond its ESI or EDS.
-///
-/// Every setting is optional, and counts for more than what the drive says of itself. Its values
-/// are checked when a bus is opened with it. It displays as its TOML file.
-#[derive(Debug, Clone, Default)]
-#[must_use]
-pub struct Profile {
-    pub(crate) base: Option<&'static BuiltIn>,
-    pub(crate) sections: Sections,
-}
 
 impl Profile {
     /// A profile that sets nothing. A drive that is recognised keeps its built-in profile below it.

@@ -1,9 +1,7 @@
-use crate::Quirk;
-use crate::drive::{Machine, machine_builder};
-use crate::ethercat::sii;
+use crate::machine::{Machine, machine_builder};
 use crate::quirk::Quirks;
+use crate::{Mechanics, Quirk, sii};
 use servobus_esi::{self as esi, DescriptionFile};
-use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
@@ -58,6 +56,12 @@ fn built_in(file: &[u8]) -> Arc<esi::Device> {
 }
 
 impl Device {
+    /// Gives a drive's motor a load, other gains or a noisy encoder.
+    pub fn mechanics(mut self, mechanics: Mechanics) -> Self {
+        self.machine.mechanics = mechanics;
+        self
+    }
+
     /// A Shihlin SDP.
     pub fn sdp() -> Self {
         static SDP: LazyLock<Arc<esi::Device>> =

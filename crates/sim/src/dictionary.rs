@@ -1,6 +1,5 @@
 //! A device's live object dictionary.
 
-use crate::odd_objects::Replies;
 use crate::{EntrySnapshot, little_endian};
 use servobus_esi::{self as esi, Access, DataType, ObjectKind};
 
@@ -196,4 +195,12 @@ impl Dictionary {
         let count = self.read(index, 0).unwrap_or(0) as u8;
         (1..=count).filter_map(move |sub_index| self.read(index, sub_index))
     }
+}
+
+/// How a device answers for its objects as a whole.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Replies {
+    /// In place of the abort codes for an absent object and an absent sub-index.
+    pub(crate) for_absent: Option<u32>,
+    pub(crate) pads_uploads: bool,
 }

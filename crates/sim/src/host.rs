@@ -1,12 +1,9 @@
 //! The master's computer: its timer, its network card and the wire to the first device.
 
-use crate::ethercat::Segment;
+use crate::ethercat::{Segment, wire_time};
 use crate::{Nanos, Noise, nanos};
 use fastrand::Rng;
 
-const NANOS_PER_BYTE: Nanos = 80;
-/// Preamble, checksum and the gap between frames.
-const FRAME_OVERHEAD: usize = 24;
 const MIN_FRAME: usize = 60;
 const MAX_FRAME: usize = 1514;
 /// Like a socket's buffer, the queue drops what nobody collects.
@@ -27,10 +24,6 @@ pub(crate) struct Host {
     /// Sorted by arrival.
     replies: Vec<(Nanos, Vec<u8>)>,
     spare_buffers: Vec<Vec<u8>>,
-}
-
-pub(crate) fn wire_time(frame_length: usize) -> Nanos {
-    (frame_length + FRAME_OVERHEAD) as Nanos * NANOS_PER_BYTE
 }
 
 impl Host {

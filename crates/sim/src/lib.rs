@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod can;
+mod can_access;
 mod delta;
 mod device;
 mod dictionary;
@@ -14,6 +15,8 @@ mod drive;
 mod ethercat;
 mod fault;
 mod host;
+mod machine;
+mod mechanics;
 pub mod mechatrolink;
 mod memories;
 mod odd_objects;
@@ -22,13 +25,14 @@ mod samples;
 mod sdo;
 pub mod serial;
 mod shaft;
+mod sii;
 mod simulation;
 mod snapshot;
 
 pub use can::{CanFrame, CanNews};
 pub use device::{Device, DeviceError};
-pub use drive::Mechanics;
 pub use fault::{Fault, Noise};
+pub use mechanics::Mechanics;
 pub use memories::Memories;
 pub use quirk::{ClockKind, Quirk};
 pub use simulation::{Simulation, SimulationBuilder};

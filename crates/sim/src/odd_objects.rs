@@ -1,16 +1,7 @@
 //! Ways in which a dictionary departs from what a master expects, on any bus.
 
-use crate::dictionary::Dictionary;
-use crate::sdo::Abort;
+use crate::dictionary::{Dictionary, Replies};
 use servobus_esi::Access;
-
-/// How a device answers for its objects as a whole.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Replies {
-    /// In place of the codes for an absent object and an absent sub-index.
-    pub(crate) for_absent: Option<Abort>,
-    pub(crate) pads_uploads: bool,
-}
 
 /// The quirks of a dictionary. Each `u16` is an index.
 #[derive(Debug, Clone, Copy, Default)]

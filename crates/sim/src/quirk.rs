@@ -1,6 +1,10 @@
-use crate::drive::LeavingOp;
+pub(crate) mod can;
+
+pub(crate) mod handshake;
+
 use crate::odd_objects::OddObjects;
 use crate::{Nanos, nanos};
+use handshake::LeavingOp;
 use std::time::Duration;
 
 /// A way in which one device differs from the usual.
@@ -447,11 +451,11 @@ pub(crate) struct Quirks {
     pub(crate) mode_delay: u32,
     pub(crate) stale_homing: u32,
     pub(crate) reached_under_way: bool,
-    pub(crate) can: crate::can::CanQuirks,
+    pub(crate) can: crate::quirk::can::CanQuirks,
     pub(crate) normally_closed_limits: bool,
     pub(crate) acknowledge_delay: u32,
     pub(crate) reset_sampling: u32,
-    pub(crate) handshake: crate::drive::HandshakeQuirks,
+    pub(crate) handshake: crate::quirk::handshake::HandshakeQuirks,
     /// Rides out the stalls of a real host.
     pub(crate) lenient: bool,
 }

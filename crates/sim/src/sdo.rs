@@ -108,3 +108,5 @@ pub(crate) fn check_mapping(dictionary: &Dictionary, pdo: u16, mapping: i64) -> 
     let mappable = if pdo < 0x1A00 { about.rx_mappable } else { about.tx_mappable };
     if mappable && about.bits == u32::from(bits) { Ok(()) } else { Err(NOT_MAPPABLE) }
 }
+
+pub(crate) const INVALID_COB_ID: i64 = 1 << 31;

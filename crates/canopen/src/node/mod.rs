@@ -9,11 +9,10 @@ mod polling;
 pub(crate) use arrivals::Arrival;
 pub(crate) use member::{Member, Phase};
 
-use crate::Events;
 use crate::image::Images;
 use crate::script::Journal;
 use crate::sdo::Client;
-use crate::{Failure, NodeId, State, Transfer};
+use crate::{Events, Failure, NodeId, State, Transfer};
 use servobus_rt::Instant;
 
 /// The user's transfer.

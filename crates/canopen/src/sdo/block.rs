@@ -1,6 +1,6 @@
 //! Block transfer, after its initiation (CiA 301, 7.2.4.3.8 to 7.2.4.3.16).
 
-use super::session::{Step, segment};
+use super::message::{Step, segment};
 use super::{Message, Transfer};
 use crc::{CRC_16_XMODEM, Crc};
 use servobus_od::AbortCode;

@@ -1,10 +1,10 @@
 //! One node's SDO channel: when to send, how long to wait, and which replies to believe.
 
-use super::session::{ABORT, Session, Step, address_in, message};
+use super::message::{Step, address_in, message};
+use super::session::{ABORT, Session};
 use super::{Message, SdoTiming, Transfer};
 use crate::{Failure, NEVER};
-use servobus_od::AbortCode;
-use servobus_od::Address;
+use servobus_od::{AbortCode, Address};
 use servobus_profile::TimeoutsSection;
 use servobus_rt::Instant;
 use std::time::Duration;

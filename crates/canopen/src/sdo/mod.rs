@@ -2,6 +2,7 @@
 
 mod block;
 mod client;
+mod message;
 mod session;
 mod sizes;
 mod transfer;

@@ -1,24 +1,15 @@
 //! All that a node needs to join the cycle, kept so that recovery can repeat it.
 
+use super::context::Context;
 use super::mapping::Mapper;
 use super::pdo::Editor;
 use super::watch::Watch;
-use super::{Approach, Direction, Identifiers, Pdo, Setup, dcf, outputs, sync};
+use super::{Approach, Direction, Pdo, Setup, dcf, outputs, sync};
 use crate::dialogue::Port;
 use crate::script::Step;
-use crate::{DeviceInfo, Failure, NodeId, Settings, little_endian};
+use crate::{DeviceInfo, Failure, little_endian};
 use servobus_esi as esi;
 use servobus_od::{Address, Identity, PdoEntry};
-
-/// What the plans of all nodes share.
-pub(crate) struct Context<'a> {
-    pub(crate) settings: &'a Settings,
-    /// The id of the master's heartbeat.
-    pub(crate) master: NodeId,
-    /// The ids that are in use on the bus.
-    pub(crate) others: &'a [NodeId],
-    pub(crate) identifiers: Identifiers,
-}
 
 #[derive(Debug)]
 pub(crate) struct Plan {

@@ -1,7 +1,7 @@
 //! What a move is asked to do, and the limits that follow from that.
 
 use crate::Outcome;
-use crate::failure::usage;
+use crate::exit::usage;
 use crate::target::Target;
 use servobus::{AxisConfig, Command, Homing, HomingMethod, Mode, Settings};
 use std::time::Duration;

@@ -32,9 +32,9 @@ impl Arguments {
         let mut paths: Vec<_> = self.files().map(Destination::of).collect();
         paths.sort();
         if paths.windows(2).any(|pair| pair[0] == pair[1]) {
-            return Err(crate::failure::usage("each recording needs a file of its own"));
+            return Err(crate::exit::usage("each recording needs a file of its own"));
         } else if !self.signal.is_empty() && self.csv.is_none() && self.plot.is_none() {
-            return Err(crate::failure::usage("--signal needs --csv or --plot"));
+            return Err(crate::exit::usage("--signal needs --csv or --plot"));
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The account of one reading: its files, its warnings and what it has spent.
 
 use crate::error::Remark;
-use crate::{DescriptionFile, Device, Entry, Field, Object, Warning};
+use crate::{Entry, Field, Object, Warning};
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -63,13 +63,14 @@ impl Report {
         }
     }
 
-    pub(crate) fn finish(&self, devices: Vec<Device>) -> DescriptionFile {
+    /// The warnings, and the files that were read.
+    pub(crate) fn finish(&self) -> (Vec<Warning>, Vec<PathBuf>) {
         let (mut warnings, files) = (self.warnings.take(), self.files.take());
         if self.unlisted.get() > 0 {
             let cause = format!("{} more warnings are not listed", self.unlisted.get());
             warnings.push(Warning(Remark::new(files.first().map(PathBuf::as_path), None, cause)));
         }
-        DescriptionFile { devices, warnings, files }
+        (warnings, files)
     }
 }
 

@@ -10,4 +10,6 @@ mod time_driver;
 
 pub(crate) use port::Port;
 pub(crate) use shared::{DeviceState, Shared};
-pub(crate) use tasks::{Budget, TaskId, Tasks};
+pub(crate) use tasks::{Budget, Tasks};
+
+pub(crate) type TaskId = usize;

@@ -1,10 +1,9 @@
 //! What the master and its futures share. All of them run on one thread, so nothing contends.
 
 use super::stack::Stack;
-use crate::coe::Mailboxes;
+use crate::mailbox_layout::Mailboxes;
 use crate::timeouts::Timeouts;
-use crate::worker::Job;
-use crate::{DeviceHealth, Event, Failure, Position, Transfer};
+use crate::{DeviceHealth, Event, Failure, Position};
 use atomic_refcell::{AtomicRefCell, AtomicRefMut};
 use servobus_fieldbus::Events;
 use servobus_rt::Instant;
@@ -12,17 +11,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-/// The work for one device, and its results.
+/// The condition of one device, and what it needs.
 #[derive(Debug, Default)]
 pub(crate) struct DeviceState {
-    pub(crate) job: Option<Job>,
-    pub(crate) outcome: Option<Result<(), Failure>>,
-    pub(crate) plan: Option<std::sync::Arc<crate::setup::Plan>>,
-    /// From a start to its shutdown, for a device that has a setup.
-    pub(crate) negotiation: Option<Box<crate::setup::Negotiation>>,
-    pub(crate) submitted: Option<Transfer>,
-    pub(crate) finished: Option<Transfer>,
-    pub(crate) is_transferring: bool,
     pub(crate) has_mail: bool,
     pub(crate) needs_recovery: bool,
     pub(crate) needs_state_check: bool,

@@ -2,9 +2,9 @@
 //!
 //! Each future has one datagram under way at most, so a frame belongs to the future polled last.
 
-use super::Shared;
 use super::in_flight::InFlight;
 use super::stack::SLOTS;
+use super::{Shared, TaskId};
 use crate::Link;
 use crate::link::wire_nanos;
 use servobus_rt::Instant;
@@ -19,8 +19,6 @@ const NEVER: Instant = Instant::from_nanos(u64::MAX);
 const MAX_AGE: u64 = 200;
 /// For a future that waits on one of ethercrab's own timers.
 const TIMER_POLL: Duration = Duration::from_micros(100);
-
-pub(crate) type TaskId = usize;
 
 /// What one round of polling may send.
 #[derive(Debug, Clone, Copy)]

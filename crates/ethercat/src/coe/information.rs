@@ -1,8 +1,7 @@
 //! The service by which a device describes its dictionary (ETG.1000.6, section 5.6.3).
 
-use super::Mailbox;
-use super::mailbox::ATTEMPTS;
 use super::sdo::append;
+use super::{ATTEMPTS, Mailbox};
 use crate::{Failure, little_endian};
 use servobus_esi::{Access, DataType, Entry, Object, ObjectKind};
 use servobus_od::{AbortCode, Address};

@@ -1,14 +1,14 @@
 //! The master's end of a mailbox (ETG.1000.4, section 5.6). No lost frame repeats a message, and
 //! none loses one unless the device lacks the repeat request.
 
-use super::Mailboxes;
-use super::sdo::abort_code;
+use super::ATTEMPTS;
 use crate::acyclic::Port;
+use crate::mailbox_layout::Mailboxes;
 use crate::registers::{MAILBOX_FULL, sync_manager_status};
 use crate::state::Status;
 use crate::timeouts::is_store;
 use crate::{Event, Failure, little_endian};
-use servobus_od::{Address, Emergency};
+use servobus_od::{AbortCode, Address, Emergency};
 use servobus_rt::Instant;
 use std::time::Duration;
 
@@ -31,8 +31,6 @@ const LOSS_TIME: Duration = Duration::from_millis(500);
 const DOUBT_TIME: Duration = Duration::from_millis(200);
 /// After this much silence, each poll also looks whether the device has left PRE-OP.
 const STATE_CHECK_TIME: Duration = Duration::from_millis(20);
-/// For a request that does no harm if it runs twice, and whose reply gets lost.
-pub(super) const ATTEMPTS: u32 = 5;
 /// A device that never stops talking must not keep its worker from all else.
 const MAX_DRAINED: usize = 32;
 
@@ -328,5 +326,20 @@ impl Mailbox {
             self.port.back_off(began, POLL_INTERVAL).await;
         }
         Ok(())
+    }
+}
+
+pub(super) const REQUEST: u8 = 0x20;
+
+pub(super) const ABORT: u8 = 0x80;
+
+/// The code in `reply`, if that is an abort. The standard sends it as a request, and some firmware
+/// as a response.
+pub(super) fn abort_code(reply: &[u8]) -> Option<AbortCode> {
+    match *reply {
+        [_, REQUEST..0x40, ABORT..0xA0, _, _, _, a, b, c, d, ..] => {
+            Some(AbortCode(u32::from_le_bytes([a, b, c, d])))
+        }
+        _ => None,
     }
 }

@@ -1,14 +1,12 @@
 //! The SDO client (ETG.1000.6, section 5.6.2).
 
-use super::Mailbox;
-use super::mailbox::ATTEMPTS;
+use super::mailbox::{REQUEST, abort_code};
 use super::widths::standard_bytes;
+use super::{ATTEMPTS, Mailbox};
 use crate::{Failure, little_endian};
-use servobus_od::{AbortCode, Address};
+use servobus_od::Address;
 
-const REQUEST: u8 = 0x20;
 const RESPONSE: u8 = 0x30;
-const ABORT: u8 = 0x80;
 const COMPLETE_ACCESS: u8 = 0x10;
 const TOGGLE: u8 = 0x10;
 const EXPEDITED: u8 = 0x02;
@@ -33,17 +31,6 @@ pub(super) fn append(buffer: &mut Vec<u8>, bytes: &[u8], address: Address) -> Re
     }
     buffer.extend_from_slice(bytes);
     Ok(())
-}
-
-/// The code in `reply`, if that is an abort. The standard sends it as a request, and some firmware
-/// as a response.
-pub(super) fn abort_code(reply: &[u8]) -> Option<AbortCode> {
-    match *reply {
-        [_, REQUEST..0x40, ABORT..0xA0, _, _, _, a, b, c, d, ..] => {
-            Some(AbortCode(u32::from_le_bytes([a, b, c, d])))
-        }
-        _ => None,
-    }
 }
 
 impl Mailbox {

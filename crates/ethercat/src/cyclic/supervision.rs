@@ -3,8 +3,8 @@
 use super::Exchange;
 use super::exchange::Answer;
 use crate::acyclic::{Shared, Tasks};
-use crate::master::{watcher_of, worker_of};
 use crate::registers::MAILBOX_FULL;
+use crate::work::{watcher_of, worker_of};
 use crate::{Event, Position};
 use servobus_fieldbus::Exchanged;
 use std::sync::atomic::Ordering::Relaxed;
@@ -22,6 +22,8 @@ const CYCLES_TO_MERGE: u32 = 100;
 pub(crate) struct Supervisor {
     is_operational: Vec<bool>,
     pub(crate) is_fresh: Vec<bool>,
+    /// The state that its plan asks of each device.
+    goals: Vec<(Position, u8)>,
     expected_state: u8,
     good_cycles: u32,
     is_silent: bool,
@@ -38,16 +40,17 @@ pub(crate) struct Supervisor {
 }
 
 /// The OR of the AL status registers while all is well.
-fn expected_state(exchange: &Exchange, shared: &Shared) -> u8 {
-    exchange.members.iter().fold(0, |states, member| {
-        let device = shared.device(member.position);
-        states | device.left_out_in.unwrap_or(device.plan.as_ref().map_or(0, |it| it.goal as u8))
+fn expected_state(goals: &[(Position, u8)], shared: &Shared) -> u8 {
+    goals.iter().fold(0, |states, &(position, goal)| {
+        states | shared.device(position).left_out_in.unwrap_or(goal)
     })
 }
 
 impl Supervisor {
     /// Begins with every device in the state that its plan wants.
-    pub(crate) fn new(exchange: &Exchange, shared: &Shared) -> Self {
+    pub(crate) fn new(exchange: &Exchange, shared: &Shared, goal: impl Fn(Position) -> u8) -> Self {
+        let goals: Vec<_> =
+            exchange.members.iter().map(|it| (it.position, goal(it.position))).collect();
         let members = &exchange.members;
         for member in members {
             shared.device(member.position).health.is_operational = true;
@@ -61,7 +64,8 @@ impl Supervisor {
                 .map(|it| (it.offset + it.placement.input_bytes, it.position))
                 .collect(),
             is_complete: false,
-            expected_state: expected_state(exchange, shared),
+            expected_state: expected_state(&goals, shared),
+            goals,
             is_operational: vec![true; members.len()],
             is_fresh: vec![false; members.len()],
             good_cycles: CYCLES_TO_MERGE,
@@ -173,7 +177,7 @@ impl Supervisor {
 
     fn catch_up(&mut self, exchange: &mut Exchange, shared: &Shared, tasks: &mut Tasks) {
         shared.has_changed.store(false, Relaxed);
-        self.expected_state = expected_state(exchange, shared);
+        self.expected_state = expected_state(&self.goals, shared);
         for (index, member) in exchange.members.iter().enumerate() {
             let is_operational = shared.device(member.position).health.is_operational;
             if std::mem::replace(&mut self.is_operational[index], is_operational) && !is_operational

@@ -2,8 +2,8 @@
 
 use super::dictionary::Dictionary;
 use super::ladder::{Ladder, Objection};
-use super::negotiation::MAX_BYTES;
 use super::pdo::{Pdo, listed_entries};
+use super::plan::MAX_BYTES;
 use super::side::Side;
 use super::synchronisation::streams_targets;
 use super::{DIRECTIONS, Direction, Plan, Setup};

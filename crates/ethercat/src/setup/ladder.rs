@@ -1,6 +1,6 @@
 //! Decides what to try after a device has refused its set-up, without talking to it.
 
-use super::registers::Guards;
+use super::guards::Guards;
 use super::rung::Rung;
 use super::side::Side;
 use super::synchronisation::Synchronisation;

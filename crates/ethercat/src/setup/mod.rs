@@ -3,6 +3,7 @@
 mod diagnosis;
 mod dictionary;
 mod download;
+mod guards;
 mod journal;
 mod ladder;
 mod list;

@@ -7,19 +7,17 @@ use super::journal::Journal;
 use super::ladder::Ladder;
 use super::mapping::{Mapped, Mapper};
 use super::pdos::Pdos;
-use super::plan::{self, Writes};
+use super::plan::{self, MAX_BYTES, Writes};
 use super::rung::Rung;
 use super::side::Side;
 use super::synchronisation::Synchronisation;
 use super::{DIRECTIONS, Direction, Placement, Plan, Setup, Wanted};
+use crate::al_state::State;
 use crate::coe::Mailbox;
-use crate::state::{self, State};
+use crate::state::{self};
 use crate::{DeviceInfo, Failure, Settings};
 use servobus_esi::{self as esi, Transition};
 use servobus_profile::Mapping;
-
-/// What fits in one datagram beside the clock and the status.
-pub(super) const MAX_BYTES: usize = 1400;
 
 /// Why a device goes back to PRE-OP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,12 +2,13 @@
 
 use super::Direction;
 use super::download::{Download, LONGEST_COMPARED};
+use super::guards::Guards;
 use super::list::{self, List};
-use super::registers::Guards;
 use super::side::Side;
 use super::synchronisation::Synchronisation;
+use crate::al_state::State;
 use crate::coe::Mailbox;
-use crate::state::{self, State};
+use crate::state::{self};
 use crate::{Failure, Settings};
 use atomic_refcell::AtomicRefCell;
 use servobus_od::{Address, Field};
@@ -175,3 +176,6 @@ impl Plan {
         self.sides[direction as usize].fields(offset)
     }
 }
+
+/// What fits in one datagram beside the clock and the status.
+pub(super) const MAX_BYTES: usize = 1400;

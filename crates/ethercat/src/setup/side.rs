@@ -1,7 +1,7 @@
 //! Where the process data of one direction lies, in the device's memory and in the image.
 
 use super::pdo::{Pdo, is_padding, total_bits};
-use crate::sii::Buffer;
+use crate::buffer::Buffer;
 use servobus_esi::{self as esi, SyncManagerRole as Role};
 use servobus_od::{Address, Field, PdoEntry};
 use std::fmt;

@@ -2,7 +2,7 @@
 
 use super::Axis;
 use super::generator::{Activity, Coupling, SpeedLimit, Target, TorqueRamp};
-use super::stop::Stop;
+use super::guard::Stop;
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
 use crate::profile::{Bounds, Goal};

@@ -1,6 +1,6 @@
 //! Taking and refusing commands.
 
-use super::stop::Stop;
+use super::guard::Stop;
 use super::{Axis, Contact};
 use crate::command::{Kind, Law};
 use crate::config::{first_of, is_positive};

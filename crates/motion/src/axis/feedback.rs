@@ -1,8 +1,7 @@
 //! What an axis makes of its drive's feedback.
 
 use super::generator::{Activity, LONGEST_SETTLING, Target};
-use super::guard::{Observation, Trip};
-use super::stop::Stop;
+use super::guard::{Observation, Stop, Trip};
 use super::{Axis, Contact};
 use crate::command::Kind;
 use crate::drive::{Drive, Feedback, Power, Progress};

@@ -1,7 +1,7 @@
 //! The user's own targets, a cycle at a time.
 
 use super::generator::{Activity, TorqueRamp};
-use super::stop::Stop;
+use super::guard::Stop;
 use super::{Axis, Contact};
 use crate::{AxisError, Mode};
 

@@ -2,7 +2,7 @@
 
 use super::Axis;
 use super::generator::{Activity, Target};
-use super::stop::Stop;
+use super::guard::Stop;
 use crate::command::Kind;
 use crate::drive::Task;
 use crate::profile::Bounds;

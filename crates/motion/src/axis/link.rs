@@ -1,7 +1,6 @@
 //! The bus's side of an axis.
 
-use super::guard::{Check, Trip};
-use super::stop::Stop;
+use super::guard::{Check, Stop, Trip};
 use super::{Axis, Contact, Sampling};
 use crate::config::{is_positive, resting_mode};
 use crate::drive::{Drive, Feedback, Order};

@@ -1,7 +1,7 @@
 //! When a command is over.
 
 use super::generator::Activity;
-use super::stop::Stop;
+use super::guard::Stop;
 use super::{Axis, Contact};
 use crate::command::Kind;
 use crate::drive::{Power, Progress};

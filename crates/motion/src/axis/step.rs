@@ -2,8 +2,7 @@
 
 use super::Axis;
 use super::generator::{Activity, SpeedLimit, Target};
-use super::guard::Switches;
-use super::stop::Stop;
+use super::guard::{Stop, Switches};
 use crate::drive::{Order, Task};
 use crate::profile::State;
 use crate::{AxisError, Cam, Command};

@@ -2,31 +2,10 @@
 
 use super::Axis;
 use super::generator::DriveHalt;
-use super::guard::Trip;
+use super::guard::{Stop, Trip};
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
 use crate::{AxisError, Mode};
-
-/// How an axis comes to rest, from the gentlest to the last resort.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Stop {
-    /// Within the jerk limit, or on the ramp of the drive's task.
-    Smooth,
-    /// The same, at this deceleration.
-    SmoothAt(f64),
-    /// At this deceleration, unless the axis brakes harder already.
-    At(f64),
-    /// At the stop deceleration, which on a line is its share of the line's.
-    Controlled,
-    /// By the drive's quick stop, for when the motor is not where its demand is.
-    Quick,
-    /// The torque goes at once, since a quick stop does not slow the motor.
-    TorqueOff,
-    /// The axis stands, and its torque goes.
-    Disable,
-    /// The drive has stopped by itself, or is out of reach.
-    Released,
-}
 
 impl Axis {
     pub(super) fn stop_by(&mut self, stop: Stop) {

@@ -1,7 +1,7 @@
 //! What [`Axes`](crate::Axes) needs of an axis for couplings, fault groups and lines.
 
 use super::generator::{Activity, Plan, Target};
-use super::stop::Stop;
+use super::guard::Stop;
 use super::{Axis, LinePart, Partners};
 use crate::command::{Kind, Law};
 use crate::config::Limits;

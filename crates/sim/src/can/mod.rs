@@ -1,6 +1,5 @@
 //! CANopen nodes on a CAN bus with arbitration and bit timing (CiA 301, ISO 11898-1).
 
-mod access;
 mod controller;
 mod error_control;
 mod frame;
@@ -9,10 +8,9 @@ mod node;
 mod objects;
 mod pacer;
 mod pdo;
-mod quirks;
 mod sdo_blocks;
+mod sdo_message;
 mod sdo_server;
 
 pub use frame::{CanFrame, CanNews};
 pub(crate) use network::{Network, Wiring};
-pub(crate) use quirks::CanQuirks;

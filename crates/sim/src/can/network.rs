@@ -36,10 +36,10 @@ struct Transmission {
 
 #[derive(Debug)]
 pub(crate) struct Network {
-    pub(super) wiring: Wiring,
+    pub(crate) wiring: Wiring,
     pub(super) nodes: Vec<Node>,
     pub(super) controller: Controller,
-    pub(super) recording: Option<Vec<(Nanos, CanFrame)>>,
+    pub(crate) recording: Option<Vec<(Nanos, CanFrame)>>,
     now: Nanos,
     on_wire: Option<Transmission>,
 }
@@ -58,7 +58,7 @@ impl Network {
         }
     }
 
-    pub(super) fn advance(&mut self, host: &mut Host) {
+    pub(crate) fn advance(&mut self, host: &mut Host) {
         while self.step(host.now, host) {}
     }
 
@@ -141,7 +141,17 @@ impl Network {
     }
 
     /// Lets time pass until the host has news, or until `deadline`.
-    pub(super) fn receive(&mut self, deadline: Nanos, host: &mut Host) -> Option<CanNews> {
+    pub(crate) fn send(&mut self, frame: CanFrame, host: &mut Host) -> bool {
+        self.advance(host);
+        self.controller.enqueue(frame, host.now)
+    }
+
+    pub(crate) fn nmt_state(&mut self, device: usize, host: &mut Host) -> u8 {
+        self.advance(host);
+        self.nodes[device].state as u8
+    }
+
+    pub(crate) fn receive(&mut self, deadline: Nanos, host: &mut Host) -> Option<CanNews> {
         self.advance(host);
         let deadline = deadline.max(host.now);
         let arrival = |this: &Self| this.controller.inbox.front().map_or(Nanos::MAX, |it| it.0);

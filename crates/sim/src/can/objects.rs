@@ -1,11 +1,10 @@
 //! A node's dictionary at power-on, and what CiA 301 forbids in its communication objects.
 
 use crate::dictionary::Dictionary;
-use crate::sdo::{self, Abort};
+use crate::sdo::{self, Abort, INVALID_COB_ID};
 use crate::{Device, drive};
 use servobus_esi::Access;
 
-pub(super) const INVALID: i64 = 1 << 31;
 /// The identifier, and the bit that makes it an extended one.
 const IDENTIFIER: i64 = 0x3FFF_FFFF;
 pub(super) const SAVE: i64 = i32::from_le_bytes(*b"save") as i64;
@@ -51,7 +50,7 @@ fn is_restricted(id: i64) -> bool {
 fn is_in_use(dictionary: &Dictionary, index: u16) -> bool {
     dictionary.find(index, 1).is_some_and(|slot| {
         dictionary.entry(slot).about.access != Access::ReadOnly
-            && dictionary.get(Some(slot)).is_some_and(|cob_id| cob_id & INVALID == 0)
+            && dictionary.get(Some(slot)).is_some_and(|cob_id| cob_id & INVALID_COB_ID == 0)
     })
 }
 
@@ -81,8 +80,8 @@ pub(super) fn check_write(
         (index, _) if sdo::is_mapping(index) => return check_mapping(dictionary, place, value),
         (0x1400..=0x1BFF, 1) => {
             let is_changed = (old ^ value) & IDENTIFIER != 0;
-            (old & INVALID == 0 && is_changed)
-                || (value & INVALID == 0 && is_restricted(value & IDENTIFIER))
+            (old & INVALID_COB_ID == 0 && is_changed)
+                || (value & INVALID_COB_ID == 0 && is_restricted(value & IDENTIFIER))
         }
         (0x1400..=0x15FF, 2) => matches!(value, 241..=253),
         (0x1800..=0x19FF, 2) => matches!(value, 241..=251),

@@ -1,9 +1,9 @@
 //! A node's PDOs, as its dictionary has them.
 
 use super::CanFrame;
-use super::objects::INVALID;
 use crate::Nanos;
 use crate::dictionary::{Dictionary, Slot};
+use crate::sdo::INVALID_COB_ID;
 use std::ops::Range;
 
 const LAST_SYNCHRONOUS: u8 = 240;
@@ -44,7 +44,7 @@ impl Pdo {
         let entries: Vec<_> =
             dictionary.list(index + 0x200).map(entry).filter(|it| it.1 > 0).collect();
         let bits: u32 = entries.iter().map(|&(_, bits)| bits).sum();
-        (parameter(1) & INVALID == 0 && (1..=64).contains(&bits)).then(|| Self {
+        (parameter(1) & INVALID_COB_ID == 0 && (1..=64).contains(&bits)).then(|| Self {
             id: parameter(1) as u16 & 0x7FF,
             length: bits.div_ceil(8) as u8,
             buffered: None,

@@ -1,6 +1,6 @@
 //! The server's side of block transfers.
 
-use super::sdo_server::{MAX_DOWNLOAD, Message, Place, Progress, Store, padded};
+use super::sdo_message::{MAX_DOWNLOAD, Message, Place, Store, padded};
 use crate::sdo::{self, Abort};
 use crc::{CRC_16_XMODEM, Crc};
 
@@ -118,4 +118,21 @@ impl BlockDownload {
         replies.push(padded(0xA1, &[]));
         Ok(Progress::Idle)
     }
+}
+
+#[derive(Debug, Default)]
+pub(super) enum Progress {
+    #[default]
+    Idle,
+    Uploading {
+        rest: Vec<u8>,
+        toggle: u8,
+    },
+    Downloading {
+        data: Vec<u8>,
+        size: Option<usize>,
+        toggle: u8,
+    },
+    UploadingBlocks(BlockUpload),
+    DownloadingBlocks(BlockDownload),
 }

@@ -12,52 +12,14 @@ use super::touch_probe::TouchProbes;
 use super::units::{Misreading, Units};
 use super::vendor::{Series, Vendor};
 use super::warning::Warning;
-use super::{Alarm, Machine, Tick, factory};
+use super::{Axis, Tick, factory};
 use crate::dictionary::Dictionary;
-use crate::quirk::Quirks;
 use crate::sdo::{self, Abort};
 use crate::{AxisSnapshot, Device, Nanos, little_endian};
 use std::sync::Arc;
 
 /// Every mode but the velocity mode of frequency inverters.
 const ALL_MODES: i64 = 0x3ED;
-
-#[derive(Debug)]
-pub(crate) struct Axis {
-    pub(super) vendor: Vendor,
-    pub(super) quirks: Quirks,
-    pub(super) machine: Machine,
-    pub(super) encoder: u32,
-    pub(super) motor: Motor,
-    pub(super) power: Power,
-    /// The position and velocity demand.
-    pub(super) ramp: Ramp,
-    pub(super) torque_demand: f64,
-    /// Where the drive counts zero, in turns of the shaft.
-    pub(super) zero: f64,
-    pub(super) mode: i8,
-    pub(super) mode_change: ModeChange,
-    pub(super) supported_modes: i64,
-    /// Statusword bits 10, 12 and 13.
-    pub(super) mode_status: u16,
-    pub(super) profile_position: ProfilePosition,
-    pub(super) homing: Homing,
-    pub(super) touch_probes: TouchProbes,
-    pub(super) warning: Warning,
-    /// How many ticks the process data has run for.
-    pub(super) cycles: u32,
-    pub(super) is_canopen: bool,
-    pub(super) lagging_for: f64,
-    pub(super) record: AxisSnapshot,
-    listed_modes: Option<ListedModes>,
-    series: Series,
-    is_operational: bool,
-    pub(super) offset: u16,
-    slots: Arc<Slots>,
-    misreading: Misreading,
-    last_controlword: u16,
-    reported_alarm: Option<Alarm>,
-}
 
 impl Axis {
     pub(super) fn new(spec: &Device, dictionary: &mut Dictionary, offset: u16) -> Self {

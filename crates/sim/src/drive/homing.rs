@@ -4,7 +4,8 @@ use super::modes::{ACTIVE, Context, ERROR, REACHED, START, flag};
 use super::motor::Demand;
 use super::ramp::Rates;
 use super::vendor::Vendor;
-use super::{Axis, Machine, objects};
+use super::{Axis, objects};
+use crate::machine::Machine;
 
 /// Where a method finds home.
 #[derive(Debug, Clone, Copy)]

@@ -6,32 +6,38 @@ mod factory;
 mod feedback;
 mod homing;
 mod listed_modes;
-mod machine;
-mod mechanics;
 mod modes;
 mod motor;
 mod objects;
 mod parameters;
 mod power;
 mod profile_position;
-mod quirks;
 mod ramp;
 mod touch_probe;
 mod units;
 mod vendor;
 mod warning;
 
-pub(crate) use axis::Axis;
-pub(crate) use machine::{Machine, machine_builder};
-pub use mechanics::Mechanics;
-pub(crate) use quirks::{HandshakeQuirks, LeavingOp};
 pub(crate) use ramp::{Ramp, Rates};
 pub(crate) use vendor::Alarm;
 
 use crate::dictionary::Dictionary;
-use crate::{Device, Nanos};
+use crate::machine::Machine;
+use crate::quirk::Quirks;
+use crate::{AxisSnapshot, Device, Nanos};
+use homing::Homing;
+use listed_modes::ListedModes;
+use modes::ModeChange;
+use motor::Motor;
+use objects::Slots;
+use power::Power;
+use profile_position::ProfilePosition;
 use servobus_esi::{Access, DataType};
-use vendor::Vendor;
+use std::sync::Arc;
+use touch_probe::TouchProbes;
+use units::Misreading;
+use vendor::{Series, Vendor};
+use warning::Warning;
 
 /// One run of a drive's control loop.
 #[derive(Debug, Clone, Copy)]
@@ -69,4 +75,41 @@ pub(crate) fn axes(spec: &Device, dictionary: &mut Dictionary) -> Vec<Axis> {
         dictionary.write(index, sub_index, value);
     }
     axes
+}
+
+#[derive(Debug)]
+pub(crate) struct Axis {
+    vendor: Vendor,
+    quirks: Quirks,
+    machine: Machine,
+    encoder: u32,
+    motor: Motor,
+    power: Power,
+    /// The position and velocity demand.
+    ramp: Ramp,
+    torque_demand: f64,
+    /// Where the drive counts zero, in turns of the shaft.
+    zero: f64,
+    mode: i8,
+    mode_change: ModeChange,
+    supported_modes: i64,
+    /// Statusword bits 10, 12 and 13.
+    mode_status: u16,
+    profile_position: ProfilePosition,
+    homing: Homing,
+    touch_probes: TouchProbes,
+    warning: Warning,
+    /// How many ticks the process data has run for.
+    cycles: u32,
+    is_canopen: bool,
+    lagging_for: f64,
+    record: AxisSnapshot,
+    listed_modes: Option<ListedModes>,
+    series: Series,
+    is_operational: bool,
+    offset: u16,
+    slots: Arc<Slots>,
+    misreading: Misreading,
+    last_controlword: u16,
+    reported_alarm: Option<Alarm>,
 }

@@ -1,6 +1,6 @@
 //! A motor with inertia and friction, under the drive's position and velocity loops.
 
-use super::Mechanics;
+use crate::mechanics::Mechanics;
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;

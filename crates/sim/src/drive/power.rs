@@ -2,11 +2,11 @@
 
 use super::modes::Context;
 use super::motor::Demand;
-use super::quirks::LeavingOp;
 use super::ramp::Rates;
 use super::vendor::Vendor;
 use super::{Alarm, Axis, objects};
 use crate::Nanos;
+use crate::quirk::handshake::LeavingOp;
 
 const BOOT_TIME: Nanos = 20_000_000;
 const FAULT_RESET: u16 = 0x80;

@@ -1,7 +1,8 @@
 //! The two touch probes, which latch the position at an edge between ticks.
 
 use super::modes::Context;
-use super::{Machine, objects};
+use super::objects;
+use crate::machine::Machine;
 use std::ops::Range;
 
 const ENABLED: i64 = 0x01;

@@ -1,12 +1,10 @@
 //! The SDO server of CANopen over EtherCAT (ETG.1000.6, section 5.6.2).
 
-use super::mailbox::{TOO_SHORT, UNSUPPORTED_SERVICE};
+use super::application::Application;
 use super::objects::ASSIGNMENTS;
-use super::{sdo_information, set_up_checks};
-use crate::dictionary::Dictionary;
-use crate::drive::Axis;
+use super::{mapping_checks, sdo_information};
+use crate::little_endian;
 use crate::sdo::{self, Abort};
-use crate::{Device, little_endian};
 use servobus_esi::SyncManagerRole as Role;
 
 const SDO_REQUEST: u8 = 2;
@@ -17,14 +15,6 @@ const TOGGLE: u8 = 0x10;
 const MAX_DOWNLOAD: usize = 1 << 16;
 
 type Address = (u16, u8);
-
-/// What the SDO server acts on.
-pub(super) struct Application<'a> {
-    pub(super) spec: &'a Device,
-    pub(super) dictionary: &'a mut Dictionary,
-    pub(super) axes: &'a [Axis],
-    pub(super) is_pre_op: bool,
-}
 
 impl Application<'_> {
     fn download(&mut self, address: Address, data: &[u8]) -> Result<(), Abort> {
@@ -52,11 +42,11 @@ impl Application<'_> {
             }
             let check = |mapping| match quirks.judges_mapping_at_safe_op {
                 true => Ok(()),
-                false => set_up_checks::check_entry(self.spec, self.dictionary, index, mapping),
+                false => mapping_checks::check_entry(self.spec, self.dictionary, index, mapping),
             };
             sdo::check_list(self.dictionary, address, value, check)?;
             if address.1 == 0 {
-                set_up_checks::check_length(self.spec, self.dictionary, index, value as u8)?;
+                mapping_checks::check_length(self.spec, self.dictionary, index, value as u8)?;
             }
         } else if self.spec.quirks.assigns_inputs_on_write_to == Some(index) {
             self.assign_further_inputs();
@@ -324,3 +314,7 @@ impl Transfer {
         }
     }
 }
+
+pub(super) const UNSUPPORTED_SERVICE: u8 = 4;
+
+pub(super) const TOO_SHORT: u8 = 6;

@@ -1,7 +1,7 @@
 //! What a controller does with each datagram of a frame (ETG.1000.4, section 5.4).
 
 use super::controller::Controller;
-use crate::little_endian;
+use crate::{Nanos, little_endian};
 use std::ops::Range;
 
 const FIRST_DATAGRAM: usize = 16;
@@ -91,4 +91,13 @@ fn process(controller: &mut Controller, datagram: &mut [u8]) {
     };
     let total = (little_endian(working_counter) as u16).wrapping_add(count);
     working_counter.copy_from_slice(&total.to_le_bytes());
+}
+
+const NANOS_PER_BYTE: Nanos = 80;
+
+/// Preamble, checksum and the gap between frames.
+const FRAME_OVERHEAD: usize = 24;
+
+pub(crate) fn wire_time(frame_length: usize) -> Nanos {
+    (frame_length + FRAME_OVERHEAD) as Nanos * NANOS_PER_BYTE
 }

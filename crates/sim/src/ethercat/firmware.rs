@@ -1,5 +1,10 @@
 //! The EtherCAT state machine of a device with a processor (ETG.1000.6, section 6.4.1).
 
+use super::al_status::{
+    BOOT, ERROR, INIT, INVALID_CHANGE, INVALID_CLOCK_SETUP, INVALID_MAILBOX, INVALID_SYNC0_CYCLE,
+    INVALID_SYNC1_CYCLE, NO_BOOTSTRAP, NO_FREE_RUN, NO_SYNC, OP, PRE_OP, SAFE_OP, UNKNOWN_STATE,
+    WATCHDOG,
+};
 use super::clock::{ACTIVATION, SYNC1_CYCLE};
 use super::controller::{AL_STATUS, AL_STATUS_CODE};
 use super::node::Node;
@@ -7,26 +12,6 @@ use super::process_data::{self, ProcessData};
 use crate::drive::Alarm;
 use crate::{Nanos, little_endian};
 use servobus_esi::SyncManagerRole as Role;
-
-pub(super) const INIT: u16 = 1;
-pub(super) const PRE_OP: u16 = 2;
-const BOOT: u16 = 3;
-pub(super) const SAFE_OP: u16 = 4;
-pub(super) const OP: u16 = 8;
-const ERROR: u16 = 0x10;
-
-const INVALID_CHANGE: u16 = 0x0011;
-const UNKNOWN_STATE: u16 = 0x0012;
-const NO_BOOTSTRAP: u16 = 0x0013;
-const INVALID_MAILBOX: u16 = 0x0016;
-pub(super) const SYNC_ERROR: u16 = 0x001A;
-pub(super) const WATCHDOG: u16 = 0x001B;
-const NO_FREE_RUN: u16 = 0x0027;
-pub(super) const FATAL_SYNC_ERROR: u16 = 0x002C;
-const NO_SYNC: u16 = 0x002D;
-const INVALID_CLOCK_SETUP: u16 = 0x0030;
-const INVALID_SYNC0_CYCLE: u16 = 0x0036;
-const INVALID_SYNC1_CYCLE: u16 = 0x0037;
 
 const STATE_CHANGE_TIME: Nanos = 2_000_000;
 const STEADY_CYCLES: u32 = 20;

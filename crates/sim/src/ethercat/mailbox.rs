@@ -1,6 +1,7 @@
 //! The device's end of the mailbox: counters, the repeat request and errors (ETG.1000.4, 5.6).
 
-use super::coe::{Application, SdoServer};
+use super::application::Application;
+use super::coe::SdoServer;
 use super::controller::Controller;
 use super::odd_replies::OddReplies;
 use super::sync_manager::{is_full, set_full, take_repeat_request};
@@ -16,8 +17,6 @@ const RESPONSE_TIME: Nanos = 300_000;
 const MAX_QUEUED: usize = 16;
 
 const UNSUPPORTED_PROTOCOL: u8 = 2;
-pub(super) const UNSUPPORTED_SERVICE: u8 = 4;
-pub(super) const TOO_SHORT: u8 = 6;
 const NO_MORE_MEMORY: u8 = 7;
 const INVALID_SIZE: u8 = 8;
 

@@ -1,18 +1,18 @@
 //! One device: its parts, and the order in which time and frames act on them.
 
+use super::al_status::{FATAL_SYNC_ERROR, INIT, OP, PRE_OP, SAFE_OP, SYNC_ERROR, WATCHDOG};
+use super::application::Application;
 use super::clock::DistributedClock;
-use super::coe::Application;
 use super::controller::{AL_STATUS, AL_STATUS_CODE, Controller};
 use super::eeprom::{self, Eeprom};
-use super::firmware::{FATAL_SYNC_ERROR, INIT, OP, PRE_OP, SAFE_OP, SYNC_ERROR, WATCHDOG};
 use super::mailbox::Mailbox;
 use super::process_data::ProcessData;
 use super::processor::Processor;
 use super::sync_monitor::SyncMonitor;
-use super::{datagram, objects, odd_eeprom, sii};
+use super::{datagram, objects, odd_eeprom};
 use crate::dictionary::Dictionary;
 use crate::drive::{self, Alarm, Axis, Tick};
-use crate::{ClockKind, Device, DeviceSnapshot, Nanos, host};
+use crate::{ClockKind, Device, DeviceSnapshot, Nanos, sii};
 use fastrand::Rng;
 use servobus_esi::SyncManagerRole as Role;
 use std::sync::Arc;
@@ -283,7 +283,7 @@ impl Node {
         self.advance(entry);
         self.controller.clock.frame_enters(entry, ports);
         // Nothing takes effect before the frame's checksum has passed.
-        self.advance(entry + host::wire_time(frame.len()));
+        self.advance(entry + datagram::wire_time(frame.len()));
         let now = self.controller.clock.now();
         self.serve_mailbox(now);
         datagram::process_frame(&mut self.controller, frame);

@@ -1,8 +1,8 @@
 //! The ways in which vendors' EEPROM images depart from ETG.2010.
 
-use super::sii::{END, GENERAL, HEADER_BYTES, STRINGS, SYNC_MANAGERS, push_category};
 use crate::little_endian;
 use crate::quirk::Quirks;
+use crate::sii::{END, GENERAL, HEADER_BYTES, STRINGS, SYNC_MANAGERS, push_category};
 use std::ops::Range;
 
 /// The start and length of each mailbox.

@@ -1,35 +1,16 @@
 //! The service that lists and describes a dictionary (ETG.1000.6, section 5.6.3).
 
-use super::coe::Application;
+use super::application::Application;
 use crate::dictionary::Entry;
 use crate::sdo::{self, Abort};
-use servobus_esi::{Access, DataType, ObjectKind};
+use crate::sii::type_code;
+use servobus_esi::{Access, ObjectKind};
 
 const LIST: u8 = 1;
 const OBJECT: u8 = 3;
 const ENTRY: u8 = 5;
 const ERROR: u8 = 7;
 const MORE_FRAGMENTS: u8 = 0x80;
-
-/// The number of a data type in CiA 301.
-pub(super) fn type_code(data_type: DataType, bits: u32) -> u16 {
-    match (data_type, bits) {
-        (DataType::Bool, _) => 0x01,
-        (DataType::Signed, 8) => 0x02,
-        (DataType::Signed, 16) => 0x03,
-        (DataType::Signed, 32) => 0x04,
-        (DataType::Signed, 64) => 0x15,
-        (DataType::Unsigned, 1..8) => 0x2F + bits as u16,
-        (DataType::Unsigned, 8) => 0x05,
-        (DataType::Unsigned, 16) => 0x06,
-        (DataType::Unsigned, 32) => 0x07,
-        (DataType::Unsigned, 64) => 0x1B,
-        (DataType::Real, 32) => 0x08,
-        (DataType::Real, 64) => 0x11,
-        (DataType::Text, _) => 0x09,
-        _ => 0x0A,
-    }
-}
 
 /// The fragments of the reply, or nothing if the request is cut short.
 pub(super) fn answer(

@@ -1,8 +1,8 @@
 //! What each command and subcommand does, or why it is refused (manual, 3 and 4).
 
 use super::parameters::SAVE;
-use super::station::{BAD_COMBINATION, BAD_DATA, BAD_MOMENT, BAD_PHASE, UNSUPPORTED};
-use super::station::{Payload, Station};
+use super::payload::{BAD_COMBINATION, BAD_DATA, BAD_MOMENT, BAD_PHASE, Payload, UNSUPPORTED};
+use super::station::Station;
 
 const COMMANDS: [u8; 24] = [
     0x00, 0x03, 0x04, 0x05, 0x06, 0x0D, 0x0E, 0x0F, 0x21, 0x22, 0x23, 0x24, 0x30, 0x31, 0x32, 0x34,

@@ -1,9 +1,12 @@
 //! Simulated HIWIN E drives behind a MECHATROLINK-III master chip, as payloads once a cycle.
 
 mod commands;
+mod device;
 mod motion;
 mod network;
 mod parameters;
+mod payload;
 mod station;
 
-pub use network::{HiwinE, MechatrolinkFault, MechatrolinkSimulation, MechatrolinkSnapshot};
+pub use device::HiwinE;
+pub use network::{MechatrolinkFault, MechatrolinkSimulation, MechatrolinkSnapshot};

@@ -1,8 +1,8 @@
 //! The motion commands, the latch and the signals that follow from them (manual, 2.11 and 3.2).
 
 use super::parameters::Parameters;
-use super::station::{BAD_DATA, CLAMPED, Payload, word};
-use crate::drive::Machine;
+use super::payload::{BAD_DATA, CLAMPED, Payload, word};
+use crate::machine::Machine;
 use crate::shaft::{Goal, Shaft};
 
 /// In turns/s² and rated torques.

@@ -1,40 +1,10 @@
+use super::device::HiwinE;
 use super::station::Station;
 use crate::AxisSnapshot;
-use crate::drive::{Machine, machine_builder};
-use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 const FIRST_STATION: u8 = 3;
-
-/// A HIWIN E1 with an absolute encoder, to put on a simulated network.
-#[derive(Debug, Clone, Default)]
-#[must_use]
-pub struct HiwinE {
-    pub(super) is_short: bool,
-    pub(super) machine: Machine,
-    pub(super) presets: Vec<(u16, i64)>,
-}
-
-impl HiwinE {
-    /// One with the factory's parameters and payloads of 48 bytes.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets its switches to payloads of 32 bytes, which have no room for subcommands.
-    pub fn short_payloads(self, is_short: bool) -> Self {
-        Self { is_short, ..self }
-    }
-
-    /// Gives a common parameter another stored value.
-    pub fn preset(mut self, number: u16, value: i64) -> Self {
-        self.presets.push((number, value));
-        self
-    }
-
-    machine_builder!();
-}
 
 /// Something that goes wrong with the device at a place on the network, from 0.
 #[derive(Debug, Clone, Copy, PartialEq)]

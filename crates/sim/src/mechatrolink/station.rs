@@ -3,21 +3,8 @@
 use super::HiwinE;
 use super::motion::Motion;
 use super::parameters::Parameters;
-use crate::little_endian;
+use super::payload::{BAD_COMBINATION, Payload, word};
 use crate::shaft::Shaft;
-
-pub(super) type Payload = [u8; 48];
-
-pub(super) const CLAMPED: u8 = 0x1;
-pub(super) const UNSUPPORTED: u8 = 0x8;
-pub(super) const BAD_DATA: u8 = 0x9;
-pub(super) const BAD_MOMENT: u8 = 0xA;
-pub(super) const BAD_COMBINATION: u8 = 0xB;
-pub(super) const BAD_PHASE: u8 = 0xC;
-
-pub(super) fn word(payload: &[u8], at: usize) -> u32 {
-    little_endian(&payload[at..at + 4]) as u32
-}
 
 #[derive(Debug)]
 pub(super) struct Station {

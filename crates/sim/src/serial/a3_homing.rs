@@ -1,6 +1,6 @@
 //! The ASDA-A3's homing in PR mode, by the digits of P5.004 (manual, 7.1.3.1).
 
-use crate::drive::Machine;
+use crate::machine::Machine;
 use crate::shaft::{Goal, Shaft};
 
 #[derive(Debug, Clone, Copy, PartialEq)]

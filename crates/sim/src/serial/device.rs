@@ -1,5 +1,4 @@
-use crate::drive::{Machine, machine_builder};
-use std::ops::Range;
+use crate::machine::{Machine, machine_builder};
 
 /// Why these devices make no line.
 #[derive(Debug, thiserror::Error)]

@@ -4,6 +4,19 @@ mod activity;
 mod coupling;
 mod plan;
 mod speed_limit;
+/// One cycle's change of the demand.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Step {
+    pub(super) next: State,
+    pub(super) length: f64,
+    /// That of the cycle before.
+    pub(super) last_length: f64,
+    /// Whether the drive gets the position. If not, it gets the velocity.
+    pub(super) is_position: bool,
+    /// Whether the stop deceleration applies in place of the maximum acceleration.
+    pub(super) may_brake_hard: bool,
+}
+
 #[cfg(test)]
 mod tests;
 
@@ -13,7 +26,6 @@ pub(super) use plan::Plan;
 pub(super) use speed_limit::SpeedLimit;
 
 use super::estimator::Estimator;
-use super::guard::Step;
 use super::reference::Reference;
 use crate::config::Limits;
 use crate::drive::{Feedback, SetPoint};

@@ -2,6 +2,7 @@
 
 use super::Switches;
 use crate::axis::Sampling;
+use crate::axis::generator::Step;
 use crate::config::Limits;
 use crate::profile::State;
 use crate::{AxisError, Direction};
@@ -12,19 +13,6 @@ const TOLERANCE: f64 = 1.0 + 1e-6;
 const REACTION: (f64, f64) = (6.0, 0.01);
 /// A drive that runs the motion may round its ramp down, and overshoot its velocity.
 const DRIVE_MARGIN: f64 = 1.05;
-
-/// One cycle's change of the demand.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::axis) struct Step {
-    pub(in crate::axis) next: State,
-    pub(in crate::axis) length: f64,
-    /// That of the cycle before.
-    pub(in crate::axis) last_length: f64,
-    /// Whether the drive gets the position. If not, it gets the velocity.
-    pub(in crate::axis) is_position: bool,
-    /// Whether the stop deceleration applies in place of the maximum acceleration.
-    pub(in crate::axis) may_brake_hard: bool,
-}
 
 /// What moves a motor whose position the host does not set.
 #[derive(Debug, Clone, Copy)]

@@ -19,15 +19,13 @@ mod switches;
 mod task_start;
 mod verdict;
 
+use super::generator::{Activity, Generator, Step, Target};
 pub use checks::Check;
-pub(super) use envelope::Step;
 pub(super) use switches::Switches;
 
 use super::Sampling;
 use super::estimator::Estimator;
-use super::generator::{Activity, Generator, Target};
 use super::reference::Reference;
-use super::stop::Stop;
 use crate::config::Limits;
 use crate::drive::{Feedback, Power, SetPoint};
 use crate::{AxisError, Mode};
@@ -344,4 +342,25 @@ impl Guard {
     pub(super) fn lose_contact(&mut self) {
         self.intervention = None;
     }
+}
+
+/// How an axis comes to rest, from the gentlest to the last resort.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Stop {
+    /// Within the jerk limit, or on the ramp of the drive's task.
+    Smooth,
+    /// The same, at this deceleration.
+    SmoothAt(f64),
+    /// At this deceleration, unless the axis brakes harder already.
+    At(f64),
+    /// At the stop deceleration, which on a line is its share of the line's.
+    Controlled,
+    /// By the drive's quick stop, for when the motor is not where its demand is.
+    Quick,
+    /// The torque goes at once, since a quick stop does not slow the motor.
+    TorqueOff,
+    /// The axis stands, and its torque goes.
+    Disable,
+    /// The drive has stopped by itself, or is out of reach.
+    Released,
 }

@@ -4,12 +4,11 @@ mod nmt;
 mod spelling;
 mod store;
 
-use super::CanFrame;
 use super::error_control::ErrorControl;
-use super::objects;
 use super::pacer::Pacer;
 use super::pdo::{self, Pdo};
 use super::sdo_server::Server;
+use super::{CanFrame, objects};
 use crate::dictionary::Dictionary;
 use crate::drive::{self, Alarm, Axis, Tick};
 use crate::{Device, DeviceSnapshot, Nanos};
@@ -182,7 +181,7 @@ impl Node {
 
     fn send_emergency(&mut self, message: [u8; 8], now: Nanos) {
         let cob_id = self.dictionary.read(0x1014, 0).unwrap_or(0x80 + i64::from(self.id));
-        if self.state != State::Stopped && cob_id & objects::INVALID == 0 {
+        if self.state != State::Stopped && cob_id & crate::sdo::INVALID_COB_ID == 0 {
             self.record.emergencies += 1;
             self.send(now, CanFrame::new(cob_id as u16, &message));
         }

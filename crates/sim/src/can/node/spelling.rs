@@ -1,6 +1,6 @@
 //! The ways in which nodes spell their SDO replies otherwise than CiA 301 does.
 
-use crate::can::sdo_server::Message;
+use crate::can::sdo_message::Message;
 use crate::quirk::Quirks;
 
 const ABORT: u8 = 0x80;

@@ -2,7 +2,7 @@
 
 use super::Node;
 use crate::can::objects;
-use crate::can::sdo_server::{Place, Store};
+use crate::can::sdo_message::{Place, Store};
 use crate::sdo::{self, Abort};
 use crate::{Nanos, little_endian};
 use servobus_esi::Access as Permission;

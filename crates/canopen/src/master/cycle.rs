@@ -2,7 +2,7 @@
 //!
 //! The targets leave as soon as the controller has them, and the bus is idle when the SYNC is due.
 
-use crate::background::MAX_BURST;
+use super::MAX_BURST;
 use crate::load::{Load, SDO_BITS};
 use crate::node::{Member, Phase};
 use crate::wire::Wire;

@@ -1,4 +1,4 @@
-use super::Mechanics;
+use crate::mechanics::Mechanics;
 use std::ops::Range;
 
 /// What a motor is built into. Positions are turns of its shaft.
@@ -54,19 +54,19 @@ macro_rules! machine_builder {
 
         /// Fits limit switches that are pressed outside this range of turns, if the drive has
         /// inputs for them.
-        pub fn limit_switches(mut self, turns: Range<f64>) -> Self {
+        pub fn limit_switches(mut self, turns: std::ops::Range<f64>) -> Self {
             self.machine.travel = turns;
             self
         }
 
         /// Fits a home switch that is pressed within this range of turns, if the drive can home.
-        pub fn home_switch(mut self, turns: Range<f64>) -> Self {
+        pub fn home_switch(mut self, turns: std::ops::Range<f64>) -> Self {
             self.machine.home_switch = Some(turns);
             self
         }
 
         /// Puts a mark within this range of turns in front of the drive's touch probes, if any.
-        pub fn probe_mark(mut self, turns: Range<f64>) -> Self {
+        pub fn probe_mark(mut self, turns: std::ops::Range<f64>) -> Self {
             self.machine.probe_mark = Some(turns);
             self
         }

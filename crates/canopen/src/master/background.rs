@@ -1,6 +1,7 @@
 //! Sorts what arrives, and sends SDO requests and NMT commands where the cycle leaves room.
 
-use crate::cycle::Window;
+use super::MAX_BURST;
+use super::cycle::Window;
 use crate::nmt::{self, Command};
 use crate::node::{Arrival, Member};
 use crate::{Event, Failure, Frame, Master, NEVER, NodeId, Received, State};
@@ -8,8 +9,6 @@ use servobus_fieldbus::Cyclic;
 use servobus_od::Emergency;
 use servobus_rt::Instant;
 
-/// More frames than this in one wait, and the time is looked at again, whatever floods the bus.
-pub(crate) const MAX_BURST: usize = 1024;
 const MAX_BLOCK_SIZE: u8 = 127;
 
 impl Master {

@@ -7,8 +7,7 @@ use crate::{
     DeviceInfo, Error, Failure, Frame, Master, NodeId, SdoTiming, State, Transfer, little_endian,
 };
 use servobus_fieldbus::Cyclic;
-use servobus_od::AbortCode;
-use servobus_od::{Address, Identity, standard};
+use servobus_od::{AbortCode, Address, Identity, standard};
 use servobus_profile::{Found, Profiles};
 use std::collections::BTreeMap;
 use std::time::Duration;

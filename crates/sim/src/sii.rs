@@ -3,15 +3,15 @@
 use crate::little_endian;
 use servobus_esi::{self as esi, DataType, FmmuRole, SyncManagerRole as Role};
 
-pub(super) const HEADER_BYTES: usize = 128;
-pub(super) const STRINGS: u16 = 10;
-pub(super) const GENERAL: u16 = 30;
+pub(crate) const HEADER_BYTES: usize = 128;
+pub(crate) const STRINGS: u16 = 10;
+pub(crate) const GENERAL: u16 = 30;
 const FMMUS: u16 = 40;
-pub(super) const SYNC_MANAGERS: u16 = 41;
+pub(crate) const SYNC_MANAGERS: u16 = 41;
 const TX_PDOS: u16 = 50;
 const RX_PDOS: u16 = 51;
 const CLOCK_MODES: u16 = 60;
-pub(super) const END: u16 = 0xFFFF;
+pub(crate) const END: u16 = 0xFFFF;
 const ROLES: [Role; 5] =
     [Role::Unused, Role::MailboxOut, Role::MailboxIn, Role::Outputs, Role::Inputs];
 const PROTOCOLS: usize = 0x38;
@@ -21,7 +21,7 @@ fn put(image: &mut [u8], at: usize, bytes: &[u8]) {
     image[at..at + bytes.len()].copy_from_slice(bytes);
 }
 
-pub(super) fn push_category(image: &mut Vec<u8>, kind: u16, mut data: Vec<u8>) {
+pub(crate) fn push_category(image: &mut Vec<u8>, kind: u16, mut data: Vec<u8>) {
     if !data.is_empty() {
         data.resize(data.len().next_multiple_of(2).min(0x1_FFFE), 0);
         image.extend(kind.to_le_bytes());
@@ -31,7 +31,7 @@ pub(super) fn push_category(image: &mut Vec<u8>, kind: u16, mut data: Vec<u8>) {
 }
 
 /// The image that a vendor would program from `device`.
-pub(super) fn build(device: &esi::Device, with_process_data: bool) -> Vec<u8> {
+pub(crate) fn build(device: &esi::Device, with_process_data: bool) -> Vec<u8> {
     let mut image = vec![0; HEADER_BYTES];
     put(&mut image, 0, &device.eeprom.data[..device.eeprom.data.len().min(14)]);
     for (at, value) in [(16, device.vendor_id), (20, device.product_code), (24, device.revision)] {
@@ -78,7 +78,7 @@ pub(super) fn build(device: &esi::Device, with_process_data: bool) -> Vec<u8> {
     image
 }
 
-pub(super) fn set_alias(image: &mut [u8], alias: u16) {
+pub(crate) fn set_alias(image: &mut [u8], alias: u16) {
     put(image, 8, &alias.to_le_bytes());
     seal(image);
 }
@@ -127,7 +127,7 @@ fn pdo(pdo: &esi::Pdo) -> Vec<u8> {
     let mut data = pdo.index.to_le_bytes().to_vec();
     data.extend([entries.len() as u8, pdo.sync_manager.unwrap_or(0xFF), 0, 0, flags, 0]);
     for entry in entries {
-        let data_type = super::sdo_information::type_code(entry.data_type, entry.bits.into());
+        let data_type = type_code(entry.data_type, entry.bits.into());
         data.extend(entry.index.to_le_bytes());
         data.extend([entry.sub_index, 0, data_type as u8, entry.bits as u8, 0, 0]);
     }
@@ -196,5 +196,25 @@ fn read_pdos(data: &[u8], pdos: &mut Vec<esi::Pdo>) {
             pdo.entries.push(entry);
         }
         pdos.push(pdo);
+    }
+}
+
+/// The number of a data type in CiA 301.
+pub(crate) fn type_code(data_type: DataType, bits: u32) -> u16 {
+    match (data_type, bits) {
+        (DataType::Bool, _) => 0x01,
+        (DataType::Signed, 8) => 0x02,
+        (DataType::Signed, 16) => 0x03,
+        (DataType::Signed, 32) => 0x04,
+        (DataType::Signed, 64) => 0x15,
+        (DataType::Unsigned, 1..8) => 0x2F + bits as u16,
+        (DataType::Unsigned, 8) => 0x05,
+        (DataType::Unsigned, 16) => 0x06,
+        (DataType::Unsigned, 32) => 0x07,
+        (DataType::Unsigned, 64) => 0x1B,
+        (DataType::Real, 32) => 0x08,
+        (DataType::Real, 64) => 0x11,
+        (DataType::Text, _) => 0x09,
+        _ => 0x0A,
     }
 }

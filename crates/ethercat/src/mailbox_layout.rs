@@ -1,7 +1,7 @@
 //! Where a device's mailboxes lie.
 
+use crate::buffer::Buffer;
 use crate::registers::PROCESS_RAM;
-use crate::sii::Buffer;
 use servobus_esi::{self as esi, SyncManagerRole as Role};
 
 /// From the shortest SDO to what fills a frame.

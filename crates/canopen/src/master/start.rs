@@ -1,9 +1,9 @@
 //! The order of start-up.
 
-use crate::cycle::Exchange;
 use crate::dialogue::Port;
 use crate::heartbeat::check_watchdog;
 use crate::load::{LONGEST_CYCLE, Load};
+use crate::master::cycle::Exchange;
 use crate::nmt::Command;
 use crate::node::{Member, Phase};
 use crate::setup::{Context, Identifiers, Ladder, Plan};

@@ -1,6 +1,6 @@
 //! What a [`Simulation`] offers when its bus is CAN.
 
-use super::{CanFrame, CanNews, Network};
+use crate::can::{CanFrame, CanNews, Network};
 use crate::host::Host;
 use crate::simulation::World;
 use crate::{Simulation, SimulationBuilder};
@@ -33,11 +33,7 @@ impl Simulation {
 
     /// Queues a frame in the simulated host, and returns whether its CAN interface took it.
     pub fn send_can(&self, frame: CanFrame) -> bool {
-        let sent = self.with_can(|can, host| {
-            can.advance(host);
-            can.controller.enqueue(frame, host.now)
-        });
-        sent == Some(true)
+        self.with_can(|can, host| can.send(frame, host)) == Some(true)
     }
 
     /// Lets time pass until the host's CAN controller has news, or until `deadline`.
@@ -52,10 +48,7 @@ impl Simulation {
     /// What a CANopen node's heartbeat would say: 0 while it is off or booting, 4 stopped,
     /// 5 operational and 127 pre-operational.
     pub fn nmt_state(&self, device: usize) -> Option<u8> {
-        self.with_can(|can, host| {
-            can.advance(host);
-            can.nodes[device].state as u8
-        })
+        self.with_can(|can, host| can.nmt_state(device, host))
     }
 
     /// The frames that have crossed the CAN bus since the last call, each with the time of its

@@ -1,9 +1,8 @@
 //! The quirks that only CANopen nodes have, and what they change in the communication objects.
 
-use super::objects::INVALID;
 use crate::Nanos;
 use crate::dictionary::Dictionary;
-use crate::sdo::{self, Abort};
+use crate::sdo::{self, Abort, INVALID_COB_ID};
 use servobus_esi::{Access, DataType};
 
 const NO_REMOTE_REQUEST: i64 = 1 << 30;
@@ -57,13 +56,13 @@ fn fix(dictionary: &mut Dictionary, (index, sub_index): (u16, u8), value: Option
 
 impl CanQuirks {
     /// Whether the node has the object at `index`, if its description has.
-    pub(super) fn has_object(&self, index: u16) -> bool {
+    pub(crate) fn has_object(&self, index: u16) -> bool {
         let count = self.pdo_count.filter(|_| !self.default_pdos_only);
         !(0x1400..0x1C00).contains(&index) || count.is_none_or(|it| index & 0x1FF < it.into())
     }
 
     /// Changes a dictionary at power-on.
-    pub(super) fn shape(&self, dictionary: &mut Dictionary) {
+    pub(crate) fn shape(&self, dictionary: &mut Dictionary) {
         if let Some(window) = self.synchronous_window {
             dictionary.ensure((0x1007, 0), (DataType::Unsigned, 32), Access::ReadWrite);
             dictionary.write(0x1007, 0, (window / 1000) as i64);
@@ -110,7 +109,7 @@ impl CanQuirks {
     }
 
     /// Judges a download in place of the standard's rules, if a quirk has a say in it.
-    pub(super) fn judge(
+    pub(crate) fn judge(
         &self,
         dictionary: &Dictionary,
         place: (u16, u8),
@@ -129,7 +128,8 @@ impl CanQuirks {
                 .filter(|&most| value > most.into())
                 .map(|_| Err(sdo::PDO_TOO_LONG)),
             (index, _) if sdo::is_mapping(index) && self.fixed_mapping_count => {
-                let is_on = dictionary.read(index - 0x200, 1).is_some_and(|id| id & INVALID == 0);
+                let is_on =
+                    dictionary.read(index - 0x200, 1).is_some_and(|id| id & INVALID_COB_ID == 0);
                 Some(match value {
                     _ if is_on && !self.fixed_cob_ids => Err(sdo::UNSUPPORTED_ACCESS),
                     0 => Ok(()),

@@ -11,13 +11,15 @@
 //! 3. calls `Axes::advance`;
 //! 4. calls `Axis::apply`, and takes each drive's outputs.
 
-use crate::{AxisError, DigitalInputs, DigitalOutputs, Feature, HomingMethod, Mode};
-use crate::{Probe, Trigger};
+mod task_watch;
+
+use crate::{
+    AxisError, DigitalInputs, DigitalOutputs, Feature, HomingMethod, Mode, Probe, Trigger,
+};
 use std::time::Duration;
 
-pub use crate::axis::Check;
-pub use crate::task_watch::TaskWatch;
 pub use servobus_cia402::{Request, SupportedModes};
+pub use task_watch::TaskWatch;
 
 /// A drive, as an axis sees it. No method may wait, allocate or panic.
 pub trait Drive: Send {

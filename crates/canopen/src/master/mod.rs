@@ -1,5 +1,12 @@
+mod background;
+mod cycle;
+mod dialogues;
+mod objects;
+mod scan;
+mod shutdown;
+mod start;
+
 use crate::Events;
-use crate::cycle::Exchange;
 use crate::image::Images;
 use crate::node::Nodes;
 use crate::setup::Direction;
@@ -7,6 +14,7 @@ use crate::wire::Wire;
 use crate::{
     BitRate, DeviceHealth, DeviceInfo, Error, Event, Frames, Link, NEVER, NodeId, SdoTiming, Timing,
 };
+use cycle::Exchange;
 use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
 use servobus_od::{Address, Field};
 use servobus_profile::Profiles;
@@ -154,3 +162,6 @@ impl fmt::Debug for Master {
             .finish()
     }
 }
+
+/// More frames than this in one wait, and the time is looked at again, whatever floods the bus.
+const MAX_BURST: usize = 1024;

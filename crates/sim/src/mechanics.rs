@@ -15,22 +15,22 @@ use std::time::Duration;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[must_use]
 pub struct Mechanics {
-    pub(super) inertia: f64,
-    pub(super) load: f64,
-    pub(super) friction: f64,
-    pub(super) spring: Option<Spring>,
-    pub(super) position_gain: f64,
-    pub(super) velocity_gain: f64,
-    pub(super) feed_forward: f64,
-    pub(super) dead_time: f64,
-    pub(super) noise: f64,
+    pub(crate) inertia: f64,
+    pub(crate) load: f64,
+    pub(crate) friction: f64,
+    pub(crate) spring: Option<Spring>,
+    pub(crate) position_gain: f64,
+    pub(crate) velocity_gain: f64,
+    pub(crate) feed_forward: f64,
+    pub(crate) dead_time: f64,
+    pub(crate) noise: f64,
 }
 
 /// An inertia behind a belt or a long screw.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Spring {
-    pub(super) inertia: f64,
-    pub(super) hertz: f64,
+pub(crate) struct Spring {
+    pub(crate) inertia: f64,
+    pub(crate) hertz: f64,
 }
 
 impl Default for Mechanics {
@@ -98,13 +98,5 @@ impl Mechanics {
     /// The position that the drive reports is off by up to so many turns, at random.
     pub fn encoder_noise(self, turns: f64) -> Self {
         Self { noise: within(turns, 0.0, 1.0), ..self }
-    }
-}
-
-impl crate::Device {
-    /// Gives a drive's motor a load, other gains or a noisy encoder.
-    pub fn mechanics(mut self, mechanics: Mechanics) -> Self {
-        self.machine.mechanics = mechanics;
-        self
     }
 }
