@@ -187,7 +187,11 @@ impl Mailbox {
         parts: [&[u8]; 2],
         is_answer: impl Fn(&[u8]) -> bool,
     ) -> Result<usize, Failure> {
-        self.drain().await?;
+        // Whatever waits is otherwise taken in on the way to the reply. A look before every request
+        // would cost the start of a long bus an eighth of its time.
+        if !self.is_in_step || self.could_mislead(&is_answer) {
+            self.drain().await?;
+        }
         let counter = self.counter.map_or(0, |counter| counter % 7 + 1);
         (self.counter, self.lost_at) = (Some(counter), None);
         let length = (parts[0].len() + parts[1].len()).max(SHORTEST_SDO);
@@ -198,6 +202,12 @@ impl Mailbox {
             *slot = byte;
         }
         self.wait(about, false, is_answer).await
+    }
+
+    /// Whether a second copy of the last message could pass for the next request's reply or refusal.
+    fn could_mislead(&self, is_answer: impl Fn(&[u8]) -> bool) -> bool {
+        let last = self.reply(self.reply.len() - HEADER);
+        self.reply[5] & 0x0F != COE || abort_code(last).is_some() || is_answer(last)
     }
 
     /// Waits for a further reply to the last request.
