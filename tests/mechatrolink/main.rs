@@ -3,6 +3,10 @@
 mod axes;
 mod commands;
 mod damage;
+mod guard;
 mod hostile;
+#[path = "../serial/judge.rs"]
+mod judge;
 mod parameters;
+mod random;
 mod support;

@@ -100,3 +100,20 @@ fn a_profile_gives_a_drive_time_to_boot_and_to_switch_on() {
     rig.bus.start(Settings::default()).unwrap();
     assert_says(rig.bus.enable_all(), "`timeouts.power = \"60 s\"`");
 }
+
+#[test]
+fn enabling_and_disabling_wait_for_the_brake_of_the_profile() {
+    let brake = Profile::new().brake_release_delay(ms(700)).brake_engage_delay(ms(400));
+    let sim = MechatrolinkSimulation::new([HiwinE::new()]);
+    let mut rig = Rig::declare(&sim, Options::default().profile(brake));
+    rig.bus.start(Settings::default()).unwrap();
+    rig.bus[rig.x].enable().unwrap();
+    rig.bus[rig.x].queue(Command::move_by(1.0)).unwrap();
+    rig.run(700);
+    assert_eq!((rig.shaft().powered, rig.shaft().driven), (true, 0.0));
+    rig.run(500);
+    assert_near(rig.shaft().position, 1.0, 1e-3);
+    let began = rig.bus.now();
+    rig.complete(Command::disable()).unwrap();
+    assert_near((rig.bus.now() - began).as_secs_f64(), 0.41, 0.01);
+}

@@ -2,10 +2,13 @@
 
 mod axes;
 mod faults;
+mod guard;
 mod hostile;
+mod judge;
 mod lines;
 mod mutation;
 mod profiles;
+mod random;
 mod restarts;
 mod scheduling;
 mod support;

@@ -64,3 +64,34 @@ fn a_drive_that_does_not_switch_on_has_the_time_that_its_profile_gives() {
         assert_near((rig.bus.now() - began).as_secs_f64(), seconds + 0.5, 0.5);
     }
 }
+
+#[test]
+fn no_motion_starts_before_the_brake_is_open_and_a_disable_waits_until_it_is_closed() {
+    let brake = Profile::new().brake_release_delay(ms(700)).brake_engage_delay(ms(400));
+    // P1.042 is the ASDA-A3's own release delay.
+    for (device, profile, engaging) in [
+        (SerialDevice::ev(), brake, 400),
+        (SerialDevice::asda_a3().preset(0x0154, 700), Profile::new(), 0),
+    ] {
+        let sim = SerialSimulation::new([device]);
+        let mut rig = Rig::declare(sim, AxisConfig::new("x"), Options::default().profile(profile));
+        rig.bus.start(Settings::default()).unwrap();
+        let millis_until = |rig: &mut Rig, is_over: fn(&Rig) -> bool| {
+            let began = rig.bus.now();
+            while !is_over(rig) {
+                assert!(rig.bus.now() - began < ms(5000));
+                rig.run(ms(10));
+            }
+            (rig.bus.now() - began).as_millis()
+        };
+        rig.bus[rig.x].enable().unwrap();
+        rig.bus[rig.x].queue(Command::run_at(1.0)).unwrap();
+        millis_until(&mut rig, |rig| rig.shaft().powered);
+        let opening = millis_until(&mut rig, |rig| rig.shaft().velocity != 0.0);
+        rig.bus[rig.x].disable().unwrap();
+        millis_until(&mut rig, |rig| !rig.shaft().powered);
+        let closing = millis_until(&mut rig, |rig| rig.bus[rig.x].is_idle());
+        assert!((700..950).contains(&opening), "{opening}");
+        assert!((engaging..engaging + 150).contains(&closing), "{closing}");
+    }
+}

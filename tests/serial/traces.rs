@@ -119,7 +119,7 @@ fn start_up_writes_come_before_the_set_up_and_are_not_stored_again() {
         rig.run(ms(5000));
         rig.bus.reset_all().and_then(|()| rig.bus.enable_all()).unwrap();
         assert_eq!(rig.bus.health().devices[0].recoveries, 1);
-        assert_eq!(rig.sim.parameters(0).in_use[&register], value.into());
+        assert_eq!(rig.sim.parameters(0).in_use[&register], i64::from(value));
         assert_eq!(rig.sim.device(0).stored_writes, stored);
     }
 }

@@ -1,10 +1,10 @@
 //! How an operation talks. It is a future that yields one exchange at a time to the scheduler.
 
-use crate::loans::Loans;
+use crate::borrowed::Borrowed;
 use crate::modbus::{Framing, GroupOrder};
 use crate::{Counters, Failure, Station};
 use servobus_rt::Instant;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::future::poll_fn;
 use std::pin::Pin;
@@ -106,7 +106,9 @@ pub(crate) struct Shared {
     /// The timeout that the user wants the drives to have.
     pub(crate) watchdog: Option<Duration>,
     pub(crate) options: BTreeMap<Station, DriveOptions>,
-    pub(crate) loans: BTreeMap<Station, Loans>,
+    pub(crate) borrowed: BTreeMap<Station, Borrowed>,
+    /// The stations whose motors the user may have started, past their axes.
+    pub(crate) commanded_directly: BTreeSet<Station>,
 }
 
 /// What a drive's profile and its axis say of it.
@@ -118,6 +120,10 @@ pub struct DriveOptions {
     pub power_timeout: Option<Duration>,
     /// How long it may take to answer a write to its non-volatile memory.
     pub store_timeout: Option<Duration>,
+    /// How long its brake takes to open.
+    pub brake_release_delay: Option<Duration>,
+    /// How long its brake takes to close.
+    pub brake_engage_delay: Option<Duration>,
     /// Whether its axis declares a torque limit.
     pub needs_torque_limit: bool,
 }
@@ -158,6 +164,10 @@ impl Channel {
         self.shared().now
     }
 
+    pub(crate) fn borrowed<T>(&self, visit: impl FnOnce(&mut Borrowed) -> T) -> T {
+        visit(self.shared().borrowed.entry(self.station).or_default())
+    }
+
     pub(crate) fn options(&self) -> DriveOptions {
         self.shared().options.get(&self.station).copied().unwrap_or_default()
     }
@@ -171,6 +181,11 @@ impl Channel {
             None if own == 0 => default,
             None => own.min(default),
         }
+    }
+
+    /// What comes next may start the motor. An axis takes that back after its own orders.
+    pub(crate) fn note_direct_command(&self) {
+        self.shared().commanded_directly.insert(self.station);
     }
 
     /// Gives the next frames this priority, and returns the one before.

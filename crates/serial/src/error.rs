@@ -1,6 +1,6 @@
 use crate::Station;
 use crate::modbus::Exception;
-use crate::vpv::{Nak, Register};
+use crate::vpv_protocol::{Nak, Register};
 use servobus_drives::Parameter;
 use std::{fmt, io};
 

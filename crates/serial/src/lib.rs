@@ -22,39 +22,46 @@
 
 mod a3;
 mod axis;
+mod borrowed;
 mod channel;
+mod counters;
 mod error;
 mod ev;
 mod hex;
 mod line;
 mod link;
-mod loans;
+mod measurement;
 pub mod modbus;
+mod modbus_client;
 mod parameter;
 mod scan;
 mod scheduler;
 mod settings;
+mod station;
 mod status;
 mod timing;
 pub mod vpv;
+mod vpv_protocol;
 mod wire;
+mod words;
 
 pub use a3::{AbsolutePosition, AsdaA3};
 pub use error::{Error, Failure};
 pub use ev::{Ev, EvState, EvStatus};
-pub use line::{Line, Station};
+pub use line::Line;
 pub use link::{Link, SystemPort};
 pub use parameter::Memory;
 pub use scan::{Found, Kind};
 pub use settings::{Format, Settings};
+pub use station::Station;
 pub use vpv::Vpv;
 #[doc(hidden)]
 pub use {
     a3::A3Client,
     axis::{AttachError, Contact, SerialDrive, StartUp, Worker},
     channel::{Channel, DriveOptions, Operation},
+    counters::Counters,
     ev::EvClient,
-    line::Counters,
-    status::MotorStatus,
+    measurement::MotorStatus,
     vpv::client::VpvClient,
 };

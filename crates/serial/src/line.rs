@@ -4,57 +4,9 @@ use crate::channel::{advance, lock};
 use crate::scheduler::Scheduler;
 use crate::timing::Timing;
 use crate::wire::Wire;
-use crate::{Channel, Error, Failure, Link, Settings};
+use crate::{Channel, Counters, Error, Link, Settings, Station};
 use servobus_rt::Instant;
 use std::fmt;
-
-/// A device's address on a line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Station(pub(crate) u8);
-
-impl Station {
-    /// On Modbus, all devices at once.
-    pub const BROADCAST: Self = Self(0);
-
-    /// The station with this number.
-    pub const fn new(number: u8) -> Self {
-        Self(number)
-    }
-
-    /// Its number.
-    pub const fn number(self) -> u8 {
-        self.0
-    }
-}
-
-impl fmt::Display for Station {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-/// What became of the frames on a line.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub struct Counters {
-    /// Frames that were sent.
-    pub sent: u64,
-    /// Those to which nothing came back.
-    pub unanswered: u64,
-    /// Those to which something other than a reply came back.
-    pub garbled: u64,
-}
-
-impl Counters {
-    pub(crate) fn count(&mut self, outcome: Result<(), Failure>) {
-        self.sent += 1;
-        match outcome {
-            Ok(()) => {}
-            Err(Failure::Garbled) => self.garbled += 1,
-            Err(_) => self.unanswered += 1,
-        }
-    }
-}
 
 /// A serial line, of which this is the master.
 pub struct Line {
@@ -115,7 +67,7 @@ impl Line {
     /// Writes one register with Modbus function 06h, or up to 123 with 10h.
     ///
     /// A register may be a command, so this is sent once: without a reply it is
-    /// [`Failure::Uncertain`]. Nobody answers [`Station::BROADCAST`].
+    /// [`Uncertain`](crate::Failure::Uncertain). Nobody answers [`Station::BROADCAST`].
     pub fn write_registers(
         &mut self,
         station: Station,

@@ -62,12 +62,3 @@ pub(crate) fn extend(parameter: &Parameter, raw: u32) -> i64 {
         (_, false) => raw.into(),
     }
 }
-
-pub(crate) fn join(low: u16, high: u16) -> u32 {
-    u32::from(high) << 16 | u32::from(low)
-}
-
-/// The low word, then the high word.
-pub(crate) fn split(value: u32) -> [u16; 2] {
-    [value as u16, (value >> 16) as u16]
-}

@@ -2,7 +2,7 @@
 
 use crate::channel::{Exchange, Priority, Repeat, Shared, Slot, lock};
 use crate::modbus::GroupOrder;
-use crate::timing::{self, Load, THINKING, Timing};
+use crate::timing::{self, Load, REPLY_DELAY, Timing};
 use crate::wire::Wire;
 use crate::{Channel, Failure, Station};
 use servobus_rt::Instant;
@@ -19,7 +19,7 @@ const PORT_REST: Duration = Duration::from_millis(20);
 
 /// What is known of a station from its replies.
 #[derive(Debug, Clone, Copy, Default)]
-struct Peer {
+struct StationState {
     heard_at: Instant,
     /// Frames in a row that it has not answered. With any, it is suspect.
     misses: u8,
@@ -34,7 +34,7 @@ pub(crate) struct Scheduler {
     pub(crate) tries: u8,
     /// The stations that have axes.
     pub(crate) loads: BTreeMap<Station, Load>,
-    peers: BTreeMap<Station, Peer>,
+    states: BTreeMap<Station, StationState>,
     /// When the last frame of the background ended.
     background_at: Instant,
 }
@@ -46,13 +46,13 @@ fn waiting(slot: &Slot) -> Option<&Exchange> {
 impl Scheduler {
     pub(crate) fn new(wire: Wire, timing: Timing) -> Self {
         let shared = Arc::new(Mutex::new(Shared { now: wire.now(), ..Shared::default() }));
-        let (loads, peers, background_at) = Default::default();
-        Self { wire, timing, shared, tries: TRIES, loads, peers, background_at }
+        let (loads, states, background_at) = Default::default();
+        Self { wire, timing, shared, tries: TRIES, loads, states, background_at }
     }
 
-    fn peer(&self, exchange: &Exchange) -> Peer {
+    fn state(&self, exchange: &Exchange) -> StationState {
         let station = exchange.replies.first().map(|reply| reply.station);
-        station.and_then(|station| self.peers.get(&station)).copied().unwrap_or_default()
+        station.and_then(|station| self.states.get(&station)).copied().unwrap_or_default()
     }
 
     /// Sends the most urgent frame that waits in `channels`, or lets a moment pass.
@@ -92,7 +92,7 @@ impl Scheduler {
     /// A suspect station waits with the rest, except for the first tries of what is urgent.
     fn priority(&self, slot: &Slot, now: Instant, round: Duration) -> Priority {
         let Some(exchange) = waiting(slot) else { return Priority::Background };
-        let Peer { heard_at, misses, .. } = self.peer(exchange);
+        let StationState { heard_at, misses, .. } = self.state(exchange);
         let load = exchange.replies.first().and_then(|reply| self.loads.get(&reply.station));
         match slot.priority {
             _ if misses >= TRIES => Priority::Background,
@@ -108,27 +108,27 @@ impl Scheduler {
     /// The lowest goes first. `None` if it has no frame that may go now.
     fn rank(&self, slot: &Slot, now: Instant, round: Duration) -> Option<(Priority, u8, Instant)> {
         let exchange = waiting(slot)?;
-        let mut peers = exchange.replies.iter().filter_map(|it| self.peers.get(&it.station));
-        if exchange.tries == 0 && peers.any(|peer| now < peer.overdue_until) {
+        let mut states = exchange.replies.iter().filter_map(|it| self.states.get(&it.station));
+        if exchange.tries == 0 && states.any(|state| now < state.overdue_until) {
             return None;
         }
         // Moving axes poll without a pause, so the rest gets one frame after each round of theirs.
         Some(match self.priority(slot, now, round) {
             // However many stations have fallen silent, the others keep their watchdogs fed.
-            urgent if urgent < Priority::Motion && self.peer(exchange).misses > 0 => {
+            urgent if urgent < Priority::Motion && self.state(exchange).misses > 0 => {
                 (Priority::Watchdog, 1, slot.time)
             }
             Priority::Motion if slot.time <= self.background_at => (Priority::Motion, 0, slot.time),
             Priority::Background => (Priority::Motion, 1, slot.time),
             Priority::Motion => (Priority::Motion, 2, slot.time),
-            Priority::Watchdog => (Priority::Watchdog, 0, self.peer(exchange).heard_at),
+            Priority::Watchdog => (Priority::Watchdog, 0, self.state(exchange).heard_at),
             urgent => (urgent, 0, slot.time),
         })
     }
 
     /// Drives in a group frame answer in turn, so a suspect one would silence those behind it.
     fn may_join(&self, group: &[MutexGuard<'_, Slot>], slot: &Slot) -> bool {
-        let order = |slot: &Slot| waiting(slot).filter(|it| self.peer(it).misses == 0)?.order;
+        let order = |slot: &Slot| waiting(slot).filter(|it| self.state(it).misses == 0)?.order;
         let goes_with = |new: GroupOrder| {
             group.iter().all(|other| order(other).is_some_and(|it| it.goes_with(new)))
         };
@@ -141,7 +141,7 @@ impl Scheduler {
             |station| exchange.replies.first().is_some_and(|it| it.station == station);
         let is_alone = self.loads.keys().copied().all(is_addressed);
         let is_hasty = slot.is_poll || slot.priority == Priority::Stop;
-        match is_alone || self.peer(exchange).misses == u8::from(is_hasty) {
+        match is_alone || self.state(exchange).misses == u8::from(is_hasty) {
             true => self.timing.long_timeout(watchdog),
             false => self.timing.short_timeout(),
         }
@@ -160,7 +160,7 @@ impl Scheduler {
         let exchanges = group.iter_mut().filter_map(|slot| slot.exchange.as_mut());
         let mut replies: Vec<_> = exchanges.flat_map(|it| &mut it.replies).collect();
         let length = self.timing.settings.wire_time(replies.iter().map(|it| it.length).sum());
-        let allowed = length + THINKING * replies.len() as u32 + busy + timeout;
+        let allowed = length + REPLY_DELAY * replies.len() as u32 + busy + timeout;
 
         let mut deadline = self.wire.now();
         let sent = self.wire.send(&frame, self.timing.settings.wire_time(frame.len()));
@@ -200,18 +200,18 @@ impl Scheduler {
         overdue_until: Instant,
     ) {
         for reply in &exchange.replies {
-            let peer = self.peers.entry(reply.station).or_default();
+            let state = self.states.entry(reply.station).or_default();
             // After a repetition, the reply that came may be the first, with the second still due.
             if outcome.is_err() || exchange.tries > 0 {
-                peer.overdue_until = overdue_until;
+                state.overdue_until = overdue_until;
             }
             match reply.outcome {
-                Ok(_) => (peer.heard_at, peer.misses) = (self.wire.now(), 0),
-                Err(_) => peer.misses = peer.misses.saturating_add(is_blamed.into()),
+                Ok(_) => (state.heard_at, state.misses) = (self.wire.now(), 0),
+                Err(_) => state.misses = state.misses.saturating_add(is_blamed.into()),
             }
         }
         exchange.tries = if is_blamed { exchange.tries + 1 } else { exchange.tries.max(1) };
-        let is_absent = !self.loads.is_empty() && self.peer(exchange).misses >= TRIES;
+        let is_absent = !self.loads.is_empty() && self.state(exchange).misses >= TRIES;
         exchange.outcome = match outcome {
             Err(_) if exchange.repeat == Repeat::Never => Some(Err(Failure::Uncertain)),
             Err(_) if exchange.tries < self.tries && !is_absent => None,

@@ -1,18 +1,6 @@
 //! The state of a drive that needs no axis.
 
-use crate::{A3Client, Channel, Error, EvClient, Failure, Kind, VpvClient};
-
-/// Where a drive's motor is, and whether it has power.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct MotorStatus {
-    /// In the drive's own counts.
-    pub position: i32,
-    /// If its parameters tell.
-    pub counts_per_turn: Option<f64>,
-    /// Whether its power stage is on.
-    pub is_powered: bool,
-}
+use crate::{A3Client, Channel, Error, EvClient, Failure, Kind, MotorStatus, VpvClient};
 
 impl MotorStatus {
     /// Reads a drive, and leaves its settings as they are.

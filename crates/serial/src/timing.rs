@@ -9,7 +9,7 @@ const A3_SILENCE: Duration = Duration::from_millis(10);
 /// Modbus's silence above 19200 bit/s (EV manual, 7.4).
 const SHORTEST_SILENCE: Duration = Duration::from_micros(1750);
 /// An EV replies within this (manual, 7.4). A longer delay is the adapter's.
-pub(crate) const THINKING: Duration = Duration::from_millis(5);
+pub(crate) const REPLY_DELAY: Duration = Duration::from_millis(5);
 const BIT_RATES: [u32; 5] = [9600, 19_200, 38_400, 57_600, 115_200];
 const SAMPLES: usize = 15;
 
@@ -18,8 +18,8 @@ const SAMPLES: usize = 15;
 pub(crate) struct Load {
     /// Those of its longest routine frame and the reply.
     pub(crate) characters: usize,
-    pub(crate) frames_per_poll: f64,
-    pub(crate) frames_per_stop: f64,
+    /// From a measurement to the end of the stop that answers it.
+    pub(crate) frames_per_stop: u32,
     pub(crate) watchdog: Duration,
 }
 
@@ -53,7 +53,7 @@ impl Timing {
     fn delay(&self) -> Duration {
         let mut delays = Vec::from(self.delays.clone());
         delays.sort_unstable();
-        delays.get(delays.len().saturating_sub(1) / 2).copied().unwrap_or(THINKING)
+        delays.get(delays.len().saturating_sub(1) / 2).copied().unwrap_or(REPLY_DELAY)
     }
 
     /// The wait for a reply while other drives need the line. A USB adapter may add 16 ms to it.
@@ -90,8 +90,7 @@ impl Timing {
     /// How long a measurement and the stop that answers it may take, while all axes stop at once
     /// and one station falls silent.
     pub(crate) fn latency(&self, loads: &[Load]) -> Duration {
-        let frames =
-            |it: &Load| self.frame_time(it).mul_f64(it.frames_per_poll + it.frames_per_stop);
+        let frames = |it: &Load| self.frame_time(it) * it.frames_per_stop;
         let suspect = self.longest_frame(loads) + self.short_timeout();
         let retries = if loads.len() > 1 { 2 * suspect } else { Duration::ZERO };
         loads.iter().map(frames).sum::<Duration>() + self.long_timeout(shortest(loads)) + retries
@@ -111,7 +110,7 @@ impl Timing {
             };
             BIT_RATES.into_iter().find(|rate| *rate > self.settings.bit_rate && fits(&at(rate)))
         };
-        let prompt_delay = self.delay().min(THINKING + Duration::from_millis(1));
+        let prompt_delay = self.delay().min(REPLY_DELAY + Duration::from_millis(1));
         let prompt = Self { delays: [prompt_delay].into(), ..self.clone() };
         let timer = "set the USB adapter's latency timer to 1 ms \
                      (/sys/bus/usb-serial/devices/*/latency_timer)";

@@ -8,7 +8,7 @@ use std::time::Duration;
 /// Room for the longest frame, its echo and as much noise.
 const MOST_BYTES: usize = 2048;
 /// A line that is never silent for this long has another master, or a broken device.
-const LONGEST_BABBLE: Duration = Duration::from_millis(250);
+const LONGEST_NOISE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Wire {
     link: Box<dyn Link>,
@@ -29,7 +29,7 @@ impl Wire {
 
     /// Discards what arrives until `time`, and from then on until the line is silent.
     pub(crate) fn idle_until(&mut self, time: Instant) -> Result<(), Failure> {
-        let limit = time.max(self.quiet_since).max(self.now()) + LONGEST_BABBLE;
+        let limit = time.max(self.quiet_since).max(self.now()) + LONGEST_NOISE;
         while self.link.receive(&mut [0; 256], time.max(self.quiet_since + self.silence))? > 0 {
             self.quiet_since = self.quiet_since.max(self.now());
             if self.now() > limit {

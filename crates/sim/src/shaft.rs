@@ -24,6 +24,12 @@ pub(crate) struct Shaft {
     pub(crate) goal: Goal,
     pub(crate) rates: Rates,
     pub(crate) is_jammed: bool,
+    /// The shaft turns this many times as fast as the drive's ramp. The encoder shows the shaft.
+    pub(crate) speed_factor: f64,
+    /// Where the drive takes the motor to be, and the velocity that it reports.
+    pub(crate) ramp: Ramp,
+    /// The shaft's position less the ramp's.
+    slip: f64,
     /// Whether the last step reached the goal.
     pub(crate) is_there: bool,
     pub(crate) truth: AxisSnapshot,
@@ -34,10 +40,22 @@ impl Shaft {
         let truth =
             AxisSnapshot { position, lowest: position, highest: position, ..Default::default() };
         let rates = Rates::both(COASTING);
-        Self { goal: Goal::Coast, rates, is_jammed: false, is_there: true, truth }
+        Self {
+            goal: Goal::Coast,
+            rates,
+            is_jammed: false,
+            speed_factor: 1.0,
+            ramp: Ramp { position, velocity: 0.0 },
+            slip: 0.0,
+            is_there: true,
+            truth,
+        }
     }
 
     pub(crate) fn aim(&mut self, goal: Goal, acceleration: f64, deceleration: f64) {
+        if !matches!((self.goal, goal), (Goal::Jump(_), Goal::Jump(_))) {
+            (self.ramp.position, self.slip) = (self.truth.position, 0.0);
+        }
         (self.goal, self.rates, self.is_there) =
             (goal, Rates { acceleration, deceleration }, false);
     }
@@ -57,8 +75,7 @@ impl Shaft {
     /// Returns the index pulse that it passed, if any. There is one at every whole turn.
     pub(crate) fn step(&mut self, time: f64) -> Option<f64> {
         let truth = &mut self.truth;
-        let before = Ramp { position: truth.position, velocity: truth.velocity };
-        let mut ramp = before;
+        let (before, mut ramp) = (self.ramp, self.ramp);
         self.is_there = match self.goal {
             Goal::Coast => ramp.run_at(0.0, Rates::both(COASTING), time),
             Goal::Run(velocity) => ramp.run_at(velocity, self.rates, time),
@@ -77,6 +94,13 @@ impl Shaft {
         if self.is_jammed && ramp != before {
             (ramp, self.is_there) = (Ramp { velocity: 0.0, ..before }, false);
         }
+        self.slip += (self.speed_factor - 1.0) * (ramp.position - before.position);
+        self.ramp = ramp;
+        let before = Ramp { position: truth.position, velocity: truth.velocity };
+        let ramp = Ramp {
+            position: ramp.position + self.slip,
+            velocity: ramp.velocity * self.speed_factor,
+        };
         let acceleration = (ramp.velocity - before.velocity) / time;
         (truth.position, truth.velocity, truth.torque) = (ramp.position, ramp.velocity, 0.0);
         truth.lowest = truth.lowest.min(ramp.position);

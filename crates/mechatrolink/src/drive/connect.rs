@@ -76,7 +76,7 @@ impl HiwinDrive {
 
     /// Each connection would restart the drive or write its flash again, if that were allowed.
     fn check_start_up_write(&self, id: ParameterId, value: i32) -> Result<(), Failure> {
-        parameters::check(Query::Write(id, value), false)?;
+        super::query::check(Query::Write(id, value), false)?;
         let why = match () {
             _ if parameters::is_command(id) => {
                 "takes 3200h, 3215h and 3216h only as requests, not at every start"

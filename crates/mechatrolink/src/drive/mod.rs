@@ -64,6 +64,10 @@ pub struct DriveOptions {
     pub store_timeout: Option<Duration>,
     /// How long it may take to enable, to stop, to disable or to reset.
     pub power_timeout: Option<Duration>,
+    /// How long its brake takes to open.
+    pub brake_release_delay: Option<Duration>,
+    /// How long its brake takes to close.
+    pub brake_engage_delay: Option<Duration>,
     /// What each connection writes.
     pub start_up_writes: Vec<Query>,
 }
@@ -89,6 +93,8 @@ pub struct HiwinDrive {
     first_counts_per_turn: Option<f64>,
     step: Step,
     entered_at: Duration,
+    /// Until then, its brake opens or closes.
+    brake_moves_until: Duration,
     request: Option<Request>,
     motion: Motion,
     watch: TaskWatch,
@@ -98,7 +104,7 @@ pub struct HiwinDrive {
     signals: Signals,
     /// APOS, which wraps, and when it was taken.
     count: Option<(i32, Duration)>,
-    has_doubted: bool,
+    has_rejected_position: bool,
     feedback: Feedback,
 }
 
@@ -119,6 +125,7 @@ impl HiwinDrive {
             first_counts_per_turn: None,
             step: Step::Idle,
             entered_at: Duration::ZERO,
+            brake_moves_until: Duration::ZERO,
             request: None,
             motion: Motion::default(),
             watch: TaskWatch::default(),
@@ -127,7 +134,7 @@ impl HiwinDrive {
             status: Status::empty(),
             signals: Signals::empty(),
             count: None,
-            has_doubted: false,
+            has_rejected_position: false,
             feedback: Feedback::default(),
         };
         drive.start_connecting();
@@ -238,8 +245,9 @@ impl HiwinDrive {
         let [Some(count), Some(velocity), torque] = monitors.map(|it| response.monitor(it)) else {
             return;
         };
-        self.has_doubted = !self.has_doubted && !self.is_plausible(count, velocity.into());
-        if self.has_doubted || !self.status.contains(Status::POSITION_VALID) {
+        self.has_rejected_position =
+            !self.has_rejected_position && !self.is_plausible(count, velocity.into());
+        if self.has_rejected_position || !self.status.contains(Status::POSITION_VALID) {
             return;
         }
         let (feedback, signals) = (&mut self.feedback, self.signals);

@@ -1,6 +1,5 @@
 //! What the master reads of a drive, and the parameters that need care (manual, 7).
 
-use super::{Failure, Query};
 use crate::{Command, ParameterId};
 
 const HIWIN: u32 = 0x0A8D;
@@ -82,17 +81,4 @@ impl DriveData {
 /// Whether a write to it clears the multi-turn data, restarts the drive, or saves to its flash.
 pub(super) fn is_command(id: ParameterId) -> bool {
     matches!(id.number, CLEAR_MULTI_TURN | RESTART | SAVE)
-}
-
-/// Refuses what the manual forbids, and what would upset a drive that `is_on`.
-pub(super) fn check(query: Query, is_on: bool) -> Result<(), Failure> {
-    match (query.parameter(), query) {
-        (Some(ParameterId { number: 0x3002..=0x3055, .. }), _) => {
-            Err(Failure::Invalid("must not be asked for 3002h to 3055h"))
-        }
-        (_, Query::Write(id, _)) if is_on && is_command(id) => Err(Failure::Invalid(
-            "takes 3200h, 3215h and 3216h only with the servo off; disable the axis",
-        )),
-        _ => Ok(()),
-    }
 }

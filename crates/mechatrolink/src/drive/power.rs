@@ -28,6 +28,7 @@ pub(super) enum Step {
 impl HiwinDrive {
     pub(super) fn power(&self) -> Power {
         match (self.request, self.step) {
+            _ if self.time < self.brake_moves_until => Power::Changing,
             (None, Step::Idle) => Power::Disabled,
             (None | Some(Request::ResetFault), Step::On) => Power::Enabled,
             _ => Power::Changing,
@@ -45,6 +46,11 @@ impl HiwinDrive {
             Step::Clearing => Command::ClearAlarms { history: false },
             Step::Synchronising => Command::Synchronise,
         });
+    }
+
+    fn enter_after_brake(&mut self, step: Step, delay: Option<Duration>) {
+        self.brake_moves_until = self.time.saturating_add(delay.unwrap_or_default());
+        self.enter(step);
     }
 
     pub(super) fn start_request(&mut self) {
@@ -120,11 +126,15 @@ impl HiwinDrive {
             }
             (Step::Clearing | Step::Synchronising, Some(_)) => self.enter(Step::Checking),
             (Step::Checking, Some(_)) => self.step = Step::Idle,
-            (Step::Enabling, Some(Ok(()))) if is_on => self.enter(Step::On),
+            (Step::Enabling, Some(Ok(()))) if is_on => {
+                self.enter_after_brake(Step::On, self.options.brake_release_delay)
+            }
             (Step::Stopping, Some(Ok(()))) if self.watch.is_at_speed(&self.feedback, 0.0) => {
                 self.enter(Step::Idle)
             }
-            (Step::Disabling, Some(Ok(()))) if !is_on => self.enter(Step::Idle),
+            (Step::Disabling, Some(Ok(()))) if !is_on => {
+                self.enter_after_brake(Step::Idle, self.options.brake_engage_delay)
+            }
             (Step::Enabling | Step::Stopping, Some(Err(alarm))) => {
                 self.fail(alarm.words(), Step::Disabling)
             }

@@ -35,7 +35,7 @@ impl Answer {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Way {
+enum Stage {
     /// It has yet to be turned into commands.
     New,
     Waiting,
@@ -45,7 +45,7 @@ enum Way {
 
 #[derive(Debug, Default)]
 pub(super) struct Queries {
-    active: Option<(Query, Way)>,
+    active: Option<(Query, Stage)>,
     /// What follows it as part of the same question.
     rest: heapless::Deque<Query, 3>,
     deadline: Duration,
@@ -54,7 +54,7 @@ pub(super) struct Queries {
 
 impl Queries {
     pub(super) fn holds_main_command(&self) -> bool {
-        matches!(self.active, Some((_, Way::Main)))
+        matches!(self.active, Some((_, Stage::Main)))
     }
 }
 
@@ -72,6 +72,19 @@ impl Query {
     }
 }
 
+/// Refuses what the manual forbids, and what would upset a drive that `is_on`.
+pub(super) fn check(query: Query, is_on: bool) -> Result<(), Failure> {
+    match (query.parameter(), query) {
+        (Some(ParameterId { number: 0x3002..=0x3055, .. }), _) => {
+            Err(Failure::Invalid("must not be asked for 3002h to 3055h"))
+        }
+        (_, Query::Write(id, _)) if is_on && parameters::is_command(id) => Err(Failure::Invalid(
+            "takes 3200h, 3215h and 3216h only with the servo off; disable the axis",
+        )),
+        _ => Ok(()),
+    }
+}
+
 impl HiwinDrive {
     /// Starts a query, which ends in bounded time. Ask one at a time.
     pub fn ask(&mut self, query: Query) {
@@ -81,9 +94,9 @@ impl HiwinDrive {
             self.options.store_timeout.filter(|_| is_save).unwrap_or(self.reply_timeout());
         self.queries =
             Queries { deadline: self.time.saturating_add(timeout), ..Queries::default() };
-        match parameters::check(query, is_on).err().or(self.failure) {
+        match check(query, is_on).err().or(self.failure) {
             Some(failure) => self.queries.outcome = Some(Err(failure)),
-            None => self.queries.active = Some((query, Way::New)),
+            None => self.queries.active = Some((query, Stage::New)),
         }
     }
 
@@ -99,7 +112,7 @@ impl HiwinDrive {
             }
             _ => (query, &[]),
         };
-        self.queries.active = Some((first, Way::Waiting));
+        self.queries.active = Some((first, Stage::Waiting));
         rest.iter().for_each(|&next| _ = self.queries.rest.push_back(next));
     }
 
@@ -109,18 +122,18 @@ impl HiwinDrive {
     }
 
     pub(super) fn start_query(&mut self) {
-        if let Some((query, Way::New)) = self.queries.active {
+        if let Some((query, Stage::New)) = self.queries.active {
             self.expand(query);
         }
-        let Some((query, Way::Waiting)) = self.queries.active else { return };
+        let Some((query, Stage::Waiting)) = self.queries.active else { return };
         match (self.step, self.size) {
             (Step::Idle, _) if self.session.outcome().is_some() => {
                 self.session.issue(query.subcommand().as_main());
-                self.queries.active = Some((query, Way::Main));
+                self.queries.active = Some((query, Stage::Main));
             }
             (Step::On, PayloadSize::Long) if self.session.sub_outcome().is_some() => {
                 self.session.issue_subcommand(query.subcommand());
-                self.queries.active = Some((query, Way::Sub));
+                self.queries.active = Some((query, Stage::Sub));
             }
             (Step::On, PayloadSize::Short) => self.fail_query(Failure::Invalid(
                 "has no room for this beside its motion; disable the axis, or switch to 48 bytes",
@@ -131,16 +144,16 @@ impl HiwinDrive {
 
     /// Fails if the drive is stuck in a main command.
     pub(super) fn watch_query(&mut self) -> Result<(), Failure> {
-        let Some((query, way)) = self.queries.active else { return Ok(()) };
+        let Some((query, stage)) = self.queries.active else { return Ok(()) };
         let code = query.subcommand().as_main().code();
-        let ended = self.session.response().and_then(|response| match way {
-            Way::New | Way::Waiting => None,
-            Way::Main => Some((self.session.outcome()?, response.data())),
-            Way::Sub => Some((self.session.sub_outcome()?, response.sub_data())),
+        let ended = self.session.response().and_then(|response| match stage {
+            Stage::New | Stage::Waiting => None,
+            Stage::Main => Some((self.session.outcome()?, response.data())),
+            Stage::Sub => Some((self.session.sub_outcome()?, response.sub_data())),
         });
         let outcome = match (ended, query.parameter()) {
             (None, _) if self.time <= self.queries.deadline => return Ok(()),
-            (None, _) if way == Way::Main => return Err(Failure::Timeout(code)),
+            (None, _) if stage == Stage::Main => return Err(Failure::Timeout(code)),
             (None, _) => Err(Failure::Timeout(code)),
             (Some((Err(alarm @ CommandAlarm::INVALID_DATA), _)), Some(id)) => {
                 Err(Failure::ParameterRefused(id.number, alarm))
@@ -179,7 +192,7 @@ impl HiwinDrive {
             }
             _ => self.queries.rest.pop_front(),
         };
-        self.queries.active = next.map(|next| (next, Way::Waiting));
+        self.queries.active = next.map(|next| (next, Stage::Waiting));
         self.queries.outcome = next.is_none().then_some(outcome);
     }
 }

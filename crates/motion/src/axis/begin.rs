@@ -90,7 +90,8 @@ impl Axis {
         let (demand, most) = (self.demand(), self.limits().bounds());
         let stays_within_limits = |deceleration: &f64| {
             let speed = demand.velocity.abs() + demand.acceleration.powi(2) / most.jerk;
-            let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + MARGIN;
+            let delay = MARGIN + self.capabilities.latency + self.estimator.age();
+            let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + delay;
             let end = demand.position + (speed * time).copysign(demand.velocity);
             *deceleration == most.acceleration || self.check_target(end).is_ok()
         };

@@ -46,7 +46,8 @@ impl Axis {
             return Err(ConfigError::OutOfRange("maximum velocity"));
         }
         let (latency, turn) = (capabilities.latency, self.config.units.per_turn);
-        let sampling = Sampling { period, latency, count: 1.0 / counts, turn };
+        let hardest_ramp = capabilities.hardest_ramp / counts;
+        let sampling = Sampling { period, latency, count: 1.0 / counts, turn, hardest_ramp };
         self.reference.set_scale(counts, self.config.direction);
         self.estimator.attach(sampling);
         self.generator.attach(period, resting_mode(modes));

@@ -90,12 +90,15 @@ struct Sampling {
     count: f64,
     /// One turn of the motor, in the axis's units.
     turn: f64,
+    /// The drive softens any harder ramp to this, in the axis's units.
+    hardest_ramp: f64,
 }
 
 #[cfg(test)]
 impl Sampling {
     /// An axis in turns, of 10,000 counts each, on a cycle of 1 ms.
-    const USUAL: Self = Self { period: 1e-3, latency: 0.0, count: 1e-4, turn: 1.0 };
+    const USUAL: Self =
+        Self { period: 1e-3, latency: 0.0, count: 1e-4, turn: 1.0, hardest_ramp: f64::INFINITY };
 }
 
 impl Axis {

@@ -206,6 +206,7 @@ impl Drive for Cia402Drive {
         let levels = self.registers.get(Register::Inputs) ^ self.free_limit_levels.unwrap_or(usual);
         let inputs = DigitalInputs::from_bits_retain(levels as u32);
         Feedback {
+            is_commanded_directly: false,
             is_fresh: self.is_fresh,
             power: match logic.is_enabled() {
                 true => Power::Enabled,

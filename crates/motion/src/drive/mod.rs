@@ -51,12 +51,14 @@ pub struct Capabilities {
     features: u8,
     /// Seconds.
     pub(crate) latency: f64,
+    /// Counts per second squared.
+    pub(crate) hardest_ramp: f64,
 }
 
 impl Capabilities {
     /// A drive with so many counts in a turn of its motor, and the equivalents of these modes.
     pub fn new(counts_per_turn: f64, modes: SupportedModes) -> Self {
-        Self { counts_per_turn, modes, features: 0, latency: 0.0 }
+        Self { counts_per_turn, modes, features: 0, latency: 0.0, hardest_ramp: f64::INFINITY }
     }
 
     /// Adds a feature.
@@ -75,6 +77,13 @@ impl Capabilities {
     #[must_use]
     pub fn with_latency(self, latency: Duration) -> Self {
         Self { latency: latency.as_secs_f64(), ..self }
+    }
+
+    /// For a drive that softens any harder ramp to so many counts per second squared.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_hardest_ramp(self, hardest_ramp: f64) -> Self {
+        Self { hardest_ramp, ..self }
     }
 
     /// The drive's position units in one turn of its motor.
@@ -141,6 +150,9 @@ pub struct Feedback {
     pub is_holding_back: bool,
     /// Whether it is enabled, but has let go of the motor for a change of mode.
     pub is_without_torque: bool,
+    /// Whether the user may have started a motion past the axis, since the axis's last order.
+    #[doc(hidden)]
+    pub is_commanded_directly: bool,
     /// Its present warning.
     pub warning: Option<crate::Warning>,
     /// The least torque limit that the drive is known to apply now, in percent of rated torque.

@@ -2,8 +2,9 @@
 
 use super::AbsolutePosition;
 use crate::channel::{DEFAULT_WATCHDOG, Priority};
-use crate::modbus::Access;
-use crate::parameter::{self, Memory, join, naming, split};
+use crate::modbus_client::Access;
+use crate::parameter::{self, Memory, naming};
+use crate::words::{join, split};
 use crate::{Channel, Error, Failure};
 use servobus_drives::{ASDA_A3, Parameter};
 
@@ -77,6 +78,10 @@ impl A3Client {
         self.set(AUXILIARY, &[SPARE_EEPROM]).await
     }
 
+    pub(super) fn has_axis(&self) -> bool {
+        self.channel.borrowed(|it| it.original(AUXILIARY)).is_some()
+    }
+
     /// Puts P2.030 back, so that edits on the panel are stored again if they were before.
     pub(super) async fn restore_auxiliary(&self, found: u16) -> Result<(), Error> {
         let code = if matches!(found, 0 | SPARE_EEPROM) { found } else { USE_EEPROM };
@@ -85,7 +90,7 @@ impl A3Client {
 
     /// Writes a parameter that the EEPROM has a place for, and leaves P2.030 as it was.
     async fn set_in(&self, memory: Memory, address: u16, words: &[u16]) -> Result<(), Error> {
-        let has_axis = self.channel.original(AUXILIARY).is_some();
+        let has_axis = self.has_axis();
         let found = if has_axis { SPARE_EEPROM } else { self.channel.read_word(AUXILIARY).await? };
         let (is_stored, is_once) =
             (memory == Memory::Persistent, NOT_REPEATABLE.contains(&address));
@@ -100,10 +105,10 @@ impl A3Client {
         let restored = self.restore_auxiliary(found).await;
         usual.map(|usual| self.channel.set_priority(usual));
         outcome?;
-        self.channel.adopt(address, words);
-        self.channel.loans(|loans| match is_stored || is_once {
-            true => loans.unsaved.remove(&address),
-            false => loans.unsaved.insert(address, words.to_vec()),
+        self.channel.borrowed(|it| it.keep(address, words));
+        self.channel.borrowed(|it| match is_stored || is_once || !has_axis {
+            true => it.unsaved.remove(&address),
+            false => it.unsaved.insert(address, words.to_vec()),
         });
         // The drive may have left the line, or restarted.
         if is_once { Ok(()) } else { restored }
@@ -141,11 +146,11 @@ impl A3Client {
     /// P2.030 = 8 would store what an axis has borrowed. So beside an axis, only what has been
     /// written through this line is stored.
     pub async fn save(&self) -> Result<(), Error> {
-        let Some(unsaved) = self.channel.loans(|loans| loans.unsaved.clone()) else {
+        if !self.has_axis() {
             let access = Access { is_stored: true, ..Access::ONCE };
             return self.channel.write_words(AUXILIARY, &[SAVE_ALL], access).await;
-        };
-        for (address, words) in unsaved {
+        }
+        for (address, words) in self.channel.borrowed(|it| it.unsaved.clone()) {
             self.set_in(Memory::Persistent, address, &words).await?;
         }
         Ok(())
@@ -159,8 +164,10 @@ impl A3Client {
             true => self.set(source, &[code]).await,
             false => self.set_in(Memory::Volatile, source, &[code]).await,
         };
-        let (found, original) =
-            (self.channel.read_word(source).await?, self.channel.original(source));
+        let (found, original) = (
+            self.channel.read_word(source).await?,
+            self.channel.borrowed(|it| it.original(source)),
+        );
         if found == code as u16 {
             return Ok(self.get(display).await? as i32);
         }
@@ -168,8 +175,8 @@ impl A3Client {
         let value = self.get(display).await;
         let restored = select(found).await;
         // Neither write was the user's.
-        self.channel.adopt(source, original.as_slice());
-        self.channel.loans(|loans| loans.unsaved.remove(&source));
+        self.channel.borrowed(|it| it.keep(source, original.as_slice()));
+        self.channel.borrowed(|it| it.unsaved.remove(&source));
         restored.and(value).map(|value| value as i32)
     }
 
@@ -217,6 +224,7 @@ impl A3Client {
     }
 
     pub async fn arm_watchdog(&self) -> Result<(), Error> {
+        self.channel.note_direct_command();
         self.spare_eeprom().await?;
         // Without P3.003 = 1, the drive only warns and keeps running.
         self.set(p(3, 3), &[1, 0, self.watchdog_seconds().await?, 0]).await

@@ -2,10 +2,10 @@
 
 use super::client::{AUXILIARY, INPUT_SOURCES, INPUTS, Input, JOG, TRIGGER, p, pairs};
 use super::{A3Client, homing};
-use crate::axis::{Counter, Sample};
-use crate::parameter::split;
+use crate::measurement::{Counter, Sample};
 use crate::timing::Load;
-use crate::{Channel, Error, Failure, MotorStatus};
+use crate::words::split;
+use crate::{Channel, DriveOptions, Error, Failure, MotorStatus};
 use servobus_motion::drive::{Capabilities, Task};
 use servobus_motion::{Feature, Mode};
 use std::time::Duration;
@@ -29,6 +29,7 @@ const LIMIT_FUNCTIONS: u16 = p(1, 2);
 const LIMITS_TORQUE: u16 = 0x10;
 const TORQUE_LIMITS: u16 = p(1, 12);
 const HIGHEST_TORQUE_PERCENT: f64 = 400.0;
+const BRAKE_RELEASE_DELAY: u16 = p(1, 42);
 
 /// What an axis changes in RAM and puts back at the end, with the number of words.
 const BORROWED: [(u16, u8); 10] = [
@@ -98,7 +99,11 @@ impl A3Client {
 
     /// Writes borrowed registers, unless they hold these words.
     async fn update(&self, address: u16, words: &[u16]) -> Result<(), Error> {
-        if self.channel.holds(address, words) { Ok(()) } else { self.set(address, words).await }
+        if self.channel.borrowed(|it| it.holds(address, words)) {
+            Ok(())
+        } else {
+            self.set(address, words).await
+        }
     }
 }
 
@@ -177,7 +182,7 @@ impl A3Servo {
             self.torque_inputs = Some(TorqueInputs { internal, switch });
             capabilities = capabilities.with(Feature::TorqueLimit);
         }
-        if channel.original(AUXILIARY).is_none() {
+        if !drive.has_axis() {
             let (sources, inputs) =
                 (channel.read_word(INPUT_SOURCES).await?, channel.read_word(INPUTS).await?);
             self.found_inputs = (!servo_on.is_on(inputs)).then_some([sources, inputs & sources]);
@@ -187,10 +192,13 @@ impl A3Servo {
         }
         self.map_monitors().await?;
         self.counter.restart();
+        let brake = Duration::from_millis(channel.read_word(BRAKE_RELEASE_DELAY).await?.into());
+        let brake_release_delay = channel.options().brake_release_delay.or(Some(brake));
+        let options = DriveOptions { brake_release_delay, ..channel.options() };
+        channel.shared().options.insert(channel.station, options);
         let load = Load {
             characters: channel.framing.length(6) + channel.framing.length(23),
-            frames_per_poll: 1.5,
-            frames_per_stop: 3.0,
+            frames_per_stop: 4,
             watchdog: Duration::from_secs(drive.watchdog_seconds().await?.into()),
         };
         Ok((capabilities, load))
@@ -271,10 +279,10 @@ impl A3Servo {
 
     pub(crate) async fn release(&mut self) -> Result<(), Error> {
         let (drive, channel) = (&self.drive, &self.drive.channel);
-        let Some(auxiliary) = channel.original(AUXILIARY) else { return Ok(()) };
+        let Some(auxiliary) = channel.borrowed(|it| it.original(AUXILIARY)) else { return Ok(()) };
         drive.spare_eeprom().await?;
         for (address, count) in BORROWED {
-            if let Some(words) = channel.owed(address, count) {
+            if let Some(words) = channel.borrowed(|it| it.to_restore(address, count)) {
                 drive.set(address, &words).await?;
             }
         }

@@ -28,14 +28,14 @@ pub struct SerialDrive {
     pub(super) report: Report,
     pub(super) outbox: Producer<Orders>,
     pub(super) inbox: Consumer<Report>,
-    pub(super) pulse: Arc<AtomicU32>,
+    pub(super) heartbeat: Arc<AtomicU32>,
 }
 
 impl SerialDrive {
     /// Passes on the orders and takes in what has been reported by `now`. Call it in every cycle:
     /// after a watchdog's time without a call, the worker stops the drive.
     pub fn update(&mut self, now: Instant) {
-        self.pulse.fetch_add(1, Relaxed);
+        self.heartbeat.fetch_add(1, Relaxed);
         self.has_unsent = self.has_unsent && self.outbox.push(self.orders).is_err();
         let mut is_fresh = false;
         // A simulated line may have run ahead of the cycle.
@@ -69,10 +69,12 @@ impl Drive for SerialDrive {
         if power.after(self.report.power).is_some() && !is_needless {
             (feedback.power, feedback.error) = (Power::Changing, None);
         }
-        if task.after(self.report.task).is_some() {
+        let is_under_way = task.after(self.report.task).is_some();
+        if is_under_way {
             feedback.progress = Progress::Running;
         }
-        feedback.mode = match task.order {
+        // From the mode, the guard knows when the drive's ramp begins.
+        feedback.mode = match task.order.filter(|_| !is_under_way) {
             Some(Task::Move { .. }) => Some(Mode::ProfilePosition),
             Some(Task::Run { .. }) => Some(Mode::ProfileVelocity),
             Some(Task::Home { .. }) => Some(Mode::Homing),

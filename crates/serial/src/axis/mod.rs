@@ -2,13 +2,12 @@
 //! talks on a thread of its own. Two bounded queues join them.
 
 mod drive;
-mod member;
+mod jobs;
 mod servo;
 mod supervisor;
 mod worker;
 
 pub use drive::{Contact, SerialDrive};
-pub(crate) use servo::{Counter, Sample};
 pub use supervisor::StartUp;
 pub use worker::{AttachError, Worker};
 

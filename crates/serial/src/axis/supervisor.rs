@@ -1,8 +1,9 @@
 //! One drive's power state, its task and its contact, whatever its kind.
 
+use super::Contact;
 use super::servo::Servo;
-use super::{Contact, Sample};
 use crate::channel::{DEFAULT_WATCHDOG, Priority};
+use crate::measurement::Sample;
 use crate::timing::Load;
 use crate::{Channel, Error, Failure, Operation};
 use servobus_drives::Model;
@@ -51,6 +52,10 @@ pub(super) struct Supervisor {
     contact: Contact,
     /// Whether the drive may have torque that it got from us.
     is_engaged: bool,
+    /// Whether a trip has yet to reach the drive.
+    owes_stop: bool,
+    /// Until then, its brake opens or closes.
+    brake_moves_until: Instant,
 }
 
 /// The axis gets the reason, and the log the station and the register.
@@ -63,6 +68,10 @@ fn report(error: Error) -> AxisError {
         Failure::Invalid(why) => AxisError::Invalid(why),
         _ => AxisError::Uncertain,
     }
+}
+
+pub(super) fn is_stop(task: Task) -> bool {
+    matches!(task, Task::Halt { .. } | Task::Run { velocity: 0.0, .. })
 }
 
 impl Supervisor {
@@ -88,6 +97,8 @@ impl Supervisor {
             has_missed: false,
             contact: Contact::default(),
             is_engaged: false,
+            owes_stop: false,
+            brake_moves_until: Instant::default(),
         }
     }
 
@@ -102,6 +113,7 @@ impl Supervisor {
     pub(super) fn feedback(&self) -> Feedback {
         let mut feedback = Feedback::default();
         feedback.power = match self.phase {
+            _ if self.channel.now() < self.brake_moves_until => Power::Changing,
             Phase::Off => Power::Disabled,
             Phase::Awaiting(..) => Power::Changing,
             Phase::On => Power::Enabled,
@@ -112,6 +124,9 @@ impl Supervisor {
         feedback.torque_limit_percent = self.torque_percent;
         feedback.following_error = self.sample.following_error;
         feedback.limit_switches = self.sample.limit_switches;
+        // A VPV moves only by its control bits, which may be wired.
+        feedback.is_commanded_directly = matches!(self.servo, Servo::Vpv(_))
+            || self.channel.shared().commanded_directly.contains(&self.channel.station);
         feedback
     }
 
@@ -152,6 +167,9 @@ impl Supervisor {
         if let Some(task) = task {
             self.start(task).await;
         }
+        if task.is_some() || request == Some(Request::Enable) {
+            self.channel.shared().commanded_directly.remove(&self.channel.station);
+        }
     }
 
     async fn request(&mut self, request: Request) {
@@ -179,8 +197,8 @@ impl Supervisor {
 
     /// Limits are written anew each time: the drive's RAM may not be as we left it.
     async fn enable(&mut self) -> Result<(), Error> {
-        self.is_engaged = true;
-        self.channel.doubt_loans();
+        (self.is_engaged, self.owes_stop) = (true, false);
+        self.channel.borrowed(|it| it.invalidate());
         self.servo.prepare().await?;
         if let Some(percent) = self.torque_percent {
             self.servo.limit_torque(percent).await?;
@@ -198,11 +216,16 @@ impl Supervisor {
     pub(super) async fn trip(&mut self, error: AxisError) {
         self.error.get_or_insert(error);
         self.abandon();
+        self.send_stop().await;
+    }
+
+    async fn send_stop(&mut self) {
         self.channel.set_priority(Priority::Stop);
         let mut outcome = self.servo.quick_stop().await;
         if !self.sample.is_powered {
             outcome = self.servo.disable().await;
         }
+        self.owes_stop = outcome.is_err_and(|error| error.is_unanswered());
         outcome.unwrap_or_else(|error| log::warn!("{error}"));
     }
 
@@ -216,10 +239,10 @@ impl Supervisor {
         }
     }
 
-    /// Any task but a halt gives way to a stop, which then takes its place.
+    /// Any other task gives way to a stop, which then takes its place.
     async fn start(&mut self, task: Task) {
         let outcome = match (self.phase, task) {
-            (Phase::On, Task::Halt { .. }) => self.servo.start(task).await.map_err(report),
+            (Phase::On, _) if is_stop(task) => self.servo.start(task).await.map_err(report),
             (Phase::On, _) => match self.channel.unless_interrupted(self.servo.start(task)).await {
                 Some(outcome) => outcome.map_err(report),
                 None => Err(AxisError::Aborted),
@@ -281,7 +304,11 @@ impl Supervisor {
     }
 
     async fn watch_power(&mut self) -> Result<(), Error> {
-        let is_powered = self.sample.is_powered;
+        // Our polls keep its watchdog from doing so.
+        if self.owes_stop {
+            self.send_stop().await;
+        }
+        let (is_powered, options) = (self.sample.is_powered, self.channel.options());
         let fault = |code| AxisError::Fault { alarm: self.model.alarm(code), code: Some(code) };
         match (self.phase, self.sample.alarm.map(fault)) {
             (Phase::Off, fault) => self.error = self.error.or(fault),
@@ -292,9 +319,13 @@ impl Supervisor {
                 return Err(Failure::Declined(LOST_POWER).of(self.channel.station, "the axis"));
             }
             (Phase::On, None) => {}
-            (Phase::Awaiting(Request::Enable, _), None) if is_powered => self.phase = Phase::On,
+            (Phase::Awaiting(Request::Enable, _), None) if is_powered => {
+                self.phase = Phase::On;
+                self.await_brake(options.brake_release_delay);
+            }
             (Phase::Awaiting(Request::Disable, _), _) if !is_powered => {
                 (self.phase, self.is_engaged) = (Phase::Off, false);
+                self.await_brake(options.brake_engage_delay);
             }
             (Phase::Awaiting(Request::QuickStop, _), _) if !is_powered || self.is_at_rest() => {
                 self.phase = Phase::Off;
@@ -309,14 +340,16 @@ impl Supervisor {
         Ok(())
     }
 
+    fn await_brake(&mut self, delay: Option<Duration>) {
+        self.brake_moves_until = self.channel.now() + delay.unwrap_or_default();
+    }
+
     /// The drive may still hear us, so it is told to stop. One without torque is also disabled,
     /// or it would take up again when its main power returns.
     async fn lose(&mut self, error: Error) {
         self.contact.lost = Some(error);
         if self.is_engaged {
-            let earlier = self.error;
-            self.trip(AxisError::Unreachable).await;
-            self.error = earlier;
+            self.send_stop().await;
         }
         self.abandon();
     }
@@ -335,8 +368,8 @@ impl Supervisor {
                 _ if self.is_engaged => self.servo.disable().await?,
                 _ => {}
             }
-            self.is_engaged = false;
-            self.channel.doubt_loans();
+            (self.is_engaged, self.owes_stop) = (false, false);
+            self.channel.borrowed(|it| it.invalidate());
         }
         if let Some(start_up) = &self.start_up {
             start_up(self.channel.clone()).finish().await?;

@@ -1,6 +1,6 @@
 //! Runs the axes of a line, and other operations beside them, a frame at a time.
 
-use super::member::Member;
+use super::jobs::AxisJobs;
 use super::servo::Servo;
 use super::supervisor::Supervisor;
 use super::{SerialDrive, StartUp};
@@ -25,14 +25,14 @@ pub enum AttachError {
 /// free to wait.
 pub struct Worker {
     line: Line,
-    members: Vec<Member>,
+    axes: Vec<AxisJobs>,
     start_ups: BTreeMap<Station, StartUp>,
 }
 
 impl Worker {
     /// A worker without axes.
     pub fn new(line: Line) -> Self {
-        Self { line, members: Vec::new(), start_ups: BTreeMap::new() }
+        Self { line, axes: Vec::new(), start_ups: BTreeMap::new() }
     }
 
     /// The line, for its time, its counters and new channels.
@@ -42,7 +42,7 @@ impl Worker {
 
     /// Whether it has axes to serve.
     pub fn is_attached(&self) -> bool {
-        !self.members.is_empty()
+        !self.axes.is_empty()
     }
 
     /// The timeout for the drives, and for the controller's cycle, in place of one second.
@@ -79,17 +79,17 @@ impl Worker {
             let (servo, model) = servo.zip(kind.model()).ok_or(unknown)?;
             let supervisor =
                 Supervisor::new(channel.clone(), servo, model, start_ups.remove(&station));
-            let (member, drive) = Member::new(channel, supervisor);
-            self.members.push(member);
+            let (jobs, drive) = AxisJobs::new(channel, supervisor);
+            self.axes.push(jobs);
             drives.push(drive);
         }
-        for index in 0..self.members.len() {
-            while self.members[index].connected().transpose()?.is_none() {
+        for index in 0..self.axes.len() {
+            while self.axes[index].connected().transpose()?.is_none() {
                 self.step();
             }
         }
         let (capabilities, loads): (Vec<_>, Vec<_>) =
-            self.members.iter().filter_map(|it| it.found).unzip();
+            self.axes.iter().filter_map(|it| it.found).unzip();
         let scheduler = &mut self.line.scheduler;
         scheduler.timing.check(&loads).map_err(AttachError::TooSlow)?;
         let latency = scheduler.timing.latency(&loads);
@@ -104,13 +104,13 @@ impl Worker {
     /// Stops and disables what was enabled, puts back what was borrowed, and forgets the axes.
     /// Returns the first error.
     pub fn detach(&mut self) -> Result<(), Error> {
-        self.members.iter_mut().for_each(|member| member.must_finish = true);
-        while self.members.iter().any(|member| member.finished().is_none()) {
+        self.axes.iter_mut().for_each(|jobs| jobs.must_finish = true);
+        while self.axes.iter().any(|jobs| jobs.finished().is_none()) {
             self.step();
         }
         self.line.scheduler.loads.clear();
-        lock(&self.line.scheduler.shared).loans.clear();
-        let outcomes: Vec<_> = self.members.drain(..).filter_map(|it| it.finished()).collect();
+        lock(&self.line.scheduler.shared).borrowed.clear();
+        let outcomes: Vec<_> = self.axes.drain(..).filter_map(|it| it.finished()).collect();
         outcomes.into_iter().collect()
     }
 
@@ -122,9 +122,9 @@ impl Worker {
     /// The same, with the frames of other operations to choose from.
     pub fn step_with<'a>(&mut self, others: impl IntoIterator<Item = &'a Channel>) {
         lock(&self.line.scheduler.shared).now = self.line.now();
-        self.members.iter_mut().for_each(Member::advance);
+        self.axes.iter_mut().for_each(AxisJobs::advance);
         let mut channels: Vec<_> = others.into_iter().collect();
-        channels.extend(self.members.iter().map(|member| &member.channel));
+        channels.extend(self.axes.iter().map(|jobs| &jobs.channel));
         self.line.scheduler.serve(&channels);
     }
 

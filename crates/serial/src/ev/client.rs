@@ -1,8 +1,9 @@
 //! The operations behind [`Ev`](crate::Ev), whose methods describe them.
 
 use super::EvStatus;
-use crate::modbus::{Access, Framing, LiteCommand, LiteFields, LiteOrder, LiteReply};
+use crate::modbus::{Framing, LiteCommand, LiteFields, LiteOrder, LiteReply};
 use crate::modbus::{MultiCommand, MultiOrder, MultiReply, PositionFormat};
+use crate::modbus_client::Access;
 use crate::parameter::{self, Memory, naming};
 use crate::{Channel, Error, Failure, Station};
 use servobus_drives::{Parameter, TRUMMAN_EV};
@@ -106,7 +107,7 @@ impl EvClient {
         }
         let Some(twin) = twin else { return self.set(CONFIGURE, 1).await };
         self.set(twin, value).await.map_err(naming(parameter))?;
-        self.channel.adopt(twin, &[value]);
+        self.channel.borrowed(|it| it.keep(twin, &[value]));
         Ok(())
     }
 
@@ -116,7 +117,8 @@ impl EvClient {
             let stored: [u16; 8] = self.channel.read_array(first).await?;
             let in_use: [u16; 8] = self.channel.read_array(first + RAM).await?;
             for (address, (stored, in_use)) in (first..).zip(stored.into_iter().zip(in_use)) {
-                let value = self.channel.original(address + RAM).unwrap_or(in_use);
+                let value =
+                    self.channel.borrowed(|it| it.original(address + RAM)).unwrap_or(in_use);
                 let is_mark =
                     matches!(address, RESTART_NEEDED | NOT_RESTARTED) && value == mark(stored);
                 if value != stored && !is_mark {
@@ -151,6 +153,7 @@ impl EvClient {
     }
 
     pub async fn arm_watchdog(&self) -> Result<(), Error> {
+        self.channel.note_direct_command();
         let [reaction, _, timeout] = self.channel.read_array(p(9, 10)).await?;
         // Clearing the remote inputs alone may not stop a Multi-drive move.
         if reaction == 1 {

@@ -73,7 +73,7 @@ impl Ev {
     /// that it may move. Each order gets an outcome, which is `None` if it wants no reply.
     ///
     /// A frame with a relative move, or a move from rest, is never repeated: a drive whose reply
-    /// is lost gets [`Failure::Uncertain`].
+    /// is lost gets [`Uncertain`](crate::Failure::Uncertain).
     pub fn multi_drive(
         line: &mut Line,
         orders: &[MultiOrder],

@@ -2,7 +2,7 @@
 
 use super::client::{NOT_RESTARTED, RAM, RESTART_NEEDED, mark, p};
 use super::{EvClient, EvState};
-use crate::axis::{Counter, Sample};
+use crate::measurement::{Counter, Sample};
 use crate::modbus::{Framing, LiteCommand, LiteFields, LiteOrder, LiteReply};
 use crate::modbus::{MultiCommand, MultiOrder, PositionFormat};
 use crate::timing::Load;
@@ -21,6 +21,8 @@ const POSITIONS: u16 = 0x4612;
 const LATEST_LINE_ERROR: u16 = 0x4800;
 const TIMED_OUT: u16 = 0x85;
 const COMMUNICATION_ALARM: u16 = 21;
+/// In turns/s²: 0.2 s to 3000 r/min (manual, 10.4).
+const HARDEST_RAMP: f64 = 250.0;
 const ATTEMPTS: u8 = 4;
 
 // The operating values that an axis borrows, each the first of eight data sets.
@@ -115,7 +117,7 @@ impl EvServo {
 
     async fn set_operating(&self, first: u16, value: u16) -> Result<(), Error> {
         let address = first + self.data_set;
-        if self.drive.channel.holds(address, &[value]) {
+        if self.drive.channel.borrowed(|it| it.holds(address, &[value])) {
             Ok(())
         } else {
             self.drive.set(address, value).await
@@ -251,13 +253,14 @@ impl EvServo {
         drive.set(RAM + NOT_RESTARTED, mark).await?;
         let load = Load {
             characters: channel.framing.length(6) + channel.framing.length(23),
-            frames_per_poll: 1.5,
-            frames_per_stop: 1.5,
+            frames_per_stop: 2,
             watchdog: Duration::from_millis(
                 drive.watchdog_millis(drive.get(p(9, 12)).await?).into(),
             ),
         };
-        Ok((Capabilities::new(self.counts_per_turn, modes).with(Feature::TorqueLimit), load))
+        let capabilities =
+            Capabilities::new(self.counts_per_turn, modes).with(Feature::TorqueLimit);
+        Ok((capabilities.with_hardest_ramp(HARDEST_RAMP * self.counts_per_turn), load))
     }
 
     /// A drive that has restarted counts from zero, and has lost its limits.
@@ -337,7 +340,7 @@ impl EvServo {
     pub(crate) async fn release(&mut self) -> Result<(), Error> {
         let sets = BORROWED.into_iter().flat_map(|first| first..first + 8);
         for address in sets.chain([RAM + NOT_RESTARTED]).collect::<Vec<_>>() {
-            if let Some(words) = self.drive.channel.owed(address, 1) {
+            if let Some(words) = self.drive.channel.borrowed(|it| it.to_restore(address, 1)) {
                 self.drive.set(address, words[0]).await?;
             }
         }

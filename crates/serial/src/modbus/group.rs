@@ -1,9 +1,7 @@
-//! The Trumman EV's group frames as exchanges.
+//! Orders for several Trumman EVs in one frame.
 
-use super::{Framing, LiteOrder, LiteReply, MultiOrder, MultiReply, TURNAROUND};
-use crate::channel::{Exchange, Repeat, Reply};
-use crate::{Channel, Error, Station};
-use std::time::Duration;
+use super::{Framing, LiteOrder, MultiOrder};
+use crate::Station;
 
 /// One drive's part of a group frame, in either protocol.
 #[derive(Debug, Clone, Copy)]
@@ -16,7 +14,7 @@ impl GroupOrder {
     /// The drives in one frame.
     pub(crate) const MOST: usize = 4;
 
-    fn station(self) -> Station {
+    pub(crate) fn station(self) -> Station {
         match self {
             Self::Multi(order) => order.station,
             Self::Lite(order) => order.station,
@@ -39,67 +37,5 @@ impl GroupOrder {
             }
         }
         if lite.is_empty() { MultiOrder::emit(&multi) } else { LiteOrder::emit(&lite, framing) }
-    }
-
-    fn reply(self, framing: Framing) -> Option<Reply> {
-        match self {
-            Self::Multi(order) => order.wants_reply.then(|| {
-                let find = move |bytes: &[u8]| Some(order.parse_reply(bytes)?.0);
-                Reply::new(order.station, Framing::Rtu.length(6), find)
-            }),
-            Self::Lite(order) => (!order.fields.is_empty()).then(|| {
-                let find = move |bytes: &[u8]| Some(order.parse_reply(framing, bytes)?.0);
-                Reply::new(order.station, framing.length(order.reply_length()), find)
-            }),
-        }
-    }
-}
-
-impl Channel {
-    /// Sends one Multi-drive frame, and returns the replies in the order of the orders.
-    pub(crate) async fn multi_drive(
-        &self,
-        orders: &[MultiOrder],
-    ) -> Vec<Result<Option<MultiReply>, Error>> {
-        let is_repeatable = orders.iter().all(|order| order.command.is_repeatable());
-        let repeat = if is_repeatable { Repeat::Safe } else { Repeat::Never };
-        let parts: Vec<_> = orders.iter().copied().map(GroupOrder::Multi).collect();
-        let parse = |index: usize, bytes: &[u8]| Some(orders[index].parse_reply(bytes)?.1);
-        self.group("Multi-drive", &parts, repeat, parse).await
-    }
-
-    /// The same for Multi-drive Lite, all of whose commands can be repeated.
-    pub(crate) async fn multi_drive_lite(
-        &self,
-        orders: &[LiteOrder],
-    ) -> Vec<Result<Option<LiteReply>, Error>> {
-        let parts: Vec<_> = orders.iter().copied().map(GroupOrder::Lite).collect();
-        let parse =
-            |index: usize, bytes: &[u8]| Some(orders[index].parse_reply(self.framing, bytes)?.1);
-        self.group("Multi-drive Lite", &parts, Repeat::Safe, parse).await
-    }
-
-    async fn group<T>(
-        &self,
-        name: &'static str,
-        orders: &[GroupOrder],
-        repeat: Repeat,
-        parse: impl Fn(usize, &[u8]) -> Option<T>,
-    ) -> Vec<Result<Option<T>, Error>> {
-        let replies: Vec<_> = orders.iter().filter_map(|it| it.reply(self.framing)).collect();
-        let busy = if replies.is_empty() { TURNAROUND } else { Duration::ZERO };
-        let may_share = orders.len() == 1 && replies.len() == 1 && repeat == Repeat::Safe;
-        let mut exchange =
-            Exchange::new(GroupOrder::emit(orders, self.framing), replies, repeat, busy);
-        exchange.order = orders.first().copied().filter(|_| may_share);
-        let (replies, outcome) = self.exchange(exchange).await;
-        let outcome_of = |(index, order): (usize, &GroupOrder)| {
-            let reply = replies.iter().find(|reply| reply.station == order.station());
-            match reply.and_then(|reply| parse(index, reply.outcome.as_ref().ok()?)) {
-                None => outcome.map(|()| None).map_err(|it| it.of(order.station(), name)),
-                reply => Ok(reply),
-            }
-        };
-        orders.iter().enumerate().map(outcome_of).collect()
     }
 }

@@ -83,7 +83,7 @@ bitflags::bitflags! {
 pub struct LiteOrder {
     pub(crate) station: Station,
     pub(crate) command: LiteCommand,
-    pub(super) fields: LiteFields,
+    pub(crate) fields: LiteFields,
 }
 
 /// A drive's answer, from the moment at which it got the frame.
@@ -121,7 +121,7 @@ impl LiteOrder {
         framing.emit(&group_body(0x41, parts))
     }
 
-    pub(super) fn reply_length(&self) -> usize {
+    pub(crate) fn reply_length(&self) -> usize {
         4 + 2 * self.fields.bits().count_ones() as usize
     }
 

@@ -1,13 +1,11 @@
 //! Modbus RTU and ASCII, with the Trumman EV's 16-bit exception codes and its group frames.
 
-mod client;
 mod framing;
 mod group;
 mod lite;
 mod multi_drive;
 mod registers;
 
-pub(crate) use client::Access;
 pub use framing::Framing;
 pub(crate) use group::GroupOrder;
 pub use lite::{LiteCommand, LiteFields, LiteOrder, LiteReply};
@@ -17,10 +15,6 @@ pub use registers::Exception;
 pub use registers::{Reply, Request};
 
 use crate::Station;
-use std::time::Duration;
-
-/// What devices get to carry out a frame that none answers. An EV takes 5 ms (manual, 7.4).
-const TURNAROUND: Duration = Duration::from_millis(10);
 
 /// The body of a frame to up to four drives, each with a command and two words.
 fn group_body(function: u8, orders: impl Iterator<Item = (Station, u8, [u16; 2])>) -> Vec<u8> {

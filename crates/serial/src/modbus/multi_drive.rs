@@ -99,7 +99,7 @@ impl MultiCommand {
     }
 
     /// A repeated move from rest is refused if the first arrived, which would read as a failure.
-    pub(super) fn is_repeatable(self) -> bool {
+    pub(crate) fn is_repeatable(self) -> bool {
         self.steps().is_none() || matches!(self, Self::RetargetTo(_))
     }
 
@@ -116,7 +116,7 @@ pub struct MultiOrder {
     pub(crate) station: Station,
     pub(crate) command: MultiCommand,
     format: PositionFormat,
-    pub(super) wants_reply: bool,
+    pub(crate) wants_reply: bool,
 }
 
 /// A drive's answer, from the moment at which it got the frame.

@@ -52,15 +52,15 @@ impl fmt::Display for Exception {
 
 /// All of a request that its reply depends on.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Head {
+pub(crate) struct Head {
     function: u8,
-    pub(super) address: u16,
+    pub(crate) address: u16,
     /// The count, or the value of function 06h.
     word: u16,
 }
 
 impl Request<'_> {
-    pub(super) fn head(self) -> Head {
+    pub(crate) fn head(self) -> Head {
         let (function, address, word) = match self {
             Self::Read(address, count) => (READ, address, count.into()),
             Self::Write(address, value) => (0x06, address, value),
@@ -93,11 +93,11 @@ impl Request<'_> {
 }
 
 impl Head {
-    pub(super) fn reply_length(self) -> usize {
+    pub(crate) fn reply_length(self) -> usize {
         if self.function == READ { 3 + 2 * usize::from(self.word) } else { 6 }
     }
 
-    pub(super) fn parse_reply(
+    pub(crate) fn parse_reply(
         self,
         station: Station,
         framing: Framing,

@@ -1,12 +1,11 @@
 //! The operations behind [`Vpv`](crate::Vpv), whose methods describe them.
 
-use super::frame::parse_reply;
-use super::map::VOLATILE;
 use super::{Input, Register, Request, WordOrder};
 use crate::channel::{Exchange, Repeat, Reply};
 use crate::error::Subject;
 use crate::parameter::{self, Memory, naming};
 use crate::scheduler::TRIES;
+use crate::vpv_protocol::{VOLATILE, parse_reply};
 use crate::{Channel, Error, Failure};
 use servobus_drives::{Parameter, VPV};
 use std::time::Duration;

@@ -2,13 +2,10 @@
 
 pub(crate) mod client;
 mod drive;
-mod frame;
-mod map;
 mod servo;
 
-pub use drive::Vpv;
-pub use frame::Nak;
+pub use crate::vpv_protocol::{Input, Nak, Register, WordOrder};
 #[doc(hidden)]
-pub use frame::{Reply, Request};
-pub use map::{Input, Register, WordOrder};
+pub use crate::vpv_protocol::{Reply, Request};
+pub use drive::Vpv;
 pub(crate) use servo::VpvServo;

@@ -4,9 +4,9 @@
 use super::Register::{self, D, R};
 use super::WordOrder;
 use super::client::{P702, VpvClient};
-use super::map::VOLATILE;
-use crate::axis::{Counter, Sample};
+use crate::measurement::{Counter, Sample};
 use crate::timing::Load;
+use crate::vpv_protocol::VOLATILE;
 use crate::{Channel, Error, Failure, MotorStatus};
 use servobus_motion::drive::{Capabilities, SupportedModes, Task};
 use std::time::Duration;
@@ -65,8 +65,7 @@ impl VpvServo {
         self.counter.restart();
         let load = Load {
             characters: 22 + 4 * WATCHED.len(),
-            frames_per_poll: 1.0,
-            frames_per_stop: 3.0,
+            frames_per_stop: 3,
             watchdog: Duration::from_millis(self.drive.watchdog_millis().await?.into()),
         };
         Ok((Capabilities::new(counts, SupportedModes::default()), load))

@@ -104,9 +104,12 @@ impl Motion {
             is_clamped |= value.abs() > most && raw != u32::MAX;
             if raw == u32::MAX && value > 0.0 { most } else { value.clamp(-most, most) }
         };
+        let is_interpolating = matches!(self.shaft.goal, Goal::Jump(_));
+        let from =
+            if is_interpolating { self.shaft.ramp.position } else { self.shaft.truth.position };
         let direction = if first & 0x80 == 0 { 1.0 } else { -1.0 };
         let (goal, job) = match payload[0] {
-            0x34 if (self.turns(first) - self.shaft.truth.position).abs() > top * time * 2.0 => {
+            0x34 if (self.turns(first) - from).abs() > top * time * 2.0 => {
                 return Err(BAD_DATA);
             }
             0x34 => (Goal::Jump(self.turns(first)), Job::None),
@@ -174,7 +177,7 @@ impl Motion {
     /// Carries an interpolation on through a cycle without a command.
     pub(super) fn extrapolate(&mut self, time: f64) {
         if let Goal::Jump(position) = &mut self.shaft.goal {
-            *position += self.shaft.truth.velocity * time;
+            *position += self.shaft.ramp.velocity * time;
         }
     }
 
@@ -255,7 +258,7 @@ impl Motion {
         (match choice {
             0 | 1 | 9 => self.units(truth.position),
             3 | 4 => self.latched[choice as usize - 3].map_or(0, |turns| self.units(turns)),
-            5 | 6 => (truth.velocity * self.units_per_turn).round() as i64,
+            5 | 6 => (self.shaft.ramp.velocity * self.units_per_turn).round() as i64,
             7 => (truth.torque * self.torque_units).round() as i64,
             _ => 0,
         }) as i32

@@ -22,6 +22,9 @@ pub enum MechatrolinkFault {
     Restart,
     /// Its shaft sticks, or comes free.
     Jam(bool),
+    /// Its shaft turns this many times as fast as asked from now on, which only its position shows.
+    /// A negative factor turns it the wrong way.
+    WrongSpeed(f64),
     /// It raises the alarm with this number, whose cause lasts so long.
     Alarm(u16, Duration),
 }
@@ -104,6 +107,9 @@ impl MechatrolinkSimulation {
             MechatrolinkFault::Plug => node.is_plugged = true,
             MechatrolinkFault::Restart => node.station.restart(),
             MechatrolinkFault::Jam(is_stuck) => node.station.motion.shaft.is_jammed = is_stuck,
+            MechatrolinkFault::WrongSpeed(factor) => {
+                node.station.motion.shaft.speed_factor = factor
+            }
             MechatrolinkFault::Alarm(number, lasting) => {
                 node.station.raise(number);
                 node.station.cause_lasts = lasting.as_secs_f64();

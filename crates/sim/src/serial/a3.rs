@@ -92,7 +92,7 @@ impl A3 {
         let (truth, is_faulted) = (&board.shaft.truth, Self::is_faulted(board));
         match code {
             0 | 1 => self.position(board),
-            7 | 51 => (truth.velocity * 600.0).round() as i64,
+            7 | 51 => (board.shaft.ramp.velocity * 600.0).round() as i64,
             14 => 311,
             39 => Self::inputs(board),
             41 => {

@@ -151,7 +151,7 @@ impl Registers for Ev {
         Ok(match address {
             0x0000 | 0x4600 => self.state(board),
             0x0003 | 0x4601 => board.alarm.unwrap_or(0),
-            0x4603 | 0x4604 => (board.shaft.truth.velocity * 60.0).round() as i16 as u16,
+            0x4603 | 0x4604 => (board.shaft.ramp.velocity * 60.0).round() as i16 as u16,
             0x4612 => self.hall_count(board) as u16,
             0x4613 | 0x4614 => self.to_words(self.target)[usize::from(address - 0x4613)],
             0x4615 | 0x4616 => self.to_words(self.steps(board))[usize::from(address - 0x4615)],

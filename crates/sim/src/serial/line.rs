@@ -72,6 +72,9 @@ pub enum SerialFault {
     Restart(usize),
     /// Its shaft sticks, or comes free.
     Jam(usize, bool),
+    /// Its shaft turns this many times as fast as asked from now on, which only its position shows.
+    /// A negative factor turns it the wrong way.
+    WrongSpeed(usize, f64),
     /// It raises the alarm with this number, whose cause lasts so long.
     Alarm(usize, u16, Duration),
 }
@@ -364,6 +367,9 @@ impl SerialSimulation {
             SerialFault::Plug(device) => wire.nodes[device].is_plugged = true,
             SerialFault::Jam(device, is_stuck) => {
                 wire.nodes[device].board.shaft.is_jammed = is_stuck
+            }
+            SerialFault::WrongSpeed(device, factor) => {
+                wire.nodes[device].board.shaft.speed_factor = factor
             }
             SerialFault::Restart(device) => {
                 let Node { board, firmware, .. } = &mut wire.nodes[device];

@@ -68,9 +68,9 @@ impl Vpv {
         let value = match (letter, number & !1) {
             (b'R', first @ ..2000) => board.stored.get(&(first as u16)).copied().unwrap_or(0),
             (b'R', first @ 5000..7000) => board.get(first as u16 - 5000),
-            (b'D', 2) => (truth.velocity * pulses).round() as i64,
+            (b'D', 2) => (board.shaft.ramp.velocity * pulses).round() as i64,
             (b'D', 4) => 5 * pulses as i64,
-            (b'D', 8) => (truth.velocity * 60.0).round() as i64,
+            (b'D', 8) => (board.shaft.ramp.velocity * 60.0).round() as i64,
             (b'D', 10) => (truth.torque * 1000.0).round() as i64,
             (b'D', 40) => ((truth.position + self.lag) * pulses).round() as i64,
             (b'D', 52) => (self.lag * pulses).round() as i64,

@@ -101,6 +101,11 @@ impl Estimator {
         self.travel
     }
 
+    /// Seconds since the latest measurement.
+    pub(super) fn age(&self) -> f64 {
+        f64::from(self.unmeasured) * self.period
+    }
+
     /// Seconds between the last two measurements.
     pub(super) fn measured_after(&self) -> f64 {
         self.measured_after

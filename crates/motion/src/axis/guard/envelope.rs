@@ -101,26 +101,36 @@ impl Envelope {
         self.check_room(position, step.length, distance)
     }
 
-    /// The same for a motor of which only the measurements tell where it is going.
+    /// The same for a motor of which only a measurement, `age` seconds old, tells where it is going.
     pub(super) fn check_room_ahead(
         &self,
-        actual: State,
+        (actual, age): (State, f64),
         push: Push,
         deceleration: f64,
     ) -> Result<(), AxisError> {
         let State { position, velocity, acceleration } = actual;
-        let is_moving = velocity.abs() > self.limits.velocity * 1e-3;
-        let heading = if is_moving { velocity } else { push.heading() };
-        let gain = match push {
-            Push::Torque { .. } => (acceleration * heading.signum()).max(0.0) * self.reaction,
-            // The drive's ramp ends at the velocity that it was given.
-            Push::Velocity(target) => (target * heading.signum() - velocity.abs())
-                .min(deceleration * self.reaction)
-                .max(0.0),
+        let reaction = self.reaction + age;
+        let toward = |heading: f64| {
+            let speed = velocity * heading.signum();
+            let gain = match push {
+                Push::Torque { .. } => acceleration * heading.signum() * reaction,
+                // The drive's ramp ends at the velocity that it was given.
+                Push::Velocity(target) => {
+                    (target * heading.signum() - speed).min(deceleration * reaction)
+                }
+            };
+            let speed = (speed + gain.max(0.0)).max(0.0);
+            let distance = speed * reaction + DRIVE_MARGIN * speed * speed / (2.0 * deceleration);
+            self.check_room(position, heading, distance)
         };
-        let speed = velocity.abs() + gain;
-        let distance = speed * self.reaction + DRIVE_MARGIN * speed * speed / (2.0 * deceleration);
-        self.check_room(position, heading, distance)
+        match push {
+            _ if velocity.abs() <= self.limits.velocity * 1e-3 => toward(push.heading()),
+            // On a slow link, it may have turned round before the next measurement.
+            Push::Velocity(target) if velocity.abs() < deceleration * reaction => {
+                toward(velocity).and(toward(target))
+            }
+            _ => toward(velocity),
+        }
     }
 
     /// Checks that the axis can stop within `distance` of `position`, heading this way.
@@ -187,16 +197,31 @@ mod tests {
         let limits = AxisConfig::new("x").soft_limits(-5.0..=5.0).limits();
         let envelope = Envelope::new(limits, Sampling { latency: 0.2, ..Sampling::USUAL });
         let at = |position| {
-            envelope.check_room_ahead(State::moving(position, 0.5), Push::Velocity(1.0), 100.0)
+            envelope.check_room_ahead(
+                (State::moving(position, 0.5), 0.0),
+                Push::Velocity(1.0),
+                100.0,
+            )
         };
         assert_eq!([4.7, 4.8].map(at), [Ok(()), BEYOND]);
+    }
+
+    #[test]
+    fn an_old_measurement_needs_room_for_a_motor_that_may_have_turned_round() {
+        let leaving = State::moving(4.0, -1.0);
+        let after = |age| envelope().check_room_ahead((leaving, age), Push::Velocity(2.0), 100.0);
+        assert_eq!([0.4, 0.5].map(after), [Ok(()), BEYOND]);
     }
 
     #[test]
     fn an_axis_outside_its_travel_may_only_come_back() {
         assert_eq!([6.0, 7.1].map(|it| envelope().check_target(it, 7.0)), [Ok(()), BEYOND]);
         let push = |percent| {
-            envelope().check_room_ahead(State::moving(7.0, 0.0), Push::Torque { percent }, 200.0)
+            envelope().check_room_ahead(
+                (State::moving(7.0, 0.0), 0.0),
+                Push::Torque { percent },
+                200.0,
+            )
         };
         assert_eq!([-1.0, 1.0].map(push), [Ok(()), BEYOND]);
     }

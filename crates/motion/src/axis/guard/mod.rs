@@ -90,6 +90,8 @@ pub(super) struct Guard {
     set_points: SetPoints,
     blind: BlindTravel,
     was_homing: bool,
+    /// The velocities that the drive may have been running to since the latest measurement.
+    runs: Band,
     intervention: Option<Intervention>,
     monitor: Monitor,
 }
@@ -105,6 +107,7 @@ impl Guard {
             set_points: SetPoints::new(&limits, sampling),
             blind: BlindTravel::new(sampling.turn),
             was_homing: false,
+            runs: Band::default(),
             intervention: None,
             monitor: Monitor::new(limits, sampling),
         }
@@ -195,14 +198,27 @@ impl Guard {
         // Homing sets the count anew.
         let is_homing = generator.mode() == Some(Mode::Homing) && !generator.is_holding();
         let has_homed = std::mem::replace(&mut self.was_homing, is_homing) && !is_homing;
-        if has_homed || feedback.is_holding_back || self.intervention.is_some() {
+        let is_excused = feedback.is_holding_back || feedback.is_commanded_directly;
+        if has_homed || is_excused || self.intervention.is_some() {
             self.monitor.restart();
         }
         let asked = asked::asked(generator, feedback.mode, motor.actual().position, self.limits());
         self.monitor.ask(asked, self.sampling.period * (f64::from(gap) + 1.0));
 
+        let run = match *generator.activity() {
+            Activity::Task { target: Target::Velocity(it), .. } => Some(Band::exactly(it)),
+            _ => None,
+        };
+        let is_known = feedback.is_fresh && feedback.mode == generator.mode();
+        self.runs =
+            run.map_or(Band::default(), |it| if is_known { it } else { it.with(self.runs) });
+
         let demand = generator.demand().position;
         if !feedback.is_fresh {
+            // A slow link's next measurement may come too late for a soft limit.
+            if run.is_some() && self.sampling.latency > 0.0 {
+                self.check_heading(seen)?;
+            }
             let is_lost = self.blind.miss(demand)
                 && generator.is_host_driven()
                 && generator.is_in_position_mode();
@@ -249,8 +265,10 @@ impl Guard {
     #[inline]
     fn check_heading(&self, seen: &Observation<'_>) -> Result<(), Trip> {
         let actual = seen.motor.actual();
-        let free = |push, deceleration| {
-            let room = self.envelope.check_room_ahead(actual, push, deceleration);
+        let free = |push, deceleration: f64| {
+            let deceleration = deceleration.min(self.sampling.hardest_ramp);
+            let room =
+                self.envelope.check_room_ahead((actual, seen.motor.age()), push, deceleration);
             let speed = match push {
                 Push::Torque { .. } => self.envelope.check_velocity(actual.velocity),
                 Push::Velocity(_) => Ok(()),
@@ -265,7 +283,11 @@ impl Guard {
             Activity::Task { target, deceleration } => match target {
                 Target::Home { .. } => return Ok(()),
                 Target::Position { position, .. } => position - actual.position,
-                Target::Velocity(velocity) => free(Push::Velocity(velocity), deceleration)?,
+                Target::Velocity(velocity) => {
+                    free(Push::Velocity(self.runs.low), deceleration)?;
+                    free(Push::Velocity(self.runs.high), deceleration)?;
+                    velocity
+                }
                 Target::Torque { percent } => free(Push::Torque { percent }, deceleration)?,
             },
             Activity::Torque(ramp) => {
@@ -294,7 +316,7 @@ impl Guard {
             Trip(_, Stop::Quick) => LEAST_BRAKING,
             _ => return,
         };
-        let least = share * self.limits().stop_deceleration;
+        let least = share * self.limits().stop_deceleration.min(self.sampling.hardest_ramp);
         let progress = StopProgress::new(least, motor.travel(), self.sampling);
         let is_behind = matches!(trip.0, FollowingError | NotFollowing | TooSlow { .. });
         let Limits { given_following_error, default_following_error, motion_tolerance, .. } =

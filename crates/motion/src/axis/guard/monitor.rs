@@ -97,8 +97,7 @@ impl Monitor {
             history: History::new(),
         };
         // A block ends with the measurement that is nearest to its length.
-        let length = (limits.response_time / BLOCKS).max(sampling.latency);
-        monitor.block_length = length - sampling.period / 2.0;
+        monitor.block_length = limits.response_time / BLOCKS - sampling.period / 2.0;
         monitor
     }
 
@@ -150,6 +149,7 @@ impl Monitor {
             Asked::Planned { band, acceleration, due, has_begun, elapsed } => {
                 self.task_start.see(elapsed, self.total.travel, due, self.limits.motion_tolerance);
                 self.under_way = [0.0; 2];
+                let acceleration = acceleration.min(self.sampling.hardest_ramp);
                 let ramp_time = if has_begun { time } else { 0.0 };
                 (
                     self.transition.advance(band, acceleration, ramp_time).scaled(time),
@@ -246,7 +246,8 @@ impl Monitor {
         known: Conditions,
     ) -> Option<(Deviation, Conditions)> {
         let deviation = Deviation::new(windows)?;
-        let began = self.total.time - deviation.length() - self.block_length;
+        let began =
+            self.total.time - deviation.length() - self.block_length - self.sampling.latency;
         let known = Conditions { effort: self.effort.since(began, -deviation.side()), ..known };
         (!deviation.is_excused(&known)).then_some((deviation, known))
     }

@@ -73,6 +73,8 @@ impl Network {
             reply_timeout: profile.timeouts.reply,
             store_timeout: profile.timeouts.store,
             power_timeout: profile.timeouts.power,
+            brake_release_delay: profile.brake.release_delay,
+            brake_engage_delay: profile.brake.engage_delay,
             ..DriveOptions::default()
         }
     }

@@ -49,6 +49,8 @@ fn drive_options(profile: &DeviceProfile, needs_torque_limit: bool) -> DriveOpti
         increments_per_turn: profile.scale.increments_per_turn,
         power_timeout: profile.timeouts.power,
         store_timeout: profile.timeouts.store,
+        brake_release_delay: profile.brake.release_delay,
+        brake_engage_delay: profile.brake.engage_delay,
         needs_torque_limit,
     }
 }

@@ -1,12 +1,12 @@
 //! What lies at which address. The drive checks none of this (manual, 2).
 
 use crate::Station;
-use crate::parameter::{join, split};
+use crate::words::{join, split};
 use servobus_drives::{Parameter, VPV};
 use std::fmt;
 
 /// How far a parameter's volatile copy is from it. Inferred from the manual's table 3-3.
-pub(super) const VOLATILE: u16 = 5000;
+pub(crate) const VOLATILE: u16 = 5000;
 
 /// A word of the drive. It prints as `R1146`, or with `{:#}` as `R001146`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,7 +27,7 @@ impl Register {
         Some(Self::D(400 * base as u16 + 2 * u16::from(number))).filter(|it| it.is_listed())
     }
 
-    pub(super) fn offset(self, words: u16) -> Self {
+    pub(crate) fn offset(self, words: u16) -> Self {
         match self {
             Self::R(number) => Self::R(number.saturating_add(words)),
             Self::D(number) => Self::D(number.saturating_add(words)),
@@ -35,7 +35,7 @@ impl Register {
     }
 
     /// The parameter that it is half of, or whose volatile copy.
-    pub(super) fn parameter(self) -> Option<&'static Parameter> {
+    pub(crate) fn parameter(self) -> Option<&'static Parameter> {
         let Self::R(number) = self else { return None };
         let first = Some(number.checked_sub(VOLATILE).unwrap_or(number) & !1);
         let found = VPV.parameters().binary_search_by_key(&first, |it| it.id().register());
@@ -73,7 +73,7 @@ pub enum WordOrder {
 
 impl WordOrder {
     /// The one order in which P701's words name that order, this station and a possible format.
-    pub(super) fn from_p701(station: Station, words: [u16; 2]) -> Option<Self> {
+    pub(crate) fn from_p701(station: Station, words: [u16; 2]) -> Option<Self> {
         let fits = |order: Self| {
             let value = order.join(words) as u32;
             let digit = |place: u32| value / 10_u32.pow(place - 1) % 10;
@@ -95,7 +95,7 @@ impl WordOrder {
         (if self == Self::LowFirst { join(first, second) } else { join(second, first) }) as i32
     }
 
-    pub(super) fn split(self, value: i32) -> [u16; 2] {
+    pub(crate) fn split(self, value: i32) -> [u16; 2] {
         let [low, high] = split(value as u32);
         if self == Self::LowFirst { [low, high] } else { [high, low] }
     }
@@ -153,7 +153,7 @@ impl Input {
     ];
 
     /// Those that start a motion, or the torque for one.
-    pub(super) const MOVING: [Self; 5] =
+    pub(crate) const MOVING: [Self; 5] =
         [Self::JOG_FORWARD, Self::JOG_REVERSE, Self::START_MOVE, Self::RUN, Self::SERVO_ON];
 
     const fn new(name: &'static str, number: u8) -> Self {

@@ -1,6 +1,6 @@
 //! One axis on a line: which of its jobs comes next, and what its cyclic end is told.
 
-use super::supervisor::Supervisor;
+use super::supervisor::{Supervisor, is_stop};
 use super::{Orders, Report, SerialDrive};
 use crate::channel::{DEFAULT_WATCHDOG, Priority};
 use crate::timing::Load;
@@ -39,7 +39,7 @@ enum State {
     Finished(Result<(), Error>),
 }
 
-pub(super) struct Member {
+pub(super) struct AxisJobs {
     pub(super) channel: Channel,
     state: State,
     last_job: Option<Job>,
@@ -54,17 +54,17 @@ pub(super) struct Member {
     pub(super) found: Option<(Capabilities, Load)>,
     probe_at: Instant,
     pub(super) must_finish: bool,
-    pulse: Arc<AtomicU32>,
-    /// The last value of the pulse, and since when it has had it.
-    last_pulse: (u32, Instant),
+    heartbeat: Arc<AtomicU32>,
+    /// The last value of the heartbeat, and since when it has had it.
+    last_heartbeat: (u32, Instant),
 }
 
-impl Member {
+impl AxisJobs {
     /// Also returns the cyclic end, which has yet to get its capabilities.
     pub(super) fn new(channel: Channel, supervisor: Supervisor) -> (Self, SerialDrive) {
         let ((outbox, reports), (orders, inbox)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
-        let member = Self {
-            last_pulse: (0, channel.now()),
+        let jobs = Self {
+            last_heartbeat: (0, channel.now()),
             channel,
             state: State::Idle(Box::new(supervisor)),
             last_job: None,
@@ -77,7 +77,7 @@ impl Member {
             found: None,
             probe_at: Instant::default(),
             must_finish: false,
-            pulse: Arc::default(),
+            heartbeat: Arc::default(),
         };
         let drive = SerialDrive {
             capabilities: Capabilities::new(0.0, Default::default()),
@@ -86,9 +86,9 @@ impl Member {
             report: Report::default(),
             outbox: orders,
             inbox: reports,
-            pulse: member.pulse.clone(),
+            heartbeat: jobs.heartbeat.clone(),
         };
-        (member, drive)
+        (jobs, drive)
     }
 
     /// How its first set-up ended, once it has.
@@ -135,25 +135,23 @@ impl Member {
     /// A stop that is repeated in every cycle must not keep the line to itself.
     fn new_stop(&self) -> Option<Job> {
         let (request, task) = self.new_orders();
-        let is_stop = match request {
-            Some(Request::Enable | Request::ResetFault) | None => {
-                matches!(task, Some(Task::Halt { .. }))
-            }
+        let stops = match request {
+            Some(Request::Enable | Request::ResetFault) | None => task.is_some_and(is_stop),
             Some(_) => true,
         };
         let job = Job::Obey { torque_percent: None, request, task };
-        (is_stop && self.last_stop != Some(job)).then_some(job)
+        (stops && self.last_stop != Some(job)).then_some(job)
     }
 
     fn next_job(&mut self, supervisor: &Supervisor) -> Option<(Job, Priority)> {
         let (now, is_lost) = (self.channel.now(), self.report.contact.lost.is_some());
-        let pulse = self.pulse.load(Relaxed);
-        if pulse != self.last_pulse.0 {
-            self.last_pulse = (pulse, now);
+        let heartbeat = self.heartbeat.load(Relaxed);
+        if heartbeat != self.last_heartbeat.0 {
+            self.last_heartbeat = (heartbeat, now);
         }
         // Our polls feed the drive's watchdog, so they must not outlive the controller.
         let patience = self.channel.shared().watchdog.unwrap_or(DEFAULT_WATCHDOG);
-        let is_abandoned = now - self.last_pulse.1 > patience && supervisor.is_active();
+        let is_abandoned = now - self.last_heartbeat.1 > patience && supervisor.is_active();
         let (request, task) = self.new_orders();
         let torque_percent =
             self.orders.torque_percent.filter(|&it| Some(it) != self.taken.torque_percent);

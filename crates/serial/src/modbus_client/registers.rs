@@ -1,8 +1,9 @@
 //! Reads and writes of registers, which know nothing of what a register does.
 
-use super::{Request, TURNAROUND};
+use super::TURNAROUND;
 use crate::channel::{Exchange, Repeat, Reply};
 use crate::error::Subject;
+use crate::modbus::Request;
 use crate::{Channel, Error, Failure, Station};
 use std::time::Duration;
 
@@ -31,7 +32,7 @@ impl Channel {
     /// See [`Line::write_registers`](crate::Line::write_registers).
     pub async fn write_registers(&self, address: u16, values: &[u16]) -> Result<(), Error> {
         self.write_words(address, values, Access::ONCE).await?;
-        self.adopt(address, values);
+        self.borrowed(|it| it.keep(address, values));
         Ok(())
     }
 
@@ -42,6 +43,15 @@ impl Channel {
 
     pub(crate) async fn read_word(&self, address: u16) -> Result<u16, Error> {
         self.read_array(address).await.map(|[word]| word)
+    }
+
+    /// Notes what registers hold, unless they are borrowed already.
+    pub(crate) async fn borrow(&self, first: u16, count: u8) -> Result<(), Error> {
+        if self.borrowed(|it| it.original(first)).is_none() {
+            let words = self.read_registers(first, count).await?;
+            self.borrowed(|it| it.add(first, words));
+        }
+        Ok(())
     }
 
     pub(crate) async fn write_words(
@@ -58,7 +68,7 @@ impl Channel {
             _ => Request::WriteMany(address, values),
         };
         let outcome = self.modbus(request, access).await;
-        self.note_write(address, values, outcome.is_ok());
+        self.borrowed(|it| it.note_write(address, values, outcome.is_ok()));
         outcome.map(drop)
     }
 

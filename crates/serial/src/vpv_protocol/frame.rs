@@ -46,7 +46,7 @@ impl Nak {
     }
 
     /// Whether the request was damaged on its way, so that it is worth repeating.
-    pub(super) fn is_from_noise(self) -> bool {
+    pub(crate) fn is_from_noise(self) -> bool {
         matches!(self.0, 1..=5)
     }
 
@@ -94,7 +94,7 @@ impl Request<'_> {
         [&[ENQ], &text[..], &hex::emit(hex::sum(&text)), b"\r\n"].concat()
     }
 
-    pub(super) fn data(self) -> Data {
+    pub(crate) fn data(self) -> Data {
         match self {
             Self::Read(_, count) | Self::ReadWide(_, count) | Self::ReadWatched(count) => {
                 Data::Words(count)
@@ -112,7 +112,7 @@ impl Request<'_> {
 
 /// What a reply carries.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Data {
+pub(crate) enum Data {
     None,
     Words(u8),
     Bits(u8),
@@ -120,7 +120,7 @@ pub(super) enum Data {
 
 impl Data {
     /// In characters.
-    pub(super) fn length(self) -> Option<usize> {
+    pub(crate) fn length(self) -> Option<usize> {
         match self {
             Self::None => None,
             Self::Words(count) => Some(4 * usize::from(count)),
@@ -137,7 +137,7 @@ impl Data {
     }
 }
 
-pub(super) fn parse_reply(
+pub(crate) fn parse_reply(
     station: Station,
     expected: Data,
     bytes: &[u8],
