@@ -80,6 +80,22 @@ fn a_fast_move_does_not_hide_a_wrong_speed_in_the_run_after_it() {
 }
 
 #[test]
+fn a_torque_does_not_hide_a_wrong_speed_in_the_run_after_it() {
+    for pause in [0.0, 0.1] {
+        let mut rig = Rig::new(Device::a3e(), config(&[PV, Mode::CyclicTorque]));
+        rig.misread(5.0, 1.0);
+        rig.jam(true);
+        rig.complete(Command::apply_torque(10.0));
+        rig.complete(Command::halt());
+        rig.jam(false);
+        rig.run(pause);
+        rig.x().start(go(PV, 1.0)).unwrap();
+        let error = rig.error_within(0.2);
+        assert!(names(error, 5.0), "after {pause} s: {error:?}");
+    }
+}
+
+#[test]
 fn a_drive_that_takes_counts_per_second_as_tenths_of_rpm_is_stopped_and_its_real_speed_shown() {
     // At 100,000 counts a turn that is 167 times too fast, as on a Delta of unknown model.
     let mut rig = Rig::new(Device::sdp(), config(&[CSV]));

@@ -36,9 +36,8 @@ pub(crate) fn config(device: &Device, modes: &[Mode]) -> AxisConfig {
 pub(crate) fn cure(error: AxisError, key: &str) -> String {
     let text = error.to_string();
     let quoted = text.split('`').skip(1).step_by(2);
-    let lines: Vec<_> = quoted.filter(|line| line.contains(" = ")).collect();
-    assert!(lines.iter().any(|line| line.starts_with(key)), "{text}");
-    lines.join("\n")
+    let mut lines = quoted.filter(|line| line.contains(" = "));
+    lines.find(|line| line.starts_with(key)).unwrap_or_else(|| panic!("{text}")).into()
 }
 
 pub(crate) struct Rig {

@@ -111,7 +111,10 @@ impl Rig {
     pub(crate) fn travel_after_losing_replies(&mut self) -> f64 {
         self.complete(Command::run_at(10.0));
         let from = self.shaft().position;
-        self.sim.inject(Fault::LoseReplies(30));
+        // By the cycle, since mailbox traffic would use up some of a fixed count.
+        self.sim.inject(Fault::LoseReplies(u32::MAX));
+        self.run(30);
+        self.sim.inject(Fault::LoseReplies(0));
         self.run_until(|rig| rig.shaft().velocity.abs() < 0.01);
         self.shaft().position - from
     }

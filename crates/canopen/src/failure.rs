@@ -18,7 +18,7 @@ pub enum Failure {
     LeftOperational(State),
     /// It did not become operational.
     #[error(
-        "did not obey the NMT start command in time; look for an error that holds it back, or set `timeouts.state_change = \"30 s\"` in its profile"
+        "did not obey the NMT start command in time; look for an error that holds it back, or set `timeouts.state_change = \"30 s\"` in its profile. If its heartbeat never says operational, set `canopen.tells_state = false`"
     )]
     NotStarted,
     /// Its PDOs do not follow the SYNC in time.

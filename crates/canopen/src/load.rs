@@ -47,6 +47,10 @@ impl Load {
         self.bit_rate.time_of(self.outputs)
     }
 
+    pub(crate) fn exchange_time(&self) -> Duration {
+        self.bit_rate.time_of(SDO_BITS)
+    }
+
     /// How long after a SYNC its inputs are awaited. They and the controller share the spare time.
     pub(crate) fn input_window(&self, period: Duration) -> Duration {
         let spare = period.saturating_sub(self.bit_rate.time_of(self.inputs + self.outputs));
@@ -67,7 +71,7 @@ impl Load {
     /// How many requests with their replies fit in each cycle.
     pub(crate) fn sdo_exchanges(&self, settings: &Settings) -> u32 {
         let spare = settings.period.mul_f64((MOST - self.share(settings)).max(0.0));
-        1 + spare.div_duration_f64(self.bit_rate.time_of(SDO_BITS)) as u32
+        1 + spare.div_duration_f64(self.exchange_time()) as u32
     }
 
     pub(crate) fn check(&self, settings: &Settings) -> Result<(), Error> {

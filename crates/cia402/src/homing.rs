@@ -59,7 +59,8 @@ impl Homing {
         {
             return Ok(Progress::Interrupted);
         }
-        if self.has_run || self.has_moved {
+        // A drive that has missed the start bit, as behind a closed brake, returns to "reached".
+        if self.has_moved || (self.has_run && !is_reached) {
             self.timer.await_end(Awaited::HomingEnd, cycle)?;
             Ok(Progress::Running)
         } else {

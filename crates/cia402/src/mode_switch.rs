@@ -149,10 +149,12 @@ impl ModeSwitch {
         let is_blank = display == ModeDisplay::Never || (self.is_first && !self.has_shown_a_mode);
         if self.stage == Stage::Sent {
             let is_implied = is_blank && (follows || display == ModeDisplay::Never);
-            self.cycles = if is_implied && !cycle.is_writing { self.cycles + 1 } else { 0 };
-            if is_shown || self.cycles > STALE_CYCLES {
+            self.cycles =
+                if is_implied && !cycle.is_writing { self.cycles.saturating_add(1) } else { 0 };
+            let delay = cycle.settings.mode_delay;
+            if is_shown || (self.cycles > STALE_CYCLES && self.timer.elapsed(cycle.now) >= delay) {
                 self.enter(Stage::Confirmed);
-            } else if self.timer.has_run(cycle.settings.mode_timeout, cycle.now) {
+            } else if self.timer.has_run(cycle.settings.mode_timeout + delay, cycle.now) {
                 return Err(Awaited::Mode.timed_out(cycle.status));
             }
         } else if !is_shown && !is_blank {

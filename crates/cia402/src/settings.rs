@@ -39,6 +39,8 @@ pub struct Settings {
     pub changes_mode_switched_on: bool,
     /// When the mode display counts.
     pub mode_display: ModeDisplay,
+    /// How long a drive that never shows its mode takes to enter one.
+    pub mode_delay: Duration,
     /// What to add to the controlword in CSP, CSV and CST.
     pub cyclic_bits: Controlword,
     /// A motor that stays within so many counts stands still.
@@ -63,6 +65,7 @@ impl Settings {
             expects_inputs_every_cycle: false,
             changes_mode_switched_on: false,
             mode_display: ModeDisplay::Always,
+            mode_delay: Duration::ZERO,
             cyclic_bits: Controlword::empty(),
             rest_window: 1,
             homes_to_zero: false,

@@ -32,6 +32,8 @@ pub struct DeviceInfo {
     /// Whether its clock has 64 bits.
     pub(crate) has_wide_clock: bool,
     pub(crate) wiring: Wiring,
+    /// Whether its clock gives pulses. Some only keep time.
+    pub(crate) has_sync_unit: bool,
     pub(crate) fmmus: u8,
     pub(crate) sync_managers: u8,
     /// What its profile sets.
@@ -49,6 +51,7 @@ impl DeviceInfo {
             name: "unknown".into(),
             upstream: None,
             has_clock: false,
+            has_sync_unit: false,
             delay_ns: 0,
             description: Default::default(),
             mailboxes: None,

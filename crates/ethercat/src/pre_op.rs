@@ -29,9 +29,8 @@ impl Worker {
                 self.port.write(register, &[0; 256][..length]).await?;
             }
         }
-        if self.device.has_clock {
-            // Some controllers keep time and have no registers for pulses.
-            let _ = clocks::stop_pulses(&self.port).await;
+        if self.device.has_sync_unit {
+            clocks::stop_pulses(&self.port).await?;
         }
         Ok(())
     }

@@ -85,6 +85,7 @@ async fn read_registers(port: &Port, device: &mut DeviceInfo) -> Result<Ports, F
     device.has_clock = port.read::<4>(SYSTEM_TIME).await.is_ok();
     if device.has_clock {
         device.has_wide_clock = port.read::<4>(SYSTEM_TIME + 4).await.is_ok();
+        device.has_sync_unit = port.read::<2>(crate::registers::SYNC_ACTIVATION).await.is_ok();
         clocks::reset(port).await;
     }
     [device.fmmus, device.sync_managers] = port.read(FMMU_COUNT).await?;

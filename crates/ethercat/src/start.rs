@@ -262,7 +262,9 @@ impl Master {
             Error::Device { failure: Failure::Refused { wanted: State::Op, code }, .. }
                 if code.awaits_steady_frames() =>
             {
-                error.to_string()
+                format!(
+                    "{error} (if it must not be asked early, set `timeouts.settle = \"5 s\"` in its profile)"
+                )
             }
             _ => return error,
         };

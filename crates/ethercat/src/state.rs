@@ -49,6 +49,9 @@ impl Status {
 pub(crate) async fn enter(port: &Port, wanted: State) -> Result<(), Failure> {
     let timeout = port.timeouts().state_change;
     let (mut failure, mut patience) = (Failure::Stuck { wanted, waited: timeout }, RETRY_INTERVAL);
+    if wanted == State::Op && !port.timeouts().settle.is_zero() {
+        port.sleep(port.timeouts().settle).await;
+    }
     acknowledge(port, Status::read(port).await?).await?;
     request(port, wanted as u8).await?;
     let (began, mut requested) = (port.now(), port.now());

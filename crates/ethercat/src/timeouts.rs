@@ -19,6 +19,8 @@ pub(crate) struct Timeouts {
     pub(crate) state_change: Duration,
     pub(crate) reply: Duration,
     pub(crate) store: Duration,
+    /// In SAFE-OP, before OP is requested.
+    pub(crate) settle: Duration,
 }
 
 /// Whether a download to `address` saves or restores parameters (CiA 301).
@@ -41,6 +43,7 @@ impl Timeouts {
             state_change,
             reply,
             store: profile.store.unwrap_or(reply.max(STORE)),
+            settle: profile.settle.unwrap_or_default(),
         }
     }
 }

@@ -72,7 +72,8 @@ pub enum AxisError {
         "the drive ignores its targets, or the motor is blocked; check for a jam, and the drive's \
          synchronisation, limit inputs and brake. If it needs controlword bits 4 to 6, set \
          `handshake.cyclic_controlword_bits = [4, 5, 6]` in its profile, and if its brake is slow \
-         to open, `brake.release_delay = \"5 s\"`"
+         to open, `brake.release_delay = \"5 s\"`. If it has no cyclic mode, set \
+         `modes.supported = [\"pp\"]`"
     )]
     NotFollowing,
     /// The motor's positions show a higher speed than was asked.
@@ -107,7 +108,9 @@ pub enum AxisError {
     )]
     TargetJump,
     /// The motor did not settle at the end of a move.
-    #[error("the motor did not come within the position window; check the load and the gains")]
+    #[error(
+        "the motor did not come within the position window; check the load and the gains{SLOW_BRAKE}"
+    )]
     NotInPosition,
     /// The drive has a fault.
     #[error("the drive has a fault{}", Cause(*alarm, *code))]
@@ -118,7 +121,7 @@ pub enum AxisError {
         code: Option<u16>,
     },
     /// The drive failed in another way.
-    #[error(transparent)]
+    #[error("{0}{advice}", advice = if matches!(.0, Failure::StoppedByItself(_)) { SLOW_BRAKE } else { "" })]
     Drive(Failure),
     /// One of the drive's torque limits is 0, so the axis was not enabled.
     #[error(
@@ -180,12 +183,22 @@ impl AxisError {
     }
 }
 
+const SLOW_BRAKE: &str = ". If the motor did not start because its brake was still closed, set \
+    `brake.release_delay = \"5 s\"` in its profile";
+/// CiA 402's error code for the synchronisation of a drive.
+const SYNC_ERROR: u16 = 0x8700;
+
 struct Cause(Option<&'static Alarm>, Option<u16>);
 
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self(Some(alarm), _) => write!(f, ": {alarm}"),
+            Self(_, Some(SYNC_ERROR)) => write!(
+                f,
+                " with code {SYNC_ERROR:#06X}; remove its cause and reset. If it runs without its \
+                 clock and refuses the cyclic modes, set `modes.supported = [\"pp\"]` in its profile"
+            ),
             Self(_, Some(code)) => write!(f, " with code {code:#06X}; remove its cause and reset"),
             Self(None, None) => f.write_str("; remove its cause and reset"),
         }

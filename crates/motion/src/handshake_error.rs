@@ -1,7 +1,7 @@
 //! Why a CiA 402 drive did not do its part, and the setting that helps.
 
 use crate::Mode;
-use servobus_cia402::{Awaited, Overdue, Statusword};
+use servobus_cia402::{Awaited, Overdue, PowerState, Statusword};
 use servobus_drives::Alarm;
 use servobus_profile::longer_timeout;
 use std::fmt;
@@ -116,7 +116,8 @@ fn write_timeout(
     write!(f, "If it is only slow, {}", longer_timeout(key, waited))?;
     match (awaited, shown, was_operating) {
         (Awaited::Mode, 0, _) => f.write_str(
-            ". If 0x6061 never shows a mode, set `modes.display = \"never\"` in its profile",
+            ". If 0x6061 never shows a mode, set `modes.display = \"never\"` in its profile; nothing \
+             then confirms a change, so take `modes.delay` and `modes.change` from its manual",
         ),
         (Awaited::Mode, 1.., false) => f.write_str(
             ". If it takes a mode only once it is enabled, and holds no velocity or torque target, \
@@ -125,6 +126,15 @@ fn write_timeout(
         (Awaited::Mode, 1.., true) => {
             write!(f, ". If it takes no new mode while it is enabled or halted, {SWITCHED_ON}")
         }
+        (_, 0, _) if limit == Limit::Acknowledge => f.write_str(
+            ". If it is slow to enter a mode, set `modes.delay = \"15 s\"`, and then shorten that",
+        ),
+        _ if limit == Limit::Acknowledge => f.write_str(
+            ". If it misses commands while its brake opens, set `brake.release_delay = \"5 s\"`",
+        ),
+        (Awaited::PowerState(PowerState::OperationEnabled), ..) => f.write_str(
+            ". If it misses commands that come too soon, set `handshake.step_delay = \"2 s\"`",
+        ),
         _ => Ok(()),
     }
 }

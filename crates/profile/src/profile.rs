@@ -1,4 +1,5 @@
 use crate::built_in::BuiltIn;
+use crate::sections::Sections;
 use crate::{Error, Profile};
 use std::fmt;
 
@@ -23,6 +24,12 @@ impl Profile {
     /// The names of the built-in profiles.
     pub fn names() -> impl Iterator<Item = &'static str> {
         BuiltIn::ALL.iter().map(|built_in| built_in.name)
+    }
+
+    /// Every key of a file's tables, such as `timeouts.reply`.
+    #[doc(hidden)]
+    pub fn keys() -> impl Iterator<Item = String> {
+        Sections::default().slots().iter().map(|slot| slot.name()).collect::<Vec<_>>().into_iter()
     }
 
     /// Refuses a value that a file could not hold either.

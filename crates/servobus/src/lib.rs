@@ -94,6 +94,7 @@ pub use servobus_sim as sim;
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/bus.md")]
+#[doc = include_str!("../../../docs/profiles.md")]
 #[doc = include_str!("../../../docs/simulator.md")]
 #[doc = include_str!("../../../docs/start-up.md")]
 #[doc = include_str!("../../../docs/guard.md")]

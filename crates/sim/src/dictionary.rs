@@ -203,4 +203,6 @@ pub(crate) struct Replies {
     /// In place of the abort codes for an absent object and an absent sub-index.
     pub(crate) for_absent: Option<u32>,
     pub(crate) pads_uploads: bool,
+    /// The index whose uploads are aborted.
+    pub(crate) unreadable: Option<u16>,
 }

@@ -9,6 +9,7 @@ pub(crate) struct OddObjects {
     pub(crate) replies: Replies,
     pub(crate) read_only: Option<u16>,
     pub(crate) write_only: Option<u16>,
+    pub(crate) unmappable: Option<u16>,
     /// In bytes.
     pub(crate) size: Option<(u16, u8)>,
     pub(crate) highest: Option<(u16, u32)>,
@@ -25,6 +26,9 @@ impl OddObjects {
                 entry.about.access = access;
                 entry.about.rx_mappable &= access != Access::ReadOnly;
             }
+        }
+        for entry in dictionary.values_mut(self.unmappable) {
+            (entry.about.rx_mappable, entry.about.tx_mappable) = (false, false);
         }
         if let Some((index, bytes)) = self.size {
             for entry in dictionary.values_mut(Some(index)) {

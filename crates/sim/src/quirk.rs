@@ -1,10 +1,10 @@
+//! The ways in which a device can be odd.
+
 pub(crate) mod can;
-
 pub(crate) mod handshake;
+mod set;
 
-use crate::odd_objects::OddObjects;
-use crate::{Nanos, nanos};
-use handshake::LeavingOp;
+pub(crate) use set::Quirks;
 use std::time::Duration;
 
 /// A way in which one device differs from the usual.
@@ -343,6 +343,37 @@ pub enum Quirk {
     LateCyclicPosition(u32),
     /// Its position is 0 for its first so many cycles, also by SDO.
     LatePosition(u32),
+    /// Has no way from "quick stop active" back to "operation enabled" (python-canopen 169).
+    NoReturnFromQuickStop,
+    /// Goes back from "quick stop active" whenever the controlword says "enable operation", with
+    /// any option code (jsd 93).
+    ReturnsFromQuickStop,
+    /// Is "switched on" at the end of a quick stop (UDTStudio 4).
+    SwitchedOnAfterQuickStop,
+    /// Aborts every upload from this index as an unknown command (ros2_canopen 199).
+    RefusesReadsOf(u16),
+    /// Takes the object at this index in no new mapping (python-canopen 283).
+    UnmappableObject(u16),
+    /// On CAN, sets bit 7 in the length of a mapping entry whose object is signed, as miControl's
+    /// drives do (python-canopen 421).
+    FlagsSignedEntries,
+    /// On CAN, does not answer for a PDO's event timer and SYNC start value (python-canopen 306).
+    SilentOnPdoTimers,
+    /// On CAN, sends eight bytes in every TPDO (zencan 79).
+    FullLengthPdos,
+    /// On CAN, refuses bit 30 in an RPDO's COB-ID (CANopenNode 643).
+    RefusesReservedCobIdBit,
+    /// On CAN, takes this long to initialise, and meanwhile sends the state "boot-up" every 100 ms
+    /// (python-canopen 401).
+    BootsAloud(Duration),
+    /// On CAN, does not answer its first request for this index (ros_canopen 347).
+    MissesFirstRequestFor(u16),
+    /// On CAN, takes this long to confirm a download (CanOpenSTM32 89).
+    DownloadTime(Duration),
+    /// On CAN, sends the first reply of each transfer twice.
+    RepliesTwice,
+    /// Its heartbeat says "pre-operational" in operational too.
+    HeartbeatStaysPreOperational,
 }
 
 /// What a device has of a distributed clock.
@@ -359,274 +390,4 @@ pub enum ClockKind {
     Bits64,
     /// A full system time, and no registers for SYNC pulses.
     WithoutSyncUnit,
-}
-
-/// All quirks of one device.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Quirks {
-    pub(crate) clock: Option<ClockKind>,
-    pub(crate) drift_ppm: Option<f64>,
-    pub(crate) uptime: Option<Nanos>,
-    pub(crate) state_change_time: Option<Nanos>,
-    pub(crate) mailbox_time: Option<Nanos>,
-    pub(crate) ignores_sync0: bool,
-    pub(crate) refuses_free_run: bool,
-    pub(crate) exact_sync_managers: bool,
-    pub(crate) checks_watchdog: bool,
-    pub(crate) checks_buffer_overlap: bool,
-    pub(crate) keeps_sync_type: bool,
-    pub(crate) reports_free_run: bool,
-    pub(crate) refuses_sync0: bool,
-    pub(crate) judges_mapping_at_safe_op: bool,
-    pub(crate) refuses_padding: bool,
-    pub(crate) needs_words_of: Option<u8>,
-    pub(crate) most_outputs: Option<u8>,
-    pub(crate) most_inputs: Option<u8>,
-    pub(crate) most_pdo_bytes: Option<u8>,
-    pub(crate) runs_only_default_mapping: bool,
-    pub(crate) ignores_mapping_writes: bool,
-    pub(crate) refuses_first_mapping: bool,
-    pub(crate) maps_by_complete_access_only: bool,
-    pub(crate) takes_any_width: bool,
-    pub(crate) hides_padding: bool,
-    pub(crate) silent_on_absent_communication_objects: bool,
-    pub(crate) assigns_inputs_on_write_to: Option<u16>,
-    pub(crate) steady_cycles_before_op: Option<u32>,
-    pub(crate) refuses_early_op: bool,
-    pub(crate) firmware_watchdog: Option<Nanos>,
-    pub(crate) eeprom_without_process_data: bool,
-    pub(crate) stale_mailbox: bool,
-    pub(crate) main_loop: Option<Nanos>,
-    pub(crate) boot_time: Option<Nanos>,
-    pub(crate) left_in_state: Option<u16>,
-    pub(crate) echoes_acknowledge: bool,
-    pub(crate) ignores_acknowledge: bool,
-    pub(crate) clock_ignores_reference: bool,
-    pub(crate) forwarding_rule_off: bool,
-    pub(crate) keeps_source_address: bool,
-    pub(crate) is_wired_backwards: bool,
-    pub(crate) ports_left_closed: bool,
-    pub(crate) compares_whole_time: bool,
-    pub(crate) eeprom_time: Option<Nanos>,
-    pub(crate) eeprom_reads_four_bytes: bool,
-    pub(crate) eeprom_in_firmware: bool,
-    pub(crate) eeprom_held_by_firmware: bool,
-    pub(crate) eeprom_misses_acknowledge: u8,
-    pub(crate) eeprom_checksum_error: bool,
-    pub(crate) needs_eeprom_for_pre_op: bool,
-    pub(crate) eeprom_without_sync_managers: bool,
-    pub(crate) eeprom_without_mailbox_words: bool,
-    pub(crate) eeprom_with_wrong_mailbox_words: bool,
-    pub(crate) eeprom_without_mailbox_control: bool,
-    pub(crate) eeprom_without_end_marker: bool,
-    pub(crate) eeprom_without_strings: bool,
-    pub(crate) eeprom_with_odd_strings: bool,
-    pub(crate) mailbox_size: Option<u16>,
-    pub(crate) no_repeat_request: bool,
-    pub(crate) ignores_counter_zero: bool,
-    pub(crate) busy_mailbox: u8,
-    pub(crate) sends_own_requests: bool,
-    pub(crate) aborts_without_index_low_byte: bool,
-    pub(crate) aborts_with_last_address: bool,
-    pub(crate) replies_without_sub_index: bool,
-    pub(crate) replies_with_complete_access_bit: bool,
-    pub(crate) expedited_without_size: bool,
-    pub(crate) never_expedited: bool,
-    pub(crate) unpadded_replies: bool,
-    pub(crate) overlong_replies: bool,
-    pub(crate) empty_segments: bool,
-    pub(crate) information_errors_without_code: bool,
-    pub(crate) store_time: Option<Nanos>,
-    pub(crate) sync_error_limit: Option<u16>,
-    pub(crate) emergencies_before_reply: u8,
-    pub(crate) refuses_writes_to: Option<u16>,
-    pub(crate) needs_interpolation_period: bool,
-    pub(crate) modes_follow_mapping: bool,
-    pub(crate) objects: OddObjects,
-    pub(crate) takes_commands_only_in_op: bool,
-    pub(crate) refuses_mapped_writes: bool,
-    pub(crate) has_unused_limits: bool,
-    pub(crate) has_units_in_rpm: bool,
-    pub(crate) has_undeclared_rpm: bool,
-    pub(crate) mode_delay: u32,
-    pub(crate) stale_homing: u32,
-    pub(crate) reached_under_way: bool,
-    pub(crate) can: crate::quirk::can::CanQuirks,
-    pub(crate) normally_closed_limits: bool,
-    pub(crate) acknowledge_delay: u32,
-    pub(crate) reset_sampling: u32,
-    pub(crate) handshake: crate::quirk::handshake::HandshakeQuirks,
-    /// Rides out the stalls of a real host.
-    pub(crate) lenient: bool,
-}
-
-impl Quirks {
-    pub(crate) fn add(&mut self, quirk: Quirk) {
-        match quirk {
-            Quirk::Clock(kind) => self.clock = Some(kind),
-            Quirk::DriftPpm(ppm) => self.drift_ppm = Some(ppm.clamp(-1000.0, 1000.0)),
-            Quirk::Uptime(time) => self.uptime = Some(nanos(time)),
-            Quirk::StateChangeTime(time) => self.state_change_time = Some(nanos(time)),
-            Quirk::MailboxTime(time) => self.mailbox_time = Some(nanos(time)),
-            Quirk::IgnoresSync0 => self.ignores_sync0 = true,
-            Quirk::RefusesFreeRun => self.refuses_free_run = true,
-            Quirk::ExactSyncManagers => self.exact_sync_managers = true,
-            Quirk::ChecksWatchdog => self.checks_watchdog = true,
-            Quirk::ChecksBufferOverlap => self.checks_buffer_overlap = true,
-            Quirk::KeepsSyncType => self.keeps_sync_type = true,
-            Quirk::ReportsFreeRun => self.reports_free_run = true,
-            Quirk::RefusesSync0 => self.refuses_sync0 = true,
-            Quirk::JudgesMappingAtSafeOp => self.judges_mapping_at_safe_op = true,
-            Quirk::RefusesPadding => self.refuses_padding = true,
-            Quirk::NeedsWordsOf(count) => self.needs_words_of = Some(count),
-            Quirk::MostOutputs(count) => self.most_outputs = Some(count),
-            Quirk::MostInputs(count) => self.most_inputs = Some(count),
-            Quirk::MostPdoBytes(count) => self.most_pdo_bytes = Some(count),
-            Quirk::RunsOnlyDefaultMapping => self.runs_only_default_mapping = true,
-            Quirk::IgnoresMappingWrites => self.ignores_mapping_writes = true,
-            Quirk::RefusesFirstMapping => self.refuses_first_mapping = true,
-            Quirk::MapsByCompleteAccessOnly => self.maps_by_complete_access_only = true,
-            Quirk::TakesAnyWidth => self.takes_any_width = true,
-            Quirk::HidesPadding => self.hides_padding = true,
-            Quirk::SilentOnAbsentCommunicationObjects => {
-                self.silent_on_absent_communication_objects = true
-            }
-            Quirk::AssignsInputsOnWriteTo(index) => self.assigns_inputs_on_write_to = Some(index),
-            Quirk::SteadyCyclesBeforeOp(cycles) => self.steady_cycles_before_op = Some(cycles),
-            Quirk::RefusesEarlyOp => self.refuses_early_op = true,
-            Quirk::FirmwareWatchdog(time) => self.firmware_watchdog = Some(nanos(time)),
-            Quirk::EepromWithoutProcessData => self.eeprom_without_process_data = true,
-            Quirk::StaleMailbox => self.stale_mailbox = true,
-            Quirk::MainLoop(time) => self.main_loop = Some(nanos(time)),
-            Quirk::BootTime(time) => self.boot_time = Some(nanos(time)),
-            Quirk::LeftInState(value) => self.left_in_state = Some(value),
-            Quirk::EchoesAcknowledge => self.echoes_acknowledge = true,
-            Quirk::IgnoresAcknowledge => self.ignores_acknowledge = true,
-            Quirk::ClockIgnoresReference => self.clock_ignores_reference = true,
-            Quirk::ForwardingRuleOff => self.forwarding_rule_off = true,
-            Quirk::WiredBackwards => self.is_wired_backwards = true,
-            Quirk::KeepsSourceAddress => self.keeps_source_address = true,
-            Quirk::PortsLeftClosed => self.ports_left_closed = true,
-            Quirk::ComparesWholeTime => self.compares_whole_time = true,
-            Quirk::EepromTime(time) => self.eeprom_time = Some(nanos(time)),
-            Quirk::EepromReadsFourBytes => self.eeprom_reads_four_bytes = true,
-            Quirk::EepromInFirmware => self.eeprom_in_firmware = true,
-            Quirk::EepromHeldByFirmware => self.eeprom_held_by_firmware = true,
-            Quirk::EepromMissesAcknowledge(count) => self.eeprom_misses_acknowledge = count,
-            Quirk::EepromChecksumError => self.eeprom_checksum_error = true,
-            Quirk::NeedsEepromForPreOp => self.needs_eeprom_for_pre_op = true,
-            Quirk::EepromWithoutSyncManagers => self.eeprom_without_sync_managers = true,
-            Quirk::EepromWithoutMailboxWords => self.eeprom_without_mailbox_words = true,
-            Quirk::EepromWithWrongMailboxWords => self.eeprom_with_wrong_mailbox_words = true,
-            Quirk::EepromWithoutMailboxControl => self.eeprom_without_mailbox_control = true,
-            Quirk::EepromWithoutEndMarker => self.eeprom_without_end_marker = true,
-            Quirk::EepromWithoutStrings => self.eeprom_without_strings = true,
-            Quirk::EepromWithOddStrings => self.eeprom_with_odd_strings = true,
-            Quirk::MailboxSize(value) => self.mailbox_size = Some(value),
-            Quirk::NoRepeatRequest => self.no_repeat_request = true,
-            Quirk::IgnoresCounterZero => self.ignores_counter_zero = true,
-            Quirk::BusyMailbox(count) => self.busy_mailbox = count,
-            Quirk::SendsOwnRequests => self.sends_own_requests = true,
-            Quirk::AbortsWithoutIndexLowByte => self.aborts_without_index_low_byte = true,
-            Quirk::AbortsWithLastAddress => self.aborts_with_last_address = true,
-            Quirk::RepliesWithoutSubIndex => self.replies_without_sub_index = true,
-            Quirk::RepliesWithCompleteAccessBit => self.replies_with_complete_access_bit = true,
-            Quirk::ExpeditedWithoutSize => self.expedited_without_size = true,
-            Quirk::NeverExpedited => self.never_expedited = true,
-            Quirk::UnpaddedReplies => self.unpadded_replies = true,
-            Quirk::OverlongReplies => self.overlong_replies = true,
-            Quirk::EmptySegments => self.empty_segments = true,
-            Quirk::InformationErrorsWithoutCode => self.information_errors_without_code = true,
-            Quirk::StoreTime(time) => self.store_time = Some(nanos(time)),
-            Quirk::SyncErrorLimit(limit) => self.sync_error_limit = Some(limit),
-            Quirk::EmergenciesBeforeReply(count) => self.emergencies_before_reply = count,
-            Quirk::RefusesWritesTo(index) => self.refuses_writes_to = Some(index),
-            Quirk::NeedsInterpolationPeriod => self.needs_interpolation_period = true,
-            Quirk::ModesFollowMapping => self.modes_follow_mapping = true,
-            Quirk::AbortsAbsentObjectsWith(code) => self.objects.replies.for_absent = Some(code),
-            Quirk::SilentOnAbsentObjects => {
-                self.objects.replies.for_absent = Some(crate::sdo::NO_REPLY);
-            }
-            Quirk::PadsUploads => self.objects.replies.pads_uploads = true,
-            Quirk::ReadOnlyObject(index) => self.objects.read_only = Some(index),
-            Quirk::WriteOnlyObject(index) => self.objects.write_only = Some(index),
-            Quirk::ObjectSize(index, bytes) => self.objects.size = Some((index, bytes)),
-            Quirk::HighestValue(index, value) => self.objects.highest = Some((index, value)),
-            Quirk::PeriodInMilliseconds => self.objects.has_fixed_period_exponent = true,
-            Quirk::CommandsOnlyInOp => self.takes_commands_only_in_op = true,
-            Quirk::RefusesMappedWrites => self.refuses_mapped_writes = true,
-            Quirk::UnusedLimits => self.has_unused_limits = true,
-            Quirk::UnitsInRpm => self.has_units_in_rpm = true,
-            Quirk::ModeDelay(cycles) => self.mode_delay = cycles,
-            Quirk::StaleHoming(cycles) => self.stale_homing = cycles,
-            Quirk::ReachedUnderWay => self.reached_under_way = true,
-            Quirk::RepliesWithoutAddress => self.can.replies_without_address = true,
-            Quirk::BusyAfterBoot(time) => self.can.busy_after_boot = nanos(time),
-            Quirk::NoBootUp => self.can.no_boot_up = true,
-            Quirk::StartsByItself => self.can.starts_by_itself = true,
-            Quirk::StartTime(time) => self.can.start_time = nanos(time),
-            Quirk::WatchesSync => self.can.watches_sync = true,
-            Quirk::HoldsHeartbeatError => self.can.holds_heartbeat_error = true,
-            Quirk::WatchesAtOnce => self.can.watches_at_once = true,
-            Quirk::HeartbeatToggles => self.can.heartbeat_toggles = true,
-            Quirk::HeartbeatLength(count) => self.can.heartbeat_length = Some(count),
-            Quirk::FixedHeartbeat(time) => self.can.fixed_heartbeat = Some(nanos(time)),
-            Quirk::ShortestHeartbeat(time) => self.can.shortest_heartbeat = nanos(time),
-            Quirk::GuardingWithoutToggle => self.can.guarding_without_toggle = true,
-            Quirk::NoRemoteRequests => self.can.no_remote_requests = true,
-            Quirk::FixedCobIds => self.can.fixed_cob_ids = true,
-            Quirk::FixedMappingCount => self.can.fixed_mapping_count = true,
-            Quirk::DefaultPdosOnly => self.can.default_pdos_only = true,
-            Quirk::EntriesPerCanPdo(count) => self.can.entries_per_pdo = Some(count),
-            Quirk::CanPdoCount(count) => self.can.pdo_count = Some(count),
-            Quirk::EventDrivenPdos => self.can.event_driven_pdos = true,
-            Quirk::IgnoresTransmissionType => self.can.ignores_transmission_type = true,
-            Quirk::InputDelay(time) => self.can.input_delay = nanos(time),
-            Quirk::SynchronousWindow(time) => self.can.synchronous_window = Some(nanos(time)),
-            Quirk::NormallyClosedLimits => self.normally_closed_limits = true,
-            Quirk::AcknowledgeDelay(cycles) => self.acknowledge_delay = cycles,
-            Quirk::ResetSampling(cycles) => self.reset_sampling = cycles,
-            Quirk::SkipsSwitchOnDisabled => self.handshake.skips_switch_on_disabled = true,
-            Quirk::NotReadyUntilOperational => self.handshake.not_ready_until_operational = true,
-            Quirk::UndeclaredRpm => self.has_undeclared_rpm = true,
-            Quirk::KeepsErrorCode => self.handshake.keeps_error_code = true,
-            Quirk::NoEmergencyForFaults => self.handshake.no_emergency_for_faults = true,
-            Quirk::FlickersWhileDisabled => self.handshake.flickers_while_disabled = true,
-            Quirk::ReportsOnlyWhileCycling => self.handshake.reports_only_while_cycling = true,
-            Quirk::FaultsWheneverLeavingOp => self.handshake.leaving_op = LeavingOp::AlwaysFaults,
-            Quirk::DisablesOnLeavingOp => self.handshake.leaving_op = LeavingOp::Disables,
-            Quirk::StaysEnabledOutsideOp => self.handshake.leaving_op = LeavingOp::CarriesOn,
-            Quirk::FaultsOnModeZero => self.handshake.faults_on_mode_zero = true,
-            Quirk::SkipsSwitchedOn => self.handshake.skips_switched_on = true,
-            Quirk::PowerStepTime(time) => self.handshake.power_step_time = nanos(time),
-            Quirk::IgnoresEarlyCommands(time) => {
-                self.handshake.ignores_early_commands = nanos(time)
-            }
-            Quirk::IgnoresQuickStop => self.handshake.ignores_quick_stop = true,
-            Quirk::StartsInFault => self.handshake.starts_in_fault = true,
-            Quirk::ResetHoldTime(time) => self.handshake.reset_hold_time = nanos(time),
-            Quirk::BrakeOpeningTime(time) => self.handshake.brake_opening_time = nanos(time),
-            Quirk::BrakeClosingTime(time) => self.handshake.brake_closing_time = nanos(time),
-            Quirk::NeverSetsStatusBit(bit) => self.handshake.bits_never_set |= 1 << (bit % 16),
-            Quirk::AlwaysSetsStatusBit(bit) => self.handshake.bits_always_set |= 1 << (bit % 16),
-            Quirk::StatusBitsInFault(bits) => self.handshake.bits_in_fault = bits,
-            Quirk::ShowsModeOnlyWhenEnabled => self.handshake.shows_mode_only_when_enabled = true,
-            Quirk::ModeDisplayStaysZero => self.handshake.mode_display_stays_zero = true,
-            Quirk::ModeUntilEnabled(mode) => self.handshake.mode_until_enabled = Some(mode),
-            Quirk::ModeChangeTime(time) => self.handshake.mode_change_time = nanos(time),
-            Quirk::FaultsOnModeChange => self.handshake.faults_on_mode_change = true,
-            Quirk::KeepsModeWhileEnabled => self.handshake.keeps_mode_while_enabled = true,
-            Quirk::KeepsModeWhileHalted => self.handshake.keeps_mode_while_halted = true,
-            Quirk::NeedsCyclicControlwordBits => {
-                self.handshake.needs_cyclic_controlword_bits = true
-            }
-            Quirk::AcknowledgesFromEnable => self.handshake.acknowledges_from_enable = true,
-            Quirk::AcknowledgesBriefly => self.handshake.acknowledges_briefly = true,
-            Quirk::LatchesPreviousTarget => self.handshake.latches_previous_target = true,
-            Quirk::LateHomePosition(cycles) => self.handshake.late_home_position = cycles,
-            Quirk::StaleProbeEdge(cycles) => self.handshake.stale_probe_edge = cycles,
-            Quirk::LateCyclicPosition(cycles) => self.handshake.late_cyclic_position = cycles,
-            Quirk::LatePosition(cycles) => self.handshake.late_position = cycles,
-        }
-    }
 }

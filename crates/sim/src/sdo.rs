@@ -41,6 +41,9 @@ pub(crate) fn upload(dictionary: &Dictionary, index: u16, sub_index: u8) -> Resu
     if let Some((_, value)) = dictionary.uploaded_instead.iter().find(|it| it.0 == index) {
         return Ok(value.to_le_bytes().to_vec());
     }
+    if dictionary.replies.unreadable == Some(index) {
+        return Err(UNKNOWN_COMMAND);
+    }
     let entry = dictionary.entry(locate(dictionary, index, sub_index)?);
     if entry.about.access == Access::WriteOnly {
         return Err(WRITE_ONLY);

@@ -41,6 +41,8 @@ pub(crate) struct Exchange {
     silent_after: u32,
     output_time: Duration,
     input_window: Duration,
+    /// Of a request and its reply.
+    exchange_time: Duration,
     exchanges_per_cycle: u32,
 
     sync_due: Instant,
@@ -73,6 +75,7 @@ impl Exchange {
             silent_after: settings.silent_after(),
             output_time: load.output_time(),
             input_window: load.input_window(settings.period),
+            exchange_time: load.exchange_time(),
             exchanges_per_cycle,
             sync_due: now + settings.period,
             lateness: Duration::ZERO,
@@ -86,7 +89,9 @@ impl Exchange {
         }
     }
 
-    pub(crate) fn restart_counts(&mut self) {
+    /// From here on, transfers and heartbeats may hold up inputs that have just been in time.
+    pub(crate) fn end_start_up(&mut self) {
+        self.input_window += self.exchange_time;
         self.timing.lateness.clear();
         (self.reported_errors.0, self.empty_cycles) = (0, 0);
     }

@@ -97,7 +97,7 @@ impl Master {
         self.exchange = Some(Exchange::new(settings, &load, master, self.now()));
         self.wait_for(|member| member.phase == Phase::Operational, settings)?;
         self.wire.counts = Frames::default();
-        self.exchange.iter_mut().for_each(Exchange::restart_counts);
+        self.exchange.iter_mut().for_each(Exchange::end_start_up);
         for member in self.nodes.members_mut() {
             member.health.missed_syncs = member.health.missed_syncs.map(|_| 0);
             if !member.is_guarded() && !member.layout.targets.is_empty() {

@@ -18,10 +18,12 @@ pub(super) struct LifeSigns {
     toggles: bool,
     /// Whether it is taken to send none, although it is set up to.
     is_mute: bool,
+    /// Otherwise it says "pre-operational" in operational too.
+    tells_state: bool,
 }
 
 impl LifeSigns {
-    pub(super) fn new(plan: &Plan, watchdog: Duration) -> Self {
+    pub(super) fn new(plan: &Plan, watchdog: Duration, tells_state: bool) -> Self {
         Self {
             control: plan.watch.control,
             timeout: watchdog.max(plan.watch.heartbeat * 5 / 2),
@@ -30,6 +32,7 @@ impl LifeSigns {
             toggle: None,
             toggles: false,
             is_mute: false,
+            tells_state,
         }
     }
 
@@ -47,7 +50,10 @@ impl LifeSigns {
                 _ => {}
             }
         }
-        self.state = State::parse(byte);
+        self.state = match State::parse(byte) {
+            Some(State::PreOperational) if !self.tells_state => Some(State::Operational),
+            state => state,
+        };
         if self.state == Some(State::Operational) {
             self.heard_at = Some(now);
         }
@@ -61,6 +67,14 @@ impl LifeSigns {
 
     pub(super) fn timeout(&self) -> Duration {
         self.timeout
+    }
+
+    pub(super) fn tells_state(&self) -> bool {
+        self.tells_state
+    }
+
+    pub(super) fn doubt_state(&mut self) {
+        self.tells_state = false;
     }
 
     pub(super) fn do_without(&mut self) {

@@ -84,6 +84,7 @@ impl Member {
         setup: &Setup,
         settings: &Settings,
     ) -> Self {
+        let tells_state = setup.profile.canopen.tells_state.unwrap_or(true);
         Self {
             id,
             layout,
@@ -104,7 +105,7 @@ impl Member {
             },
             configuration: Configuration::default(),
             polling: Polling::default(),
-            life: LifeSigns::new(&plan, settings.watchdog_time()),
+            life: LifeSigns::new(&plan, settings.watchdog_time(), tells_state),
             buffer: Some(Script::buffer(&plan.steps)),
             is_transfer_void: false,
             has_our_pdos: false,
@@ -145,7 +146,7 @@ impl Member {
 
     /// Whether it did answer the SYNC while it failed to start, but mostly too late.
     pub(crate) fn is_too_slow(&self) -> bool {
-        self.arrivals.late_cycles() > self.missed_cycles / 4
+        self.missed_cycles > 0 && self.arrivals.late_cycles() > self.missed_cycles / 4
     }
 
     /// The NMT command that it needs, and from when.
@@ -160,7 +161,9 @@ impl Member {
                 Some((Command::EnterPreOperational, Instant::default()))
             }
             Phase::Configured => Some((Command::Start, Instant::default())),
-            Phase::Starting(_) if self.life.state() != Some(State::Operational) => {
+            Phase::Starting(_)
+                if self.life.state() != Some(State::Operational) || !self.life.tells_state() =>
+            {
                 Some((Command::Start, self.start_due))
             }
             _ => None,
@@ -315,7 +318,12 @@ impl Member {
             return;
         }
         let answers_sync = is_complete && self.arrivals.has_synchronous();
+        // Only an operational node answers the SYNC, whatever its heartbeat says.
+        if answers_sync && state == Some(State::PreOperational) {
+            return self.life.doubt_state();
+        }
         let patience = match state {
+            Some(_) if !self.life.tells_state() => self.limits.state_change.unwrap_or(SLOW_START),
             Some(State::Operational) => silent,
             Some(_) => self.limits.state_change.unwrap_or(SLOW_START),
             None if answers_sync || self.is_too_slow() => silent,

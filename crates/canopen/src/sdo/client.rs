@@ -55,6 +55,9 @@ pub(crate) struct Client {
     tries: Tries,
     /// Whether the node has shown that it misaddresses its replies, which then count at once.
     misaddresses: bool,
+    /// The latest reply, and whether the node has sent one twice.
+    last_reply: Option<Message>,
+    repeats: bool,
     is_drive: bool,
     timeouts: TimeoutsSection,
 }
@@ -73,6 +76,8 @@ impl Client {
             may_lag: false,
             tries: Tries::default(),
             misaddresses: false,
+            last_reply: None,
+            repeats: false,
             is_drive: false,
             timeouts: TimeoutsSection::default(),
         }
@@ -160,8 +165,10 @@ impl Client {
         timing: SdoTiming,
     ) {
         self.has_answered = true;
-        let is_asked =
-            self.deadline != NEVER || (reply[0] == ABORT && self.phase == Phase::Running);
+        // A server may abort at any time, but not a request that has yet to be sent.
+        let is_open = self.phase == Phase::Running && !self.session.is_initiating();
+        let is_asked = self.deadline != NEVER || (reply[0] == ABORT && is_open);
+        self.repeats |= self.last_reply.replace(reply) == Some(reply) && !is_asked;
         let Some(transfer) = self.transfer.as_mut().filter(|_| is_asked) else { return };
         let step = match self.phase {
             _ if !self.session.is_whole(&reply, length) => Step::Ignore,
@@ -198,7 +205,8 @@ impl Client {
                 self.end(outcome, last);
             }
         }
-        self.not_before = now + timing.pause;
+        // On a busy bus, the copy of a reply could otherwise pass for the reply to the next request.
+        self.not_before = now + timing.pause * if self.repeats { 5 } else { 1 };
     }
 
     pub(crate) fn handle_time(&mut self, now: Instant, timing: SdoTiming) {

@@ -103,6 +103,9 @@ impl<'a> Mapper<'a> {
     /// Places the wanted entries, and returns the inputs that must go by SDO.
     async fn choose(&mut self) -> Result<Vec<PdoEntry>, Failure> {
         let mut wanted: Vec<_> = self.channels().flatten().copied().collect();
+        let left_out = self.setup.profile.mapping.leave_out.as_deref().unwrap_or_default();
+        wanted
+            .retain(|it| it.need != Need::Optional || !left_out.contains(&it.entry.address.index));
         wanted.sort_by_key(|wanted| wanted.need == Need::Optional);
         // Each round that is refused takes some room away, so this ends.
         loop {

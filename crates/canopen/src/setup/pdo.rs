@@ -1,7 +1,7 @@
 //! Sets up one PDO, and learns from the node's answers what it takes.
 
 use super::Direction;
-use super::survey::Found;
+use super::survey::{Found, SIGN_FLAG};
 use crate::dialogue::Port;
 use crate::script::{INVALID, PdoSettings, Setting, Step};
 use crate::{DeviceInfo, Failure, NodeId};
@@ -148,7 +148,9 @@ impl Editor<'_> {
         // Where the count is fixed, zero marks an unused entry.
         let length = pdo.fixed_count.unwrap_or(0).max(entries.len() as u8);
         let values = entries.iter().map(|entry| entry.to_mapping()).chain(std::iter::repeat(0));
-        let slots = (1..=length).zip(values).map(|(at, value)| Setting::u32(pdo.slot(at), value));
+        let slots = (1..=length)
+            .zip(values)
+            .map(|(at, value)| Setting::u32(pdo.slot(at), value).but_for(SIGN_FLAG));
         Ok(slots.chain([count.with(length.into())]).collect())
     }
 

@@ -9,6 +9,8 @@ use crate::script::Setting;
 use servobus_od::{Address, PdoEntry};
 use std::collections::BTreeSet;
 
+/// No length in a mapping entry needs this bit. miControl's drives set it for a signed object.
+pub(super) const SIGN_FLAG: u32 = 0x80;
 /// The cycle keeps one bit for each.
 const MAX_PDOS: usize = 64;
 /// CiA 402 gives each axis this many PDO numbers.
@@ -35,7 +37,7 @@ impl Found {
         for sub_index in 1..=count.map(|it| it.value as u8).filter(|&it| it <= 64).unwrap_or(0) {
             mapping.extend(port.held(Setting::u32(slot(sub_index), 0)).await?);
         }
-        let entries = mapping.iter().map(|it| PdoEntry::from_mapping(it.value));
+        let entries = mapping.iter().map(|it| PdoEntry::from_mapping(it.value & !SIGN_FLAG));
         let entries = entries.filter(|entry| entry.bits > 0).collect();
         mapping.extend(count);
         Ok(Some(Self { index, cob_id, entries, mapping }))

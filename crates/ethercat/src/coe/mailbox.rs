@@ -157,7 +157,9 @@ impl Mailbox {
             match self.send_until_taken(about, [&upload_vendor_id, &[]], is_answer).await {
                 Ok(length) => {
                     let reply = self.reply(length);
-                    self.omits_sub_index = matches!(reply, [_, _, 0x40..0x60, _, _, 0, ..]);
+                    // An abort does not show that other replies have their sub-index.
+                    self.omits_sub_index =
+                        matches!(reply, [_, _, 0x40..0x60, _, _, 0, ..] | [_, _, 0x80, ..]);
                     return Ok(());
                 }
                 Err(busy @ Failure::MailboxError(detail)) if BUSY.contains(&detail) => {

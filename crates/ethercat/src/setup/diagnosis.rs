@@ -35,7 +35,7 @@ impl Diagnosis<'_> {
         let findings = match (failure, Objection::of(failure)) {
             (_, Some(Objection::ProcessData(directions))) => {
                 let mut findings: Vec<_> = directions.iter().flat_map(|&it| self.tried(it)).collect();
-                findings.extend(self.other_method());
+                findings.extend(self.other_ways());
                 findings
             }
             (_, Some(Objection::Synchronisation)) => self.other_synchronisation(),
@@ -94,17 +94,21 @@ impl Diagnosis<'_> {
         findings
     }
 
-    fn other_method(&self) -> Option<String> {
+    fn other_ways(&self) -> impl Iterator<Item = String> {
+        let in_pp = streams_targets(self.setup).then_some(
+            "if it has PP, which needs fewer objects, set `modes.supported = [\"pp\"]` in its profile",
+        );
         let method = self.setup.profile.mapping.method;
-        method
-            .map(|_| "its profile has `mapping.method`; without that, other ways are tried".into())
+        let unforced =
+            method.map(|_| "its profile has `mapping.method`; without that, other ways are tried");
+        in_pp.into_iter().chain(unforced).map(String::from)
     }
 
     fn not_mappable(&self, address: Address) -> Vec<String> {
         let directions = DIRECTIONS.into_iter().filter(|&it| self.required(it).contains(&address));
         let mut findings: Vec<_> = directions.flat_map(|it| self.what_to_leave_out(it)).collect();
         findings.extend(self.dictionary.first_lock().map(|answer| format!("it {answer}")));
-        findings.extend(self.other_method());
+        findings.extend(self.other_ways());
         let is_said_to_be_fixed = self.description.coe.as_ref().is_some_and(|coe| !coe.pdo_config);
         if is_said_to_be_fixed && self.setup.profile.mapping.method.is_none() {
             findings.push(
@@ -139,7 +143,7 @@ impl Diagnosis<'_> {
         let tried = self.ladder.synchronisations_tried();
         let advice = if tried.iter().any(|way| way.pulses.is_some()) {
             "to run it without its clock, which is less smooth, set `sync.mode = \"free-run\"` in its profile"
-        } else if self.device.has_clock {
+        } else if self.device.has_sync_unit {
             "set `sync.mode = \"clock\"` in its profile"
         } else {
             "its controller has no clock"
@@ -156,7 +160,7 @@ impl Diagnosis<'_> {
         });
         log::info!("device {device} takes {}; {}", joined(sides, "; "), plan.synchronisation);
         let is_asked_for = self.setup.profile.sync.mode == Some(SyncMode::FreeRun);
-        if !device.has_clock && streams_targets(self.setup) && !is_asked_for {
+        if !device.has_sync_unit && streams_targets(self.setup) && !is_asked_for {
             log::warn!(
                 "device {device} has no distributed clock, so the host's jitter reaches its motion"
             );

@@ -7,6 +7,8 @@ use servobus_od::{AbortCode, Address};
 
 /// Some drives take an object that is mapped only from its PDO (SOEM 567).
 const CARRIED_BY_A_PDO: AbortCode = AbortCode::MAPPED_TO_PDO;
+/// A description may set a mode that the drive takes only once it is mapped. An axis sets its own.
+const MODE_OF_OPERATION: u16 = 0x6060;
 /// Longer values are written without a comparison.
 pub(super) const LONGEST_COMPARED: usize = 1024;
 
@@ -32,7 +34,7 @@ impl Download {
         Self { address, is_complete_access: false, data: data.to_vec(), ownership }
     }
 
-    /// Whether the device has this value. `found` gets what it has, and is empty if it does not say.
+    /// Whether the device needs no write. `found` gets what it has, and is empty if it does not say.
     pub(super) async fn is_held(
         &self,
         mailbox: &mut Mailbox,
@@ -45,6 +47,11 @@ impl Download {
             }
             Ok(()) => {}
             Err(Failure::Aborted { .. } | Failure::TooLong { .. }) => found.clear(),
+            // Some devices never answer for an absent object. A dead one fails its next request.
+            Err(Failure::NoReply { .. }) if self.ownership == Ownership::Borrowed => {
+                found.clear();
+                return Ok(true);
+            }
             Err(failure) => return Err(failure),
         }
         Ok(!found.is_empty() && *found == self.data)
@@ -84,7 +91,11 @@ pub(super) fn startup_commands(
             ..Download::new(
                 Address::new(command.index, command.sub_index),
                 &command.data,
-                Ownership::Owned,
+                if command.index == MODE_OF_OPERATION {
+                    Ownership::Borrowed
+                } else {
+                    Ownership::Owned
+                },
             )
         })
         .collect()

@@ -79,7 +79,7 @@ impl Negotiation {
         let description = describe(device, &mut setup);
         let asked = Settings { is_free_run: prefers_free_run, ..settings };
         let synchronisations =
-            Synchronisation::all(&setup, &description.clock_modes, device.has_clock, &asked)?;
+            Synchronisation::all(&setup, &description.clock_modes, device.has_sync_unit, &asked)?;
         let left_out = setup.profile.mapping.leave_out.clone().unwrap_or_default();
         for wanted in setup.channels.iter_mut().flatten() {
             wanted.retain(|it| it.is_required() || !left_out.contains(&it.entry.address.index));

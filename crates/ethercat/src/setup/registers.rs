@@ -97,6 +97,6 @@ impl Plan {
         }
         // Other masters rely on the time that the device has from power-on.
         write_watchdog(port, USUAL_WATCHDOG_STEPS).await?;
-        if device.has_clock { clocks::stop_pulses(port).await } else { Ok(()) }
+        if device.has_sync_unit { clocks::stop_pulses(port).await } else { Ok(()) }
     }
 }

@@ -44,6 +44,9 @@ impl Cia402Drive {
         let mut inputs = Inputs::new(status, registers.get(Register::ModeDisplay) as i8, position);
         inputs.is_writing = self.is_writing();
 
+        if !self.logic.is_enabled() {
+            self.position_check.doubt_fall_to_zero(position);
+        }
         self.position_check.observe(position, now);
         inputs.is_position_unconfirmed = !self.position_check.is_confirmed();
         if self.position_check.take_overdue(self.handshakes.settings().power_timeout, now) {

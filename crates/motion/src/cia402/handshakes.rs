@@ -54,6 +54,7 @@ impl Handshakes {
             repeats_steps: true,
             expects_inputs_every_cycle: true,
             changes_mode_switched_on: profile.modes.change == Some(ModeChange::SwitchedOn),
+            mode_delay: profile.modes.delay.unwrap_or_default(),
             mode_display: match profile.modes.display {
                 Some(ModeDisplay::Never) => cia402::ModeDisplay::Never,
                 Some(ModeDisplay::WhenEnabled) => cia402::ModeDisplay::WhenEnabled,

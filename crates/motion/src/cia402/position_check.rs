@@ -23,6 +23,8 @@ enum Stage {
 pub(super) struct PositionCheck {
     /// In counts.
     window: u32,
+    /// What the profile asks of a position of 0.
+    delay: Duration,
     has_sdo: bool,
     stage: Stage,
     began: Option<Duration>,
@@ -38,6 +40,7 @@ impl PositionCheck {
     pub(super) fn new(by_sdo: Option<i32>, window: u32) -> Self {
         let mut check = Self {
             window,
+            delay: Duration::ZERO,
             has_sdo: by_sdo.is_some(),
             stage: Stage::Waiting,
             began: None,
@@ -49,6 +52,19 @@ impl PositionCheck {
         check.restart();
         check.by_sdo = by_sdo;
         check
+    }
+
+    pub(super) fn with_delay(self, delay: Option<Duration>) -> Self {
+        Self { delay: delay.unwrap_or_default(), ..self }
+    }
+
+    /// Begins again if the position of a drive without torque falls to 0. What was confirmed may
+    /// have come by SDO, in place of a PDO that is sent only on a change.
+    #[inline]
+    pub(super) fn doubt_fall_to_zero(&mut self, cyclic: i32) {
+        if cyclic == 0 && self.is_confirmed() && self.cyclic.unsigned_abs() > self.window {
+            self.restart();
+        }
     }
 
     pub(super) fn restart(&mut self) {
@@ -66,6 +82,7 @@ impl PositionCheck {
         let waited = now.saturating_sub(*self.began.get_or_insert(now));
         if self.stage == Stage::Waiting {
             let least = if self.is_zero_suspect() { LONG_WAIT } else { SHORT_WAIT.0 };
+            let least = if cyclic == 0 { least.max(self.delay) } else { least };
             if self.has_sdo && cyclic != 0 {
                 self.stage = Stage::Comparing(None);
             } else if waited >= least && self.cycles >= SHORT_WAIT.1 {

@@ -123,7 +123,8 @@ impl Cia402Drive {
         Ok(Self {
             logic: handshakes.start(first_mode, &registers),
             handshakes,
-            position_check: PositionCheck::new(position, settings.rest_window),
+            position_check: PositionCheck::new(position, settings.rest_window)
+                .with_delay(profile.handshake.position_delay),
             target_watch: Default::default(),
             outputs: Default::default(),
             warning: None,

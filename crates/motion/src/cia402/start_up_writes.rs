@@ -115,6 +115,10 @@ impl Writer<'_, '_> {
         match self.settle(Register::Mode, code).await?.map_err(|code| (Refusal::of(code), code)) {
             // It has one mode, or takes the mode only in a PDO.
             Ok(()) | Err((Refusal::Unwritable, _)) => {}
+            // Beckhoff's sample takes these only once their targets are mapped.
+            Err(_) if mode.is_cyclic() && mode != Mode::InterpolatedPosition => {
+                self.defer(Register::Mode, code)
+            }
             Err((Refusal::OutOfRange, code)) => {
                 let refusal = SdoError::Aborted(code);
                 let address = self.registers.address(Register::Mode);

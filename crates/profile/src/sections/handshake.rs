@@ -15,6 +15,9 @@ section! {
         /// Whether an SDO must confirm the cyclic position before the drive is enabled. Without
         /// that, the position must only have lasted 100 ms, or 1 s if it is 0. By default true.
         confirm_position => confirm_position: bool,
+        /// How long a position of 0 must last before the drive is enabled there. Lengthen it for a
+        /// drive that gives 0, also by SDO, until its encoder is ready. By default 100 ms.
+        position_delay => position_delay: Duration,
         /// Whether the drive takes an absolute move in PP after its 32-bit count has wrapped. By
         /// default true, and false on an ASDA-A3.
         moves_after_wrap => moves_after_wrap: bool,

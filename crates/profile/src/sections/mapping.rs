@@ -6,8 +6,7 @@ section! {
     MappingSection in mapping {
         /// The only way of mapping to try. Without it, each is tried until the device takes one.
         method => mapping: Mapping,
-        /// The indices of optional objects that are never mapped on EtherCAT, such as 0x60F4. None
-        /// by default.
+        /// The indices of optional objects that are never mapped, such as 0x60F4. None by default.
         leave_out => leave_unmapped: Vec<u16>,
     }
 }

@@ -3,6 +3,7 @@
 use crate::value::{Value, choice};
 use crate::words::choose;
 use servobus_cia402::Mode;
+use std::time::Duration;
 
 section! {
     ModesSection in modes {
@@ -12,6 +13,8 @@ section! {
         change => mode_change: ModeChange,
         /// When the drive's mode display (0x6061) tells its mode. By default `"always"`.
         display => mode_display: ModeDisplay,
+        /// How long a drive that never shows its mode takes to enter one. By default 40 cycles.
+        delay => mode_delay: Duration,
     }
 }
 
@@ -22,7 +25,7 @@ choice! {
         Always = "always",
         /// Only while it is enabled. It is enabled whatever it shows, and must then confirm.
         WhenEnabled = "when-enabled",
-        /// Never. A new mode counts 40 cycles after it was sent.
+        /// Never. A new mode counts 40 cycles after it was sent, or after `modes.delay`.
         Never = "never",
     }
 }

@@ -12,6 +12,9 @@ section! {
         store => store_timeout: Duration where not_zero,
         /// How long the device has for a change of its EtherCAT or NMT state.
         state_change => state_change_timeout: Duration where not_zero,
+        /// How long an EtherCAT device gets steady frames in SAFE-OP before it is asked for OP. By
+        /// default it is asked at once, and again after each refusal.
+        settle => settle_time: Duration,
         /// How long the drive has for each step of enabling, to disable, and to give a position
         /// that can be confirmed. After half of it, a step is commanded anew. By default 10 s.
         power => power_timeout: Duration where not_zero,

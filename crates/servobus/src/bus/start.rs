@@ -83,7 +83,8 @@ impl Bus {
         configs: &[AxisConfig],
         plainer: &mut [AxisConfig],
     ) -> Result<(), Error> {
-        let period = settings.period.unwrap_or(self.backend.default_period());
+        let period =
+            settings.period.or(settings.least_period).unwrap_or(self.backend.default_period());
         if period.is_zero() {
             return Err(Error::usage("the cycle must be longer than zero"));
         }
@@ -98,11 +99,14 @@ impl Bus {
         if let Err(error) = self.start_backend(settings, configs, &running) {
             self.give_back(running.drives().map(Cia402Drive::loans).enumerate().collect());
             // CAN learns how long a cycle it needs only when its PDOs are packed.
-            let Some(shortest) = error.shortest_period.filter(|_| settings.period.is_none()) else {
+            let Some(shortest) =
+                error.shortest_period.filter(|&it| settings.period.is_none() && it > period)
+            else {
                 return Err(error);
             };
             let millis = shortest.as_micros().div_ceil(1000) as u64;
-            let slower = settings.clone().period(Duration::from_millis(millis));
+            let slower =
+                Settings { least_period: Some(Duration::from_millis(millis)), ..settings.clone() };
             return self.start_with(&slower, configs, plainer);
         }
         self.running = Some(running);

@@ -24,7 +24,7 @@ pub(crate) fn find(devices: &[Device], at: At) -> Result<usize, Error> {
         let more = if devices.len() > found.len() { ", …" } else { "" };
         Error::new(
             ErrorKind::WrongDevices,
-            format_args!("no device is at {at}; the bus has {}{more}", found.join(", ")),
+            format_args!("no device is at {at}; the bus has {}{more}. For a CANopen node that boots slowly, set `timeouts.boot = \"20 s\"` in a profile for its node id", found.join(", ")),
         )
     })
 }

@@ -6,6 +6,8 @@ use std::time::Duration;
 #[must_use]
 pub struct Settings {
     pub(crate) period: Option<Duration>,
+    /// What a failed start has shown the default period to need.
+    pub(crate) least_period: Option<Duration>,
     pub(crate) of_master: servobus_fieldbus::Settings,
     pub(crate) realtime: Option<Realtime>,
 }

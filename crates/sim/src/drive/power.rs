@@ -187,11 +187,13 @@ impl Axis {
                 let without_object = if self.vendor == Vendor::Delta { 6 } else { 2 };
                 let option =
                     context.objects.entry(objects::QUICK_STOP_OPTION, 0).unwrap_or(without_object);
-                power.begin_stop(
-                    QuickStop,
-                    option % 4,
-                    if option < 4 { SwitchOnDisabled } else { QuickStop },
-                );
+                let off =
+                    if quirks.switched_on_after_quick_stop { SwitchedOn } else { SwitchOnDisabled };
+                power.begin_stop(QuickStop, option % 4, if option < 4 { off } else { QuickStop });
+            }
+            QuickStop if quirks.no_return_from_quick_stop => {}
+            QuickStop if switch_on && no_quick_stop && enable && quirks.returns_from_quick_stop => {
+                (power.state, power.stop) = (Enabled, None);
             }
             // Transition 16. It takes an edge, or Delta's stop at a limit switch would end at once.
             QuickStop if switch_on && no_quick_stop && enable && context.rising & 0x0C != 0 => {
@@ -200,6 +202,7 @@ impl Axis {
                 }
             }
             QuickStop => {}
+            SwitchedOn if !no_quick_stop && quirks.switched_on_after_quick_stop => {}
             _ if !no_quick_stop => power.state = SwitchOnDisabled,
             Enabled
                 if switch_on

@@ -45,6 +45,15 @@ pub(crate) struct CanQuirks {
     pub(crate) ignores_transmission_type: bool,
     pub(crate) input_delay: Nanos,
     pub(crate) synchronous_window: Option<Nanos>,
+    pub(crate) flags_signed_entries: bool,
+    pub(crate) silent_on_pdo_timers: bool,
+    pub(crate) full_length_pdos: bool,
+    pub(crate) refuses_reserved_cob_id_bit: bool,
+    pub(crate) boots_aloud: Nanos,
+    pub(crate) misses_first_request_for: Option<u16>,
+    pub(crate) download_time: Nanos,
+    pub(crate) replies_twice: bool,
+    pub(crate) heartbeat_stays_pre_operational: bool,
 }
 
 /// Makes an entry read-only, with `value` if there is one.
@@ -108,6 +117,20 @@ impl CanQuirks {
         }
     }
 
+    /// Whether a request for `place` gets no answer.
+    pub(crate) fn is_silent_on(&self, place: (u16, u8)) -> bool {
+        self.silent_on_pdo_timers && matches!(place, (0x1400..=0x15FF | 0x1800..=0x19FF, 5 | 6))
+    }
+
+    /// The bit that flags a signed object in the length of a mapping entry, if `data` is one.
+    pub(crate) fn sign_flag(&self, dictionary: &Dictionary, place: (u16, u8), data: &[u8]) -> u8 {
+        let &[_, sub_index, low, high] = data else { return 0 };
+        let is_entry = self.flags_signed_entries && sdo::is_mapping(place.0) && place.1 > 0;
+        let slot = dictionary.find(u16::from_le_bytes([low, high]), sub_index).filter(|_| is_entry);
+        u8::from(slot.is_some_and(|it| dictionary.entry(it).about.data_type == DataType::Signed))
+            << 7
+    }
+
     /// Judges a download in place of the standard's rules, if a quirk has a say in it.
     pub(crate) fn judge(
         &self,
@@ -122,6 +145,9 @@ impl CanQuirks {
             }
             (0x1800..=0x19FF, 1) if self.no_remote_requests && value & NO_REMOTE_REQUEST == 0 => {
                 Some(Err(sdo::OUT_OF_RANGE))
+            }
+            (0x1400..=0x15FF, 1) if self.refuses_reserved_cob_id_bit => {
+                (value & NO_REMOTE_REQUEST != 0).then_some(Err(sdo::OUT_OF_RANGE))
             }
             (index, 0) if sdo::is_mapping(index) => self
                 .entries_per_pdo

@@ -90,6 +90,7 @@ pub(super) struct Guard {
     set_points: SetPoints,
     blind: BlindTravel,
     was_homing: bool,
+    was_holding: bool,
     /// The velocities that the drive may have been running to since the latest measurement.
     runs: Band,
     intervention: Option<Intervention>,
@@ -107,6 +108,7 @@ impl Guard {
             set_points: SetPoints::new(&limits, sampling),
             blind: BlindTravel::new(sampling.turn),
             was_homing: false,
+            was_holding: false,
             runs: Band::default(),
             intervention: None,
             monitor: Monitor::new(limits, sampling),
@@ -201,6 +203,10 @@ impl Guard {
         let is_excused = feedback.is_holding_back || feedback.is_commanded_directly;
         if has_homed || is_excused || self.intervention.is_some() {
             self.monitor.restart();
+        }
+        let is_holding = generator.is_holding();
+        if std::mem::replace(&mut self.was_holding, is_holding) && !is_holding {
+            self.monitor.start_from_rest();
         }
         let asked = asked::asked(generator, feedback.mode, motor.actual().position, self.limits());
         self.monitor.ask(asked, self.sampling.period * (f64::from(gap) + 1.0));

@@ -116,6 +116,12 @@ impl Monitor {
         self.standstill.restart();
     }
 
+    /// The drive has ended its last motion, so that motion's velocities no longer count.
+    #[inline]
+    pub(super) fn start_from_rest(&mut self) {
+        self.transition.restart(0.0);
+    }
+
     /// The drive is not enabled.
     #[inline]
     pub(super) fn switch_off(&mut self) {

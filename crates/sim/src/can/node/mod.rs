@@ -15,6 +15,7 @@ use crate::{Device, DeviceSnapshot, Nanos};
 use spelling::Spelling;
 
 const BOOT_TIME: Nanos = 30_000_000;
+const ANNOUNCEMENT_PERIOD: Nanos = 100_000_000;
 const SDO_TIME: Nanos = 200_000;
 /// The ASDA-A3 empties its receive buffers this often (manual, AL111 and AL112).
 const BUFFER_PERIOD: Nanos = 1_000_000;
@@ -46,6 +47,8 @@ pub(super) struct Node {
     is_delta: bool,
     /// When it will have booted, which is never without power.
     boots_at: Nanos,
+    /// When it next says that it is still initialising.
+    announces_at: Nanos,
     /// Frames with the time from which they can be sent.
     outbox: Vec<(Nanos, CanFrame)>,
     /// When it will obey the start command that it has got.
@@ -68,6 +71,8 @@ impl Node {
         // Manual, 12.3.2: 0x60C2 must equal 0x1006.
         spec.quirks.needs_interpolation_period |= is_delta;
         let mut dictionary = objects::dictionary(&spec, id);
+        let awake_at =
+            now + spec.quirks.boot_time.or(spec.quirks.state_change_time).unwrap_or(BOOT_TIME);
         Self {
             id,
             state: State::Initialising,
@@ -79,8 +84,8 @@ impl Node {
             corruption: 0.0,
             extra_delay: 0,
             is_delta,
-            boots_at: now
-                + spec.quirks.boot_time.or(spec.quirks.state_change_time).unwrap_or(BOOT_TIME),
+            boots_at: awake_at + spec.quirks.can.boots_aloud,
+            announces_at: awake_at,
             spec,
             outbox: Vec::with_capacity(MAX_WAITING),
             starts_at: Nanos::MAX,
@@ -104,6 +109,9 @@ impl Node {
         let quirks = &self.spec.quirks.can;
         if quirks.ignores_transmission_type {
             self.receive_pdos.iter_mut().chain(&mut self.transmit_pdos).for_each(Pdo::ignore_sync);
+        }
+        if quirks.full_length_pdos {
+            self.transmit_pdos.iter_mut().for_each(|pdo| pdo.length = 8);
         }
         if quirks.event_driven_pdos {
             self.transmit_pdos.iter_mut().for_each(|pdo| pdo.await_change(&self.dictionary));
@@ -149,13 +157,17 @@ impl Node {
 
     pub(super) fn due(&self) -> Nanos {
         match self.state {
-            State::Initialising => self.boots_at,
+            State::Initialising if self.boots_at == Nanos::MAX => Nanos::MAX,
+            State::Initialising => self.boots_at.min(self.announces_at),
             _ => self.pacer.due.min(self.error_control.due()).min(self.starts_at),
         }
     }
 
     pub(super) fn handle_time(&mut self, now: Nanos) {
-        if self.state == State::Initialising {
+        if self.state == State::Initialising && now < self.boots_at {
+            self.announces_at = now + ANNOUNCEMENT_PERIOD;
+            return self.send(now, self.heartbeat(0));
+        } else if self.state == State::Initialising {
             self.pacer = Pacer::new(now);
             return self.boot_up(now);
         }
@@ -170,7 +182,9 @@ impl Node {
         }
         if self.error_control.poll_heartbeat(now) {
             self.heartbeat_toggle ^= u8::from(self.spec.quirks.can.heartbeat_toggles) << 7;
-            let heartbeat = self.heartbeat(self.heartbeat_toggle | self.state as u8);
+            let is_stuck = self.spec.quirks.can.heartbeat_stays_pre_operational;
+            let state = if is_stuck { State::PreOperational } else { self.state };
+            let heartbeat = self.heartbeat(self.heartbeat_toggle | state as u8);
             Self::post(&mut self.outbox, now, heartbeat);
         }
         if now >= self.pacer.due {
@@ -310,13 +324,25 @@ impl Node {
             self.raise_if_strict(Alarm::SdoOverflow);
         }
         let is_plain = !self.server.is_within_block() && request[0] >> 5 < 4;
+        let place = (u16::from_le_bytes([request[1], request[2]]), request[3]);
+        let quirks = &mut self.spec.quirks.can;
+        let starts_transfer = is_plain && matches!(request[0] >> 5, 1 | 2);
+        if starts_transfer
+            && (quirks.is_silent_on(place)
+                || quirks.misses_first_request_for.take_if(|index| *index == place.0).is_some())
+        {
+            return;
+        }
+        let download_time =
+            if starts_transfer && request[0] >> 5 == 1 { quirks.download_time } else { 0 };
+        let copies = if starts_transfer && quirks.replies_twice { 2 } else { 1 };
         let mut server = std::mem::take(&mut self.server);
         let replies = server.serve(request, &mut store::Access { node: self, now });
         self.server = server;
         if replies.is_empty() {
             return;
         }
-        let time = self.spec.quirks.mailbox_time.unwrap_or(SDO_TIME);
+        let time = self.spec.quirks.mailbox_time.unwrap_or(SDO_TIME).max(download_time);
         self.server_free_at =
             self.server_free_at.max(now) + time + std::mem::take(&mut self.extra_delay);
         for number in 0..self.spec.quirks.emergencies_before_reply {
@@ -328,7 +354,7 @@ impl Node {
                 false => 8,
             };
             let frame = CanFrame::new(0x580 + u16::from(self.id), &reply[..length]);
-            self.send(self.server_free_at, frame);
+            (0..copies).for_each(|_| self.send(self.server_free_at, frame));
         }
     }
 }

@@ -43,8 +43,12 @@ impl Access<'_> {
 
 impl Store for Access<'_> {
     fn read(&mut self, place: Place) -> Result<Vec<u8>, Abort> {
+        let Node { dictionary, spec, .. } = &*self.node;
         let (index, sub_index) = self.resolve(place);
-        sdo::upload(&self.node.dictionary, index, sub_index)
+        let mut data = sdo::upload(dictionary, index, sub_index)?;
+        let flag = spec.quirks.can.sign_flag(dictionary, place, &data);
+        data.iter_mut().take(1).for_each(|length| *length |= flag);
+        Ok(data)
     }
 
     fn check_writable(&self, (index, sub_index): Place) -> Result<(), Abort> {
@@ -60,6 +64,9 @@ impl Store for Access<'_> {
         let place @ (index, _) = self.resolve(place);
         self.check_writable(place)?;
         let dictionary = &self.node.dictionary;
+        let flag = self.node.spec.quirks.can.sign_flag(dictionary, place, data);
+        let data = &mut data.to_vec();
+        data.iter_mut().take(1).for_each(|length| *length &= !flag);
         let slot = sdo::check_download(dictionary, place, data).map_err(|it| self.translate(it))?;
         let value = dictionary.entry(slot).extend(little_endian(data));
         let verdict = self.node.spec.quirks.can.judge(dictionary, place, value);
