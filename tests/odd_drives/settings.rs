@@ -38,7 +38,7 @@ impl Rig {
         self.bus.now() - began
     }
 
-    fn is_at_positive_limit(mut self) -> bool {
+    fn sees_positive_limit(mut self) -> bool {
         self.run(50);
         self.bus[self.axis].is_at_limit_switch(Direction::Positive)
     }
@@ -95,17 +95,17 @@ fn without_an_sdo_to_confirm_it_a_position_must_last() {
 #[test]
 fn limit_switches_are_read_from_the_statusword_bits_that_are_named() {
     for device in deltas().map(|it| it.quirk(Quirk::AlwaysSetsStatusBit(8))) {
-        assert!(!Rig::plain(device.clone(), "").is_at_positive_limit());
-        assert!(Rig::plain(device, "limits.statusword_bits = [15, 8]").is_at_positive_limit());
+        assert!(!Rig::plain(device.clone(), "").sees_positive_limit());
+        assert!(Rig::plain(device, "limits.statusword_bits = [15, 8]").sees_positive_limit());
     }
 }
 
 #[test]
 fn an_object_can_say_that_the_statusword_has_no_limit_switches() {
     for device in deltas().map(|it| it.quirk(Quirk::AlwaysSetsStatusBit(14))) {
-        assert!(Rig::plain(device.clone(), "").is_at_positive_limit());
+        assert!(Rig::plain(device.clone(), "").sees_positive_limit());
         let lines = "limits.no_statusword_bits_if = \"0x6502 & 0x1\"";
-        assert!(!Rig::plain(device, lines).is_at_positive_limit());
+        assert!(!Rig::plain(device, lines).sees_positive_limit());
     }
 }
 
@@ -117,7 +117,7 @@ fn inverted_limit_inputs_are_known_while_one_switch_is_pressed() {
             let lines = format!("limits = {{ statusword_bits = [], inverted = {is_inverted} }}");
             let config = AxisConfig::new("x").feature(Feature::DigitalInputs);
             let rig = Rig::new(device.clone(), config, &lines);
-            assert_eq!(rig.is_at_positive_limit(), is_inverted);
+            assert_eq!(rig.sees_positive_limit(), is_inverted);
         }
     }
 }

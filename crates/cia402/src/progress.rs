@@ -1,6 +1,6 @@
 use crate::Failure;
 
-/// How far an [`Operation`] has come.
+/// How far an [`Operation`](crate::Operation) has come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Progress {

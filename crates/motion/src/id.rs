@@ -19,39 +19,35 @@ impl Owner {
 
 /// Identifies an axis, and the bus that it was added to. It displays as `axis "its name"`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct AxisId {
-    owner: Owner,
-    index: u32,
-    label: &'static String,
-}
+pub struct AxisId(Owner, u32, &'static String);
 
 impl AxisId {
     /// `label` is what follows the word "axis".
     pub(crate) fn new(owner: Owner, index: usize, label: String) -> Self {
-        Self { owner, index: index as u32, label: keep(label) }
+        Self(owner, index as u32, keep(label))
     }
 
     /// Its place in the order of adding, from 0.
     #[inline]
     pub fn index(self) -> usize {
-        self.index as usize
+        self.1 as usize
     }
 
     #[inline]
     pub(crate) fn owner(self) -> Owner {
-        self.owner
+        self.0
     }
 }
 
 impl fmt::Display for AxisId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "axis {}", self.label)
+        write!(f, "axis {}", self.2)
     }
 }
 
 impl fmt::Debug for AxisId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "AxisId({})", self.index)
+        write!(f, "AxisId({})", self.index())
     }
 }
 
@@ -66,7 +62,18 @@ fn keep(name: String) -> &'static String {
 
 /// Identifies a [`Cam`](crate::Cam) that was [added](crate::Axes::add_cam) to one bus's axes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct CamId {
-    pub(crate) owner: Owner,
-    pub(crate) index: usize,
+pub struct CamId(Owner, usize);
+
+impl CamId {
+    pub(crate) fn new(owner: Owner, index: usize) -> Self {
+        Self(owner, index)
+    }
+
+    pub(crate) fn owner(self) -> Owner {
+        self.0
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.1
+    }
 }

@@ -25,7 +25,9 @@ pub trait Link: Send {
 ///
 /// When it fails, as when a USB adapter is unplugged, it closes, so that the adapter gets its name
 /// back. Later calls open it again.
-pub struct SystemPort {
+pub struct SystemPort(Reopening);
+
+struct Reopening {
     path: String,
     settings: Settings,
     /// Or when to open it again.
@@ -36,15 +38,17 @@ impl SystemPort {
     /// Opens the port at `path` for this process alone.
     pub fn open(path: &str, settings: &Settings) -> io::Result<Self> {
         let port = Ok(open(path, settings)?);
-        Ok(Self { path: path.into(), settings: settings.clone(), port })
+        Ok(Self(Reopening { path: path.into(), settings: settings.clone(), port }))
     }
+}
 
+impl Reopening {
     fn with_port<T>(
         &mut self,
         work: impl FnOnce(&mut dyn SerialPort) -> io::Result<T>,
     ) -> io::Result<T> {
         let later = || MonotonicClock.now() + REOPEN_AFTER;
-        if self.port.as_ref().is_err_and(|&time| self.now() >= time) {
+        if self.port.as_ref().is_err_and(|&time| MonotonicClock.now() >= time) {
             self.port = open(&self.path, &self.settings).map_err(|_| later());
         }
         let port = self.port.as_mut().map_err(|_| io::ErrorKind::NotConnected)?;
@@ -71,7 +75,7 @@ impl Link for SystemPort {
     }
 
     fn send(&mut self, frame: &[u8]) -> io::Result<()> {
-        self.with_port(|port| {
+        self.0.with_port(|port| {
             port.set_timeout(WRITE_TIMEOUT)?;
             port.write_all(frame)
         })
@@ -79,7 +83,7 @@ impl Link for SystemPort {
 
     fn receive(&mut self, buffer: &mut [u8], deadline: Instant) -> io::Result<usize> {
         use io::ErrorKind::{Interrupted, TimedOut, UnexpectedEof};
-        self.with_port(|port| {
+        self.0.with_port(|port| {
             loop {
                 port.set_timeout(deadline - MonotonicClock.now())?;
                 match port.read(buffer) {
@@ -97,7 +101,7 @@ impl Link for SystemPort {
 
 impl fmt::Debug for SystemPort {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("SystemPort").field(&self.path).finish()
+        f.debug_tuple("SystemPort").field(&self.0.path).finish()
     }
 }
 
@@ -124,10 +128,10 @@ mod tests {
         std::fs::remove_file(&path).unwrap();
         drop(far);
         assert!(port.receive(&mut [0], port.now() + Duration::from_secs(30)).is_err());
-        assert!(port.port.is_err(), "it is closed");
+        assert!(port.0.port.is_err(), "it is closed");
 
         let (mut far, mut byte) = (plug_in(&path), [0]);
-        port.port = Err(port.now());
+        port.0.port = Err(port.now());
         port.send(&[7]).unwrap();
         far.read_exact(&mut byte).unwrap();
         assert_eq!(byte, [7]);

@@ -58,6 +58,11 @@ impl<T> Completion<T> {
     }
 }
 
+// `Pending` gives up its place by itself. This only keeps the trait, which is in the released API.
+impl<T> Drop for Completion<T> {
+    fn drop(&mut self) {}
+}
+
 impl<T> Future for Completion<T> {
     type Output = Result<T, CommandError>;
 

@@ -61,7 +61,7 @@ impl Axes {
     /// Keeps a cam for [`Command::cam_to`](crate::Command::cam_to). It allocates.
     pub fn add_cam(&mut self, cam: Cam) -> CamId {
         self.cams.push(cam);
-        CamId { owner: self.owner, index: self.cams.len() - 1 }
+        CamId::new(self.owner, self.cams.len() - 1)
     }
 
     /// Makes an error on any of `members` stop the others, and keep them from moving until it is

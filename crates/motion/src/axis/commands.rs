@@ -120,7 +120,7 @@ impl Axis {
         }
         if let Kind::Couple(master, law) = command.kind {
             let owner = self.id.owner();
-            if master.owner() != owner || matches!(law, Law::Cam(cam) if cam.owner != owner) {
+            if master.owner() != owner || matches!(law, Law::Cam(cam) if cam.owner() != owner) {
                 return Err(AxisError::Invalid("the master or the cam belongs to another bus"));
             }
         }

@@ -141,6 +141,7 @@ impl Handshakes {
     }
 }
 
+#[doc(hidden)]
 impl From<Cause> for AxisError {
     fn from(cause: Cause) -> Self {
         Self::Handshake(HandshakeError(cause))

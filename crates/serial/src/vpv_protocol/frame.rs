@@ -10,7 +10,7 @@ const ENQ: u8 = 0x05;
 const ACK: u8 = 0x06;
 const NAK: u8 = 0x15;
 
-/// A command. Only [`Vpv`](super::Vpv) sends them, once it has checked the addresses.
+/// A command. Only the drive's client sends them, once it has checked the addresses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Request<'a> {

@@ -4,8 +4,11 @@ use super::CAPACITY;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
+/// A future, and its output once it has ended.
+type Job<F> = (Pin<Box<F>>, Option<<F as Future>::Output>);
+
 /// Futures that each wait for one reply at a time. Poll them whenever a reply has come.
-pub(crate) struct Jobs<F: Future>(Vec<(Pin<Box<F>>, Option<F::Output>)>);
+pub(crate) struct Jobs<F: Future>(Vec<Job<F>>);
 
 impl<F: Future> Jobs<F> {
     pub(crate) fn new(jobs: impl IntoIterator<Item = F>) -> Self {

@@ -50,7 +50,7 @@ impl Coupling {
         let ((position, slope), rise) = match self.law {
             Law::Gear(ratio) => ((master.position * ratio, ratio), None),
             Law::Cam(id) => {
-                let cam = cams.get(id.index).ok_or(AxisError::Invalid("there is no such cam"))?;
+                let cam = cams.get(id.index()).ok_or(AxisError::Invalid("there is no such cam"))?;
                 (cam.at(master.position), Some(cam.rise()))
             }
         };
