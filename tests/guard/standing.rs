@@ -25,6 +25,20 @@ fn a_run_on_a_drive_that_ignores_its_targets_fails_at_any_speed() {
 }
 
 #[test]
+fn a_torque_on_a_drive_that_ignores_its_targets_fails() {
+    let mut rig = Rig::new(ignoring(), config(&[CSV, Mode::CyclicTorque]));
+    rig.x().start(Command::apply_torque(10.0)).unwrap();
+    // It has a second to say that it follows.
+    assert_eq!(rig.error_within(1.3), Some(AxisError::NotFollowing));
+
+    let silent = Device::sdp().quirk(Quirk::NeverSetsStatusBit(12));
+    let mut rig = Rig::new(silent, config(&[CSV, Mode::CyclicTorque]));
+    rig.jam(true);
+    rig.x().start(Command::apply_torque(10.0)).unwrap();
+    assert_eq!(rig.error_within(3.0), None);
+}
+
+#[test]
 fn a_blocked_motor_is_found_in_every_mode_although_its_drive_says_that_it_follows() {
     for (mode, patience) in
         [(CSP, 0.12), (Mode::InterpolatedPosition, 0.12), (CSV, 0.12), (PV, 2.2), (PP, 2.2)]

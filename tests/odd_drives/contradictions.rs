@@ -41,7 +41,24 @@ pub(crate) fn contradiction(drive: &Drive) -> Option<&'static str> {
                 && (drive.kind == Kind::Soes || drive.kind == Kind::Ssc && refuses_long_pdos),
             "it refuses each of its PDOs",
         ),
-        (locks_first_pdo && has(|it| *it == CanPdoCount(1)), "its only PDO is empty and locked"),
+        (
+            locks_first_pdo && has(|it| matches!(it, CanPdoCount(1) | FixedCobIds)),
+            "its only PDO is empty and locked",
+        ),
+        (
+            refuses_short_pdos && has(|it| *it == RefusesPadding),
+            "it wants whole words, and refuses the padding for them",
+        ),
+        (
+            lacks_sync0
+                && drive.kind != Kind::PlainOnEthercat
+                && has(|it| *it == NeedsInterpolationPeriod),
+            "it compares 0x60C2 with a SYNC0 that it does not have",
+        ),
+        (
+            has(|it| *it == EventDrivenPdos) && has(|it| matches!(it, LateCyclicPosition(_))),
+            "nothing tells that its position is frozen, so its motor looks blocked",
+        ),
         (keeps_mapping && limits_mapping, "it may refuse the only mapping that it has"),
     ]
     .into_iter()

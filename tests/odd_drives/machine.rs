@@ -34,7 +34,9 @@ pub(crate) fn place(case: &Case, number: usize) -> u16 {
 pub(crate) fn run(case: &Case, options: &Options) -> Outcome {
     let sim = case.simulation();
     for _ in 0..=u8::from(case.runs_twice) {
-        let outcome = Machine::start(case, &sim, options).and_then(|it| it.work(case));
+        let outcome = Machine::start(case, &sim, options).and_then(|mut machine| {
+            machine.work(case).map_err(|failure| machine.with_events(failure))
+        });
         let powered = (0..case.drives.len()).find(|&number| sim.axis(number).powered);
         match (outcome, powered) {
             (Ok(()), Some(number)) => return Err(Failure::Wrong(format!("{number} keeps torque"))),
@@ -64,7 +66,17 @@ impl Machine {
         Ok(Self { sim: sim.clone(), bus, axes })
     }
 
-    fn work(mut self, case: &Case) -> Outcome {
+    /// Adds what the user's log says of a device that was lost, or has raised an alarm.
+    fn with_events(&mut self, failure: Failure) -> Failure {
+        let Failure::Refused(drive, mut error) = failure else { return failure };
+        _ = self.pass(ms(100));
+        while let Some(event) = self.bus.next_event() {
+            error = format!("{error}. {event}");
+        }
+        Failure::Refused(drive, error)
+    }
+
+    fn work(&mut self, case: &Case) -> Outcome {
         self.enable()?;
         for (number, drive) in case.drives.iter().enumerate() {
             if drive.modes.is_empty() {
@@ -98,9 +110,8 @@ impl Machine {
 
     fn enable(&mut self) -> Outcome {
         let before = self.shafts();
-        let outcome = (0..self.axes.len()).try_for_each(|number| {
-            self.complete(number, Command::reset())?;
-            self.complete(number, Command::enable())
+        let outcome = self.bus.reset_all().map_err(Failure::from).and_then(|()| {
+            (0..self.axes.len()).try_for_each(|number| self.complete(number, Command::enable()))
         });
         self.pass(ms(30))?;
         self.check_driven(&before, None, "enabling")?;

@@ -1,4 +1,4 @@
-//! Drives from public reports against other masters. Each quirk's documentation names its report.
+//! Drives from public reports against other masters, which the quirks' documentation names.
 
 use crate::case::{Case, Drive};
 use crate::kind::Kind::{self, *};
@@ -51,4 +51,19 @@ moves! {
     a_download_may_take_a_second: ON_CAN, [DownloadTime(ms(1000))], "timeouts.reply";
     a_reply_may_come_twice: ON_CAN, [RepliesTwice];
     a_heartbeat_may_never_say_operational: ON_CAN, [HeartbeatStaysPreOperational];
+}
+
+#[test]
+fn a_position_that_is_0_both_ways_at_first_and_then_only_in_the_pdo_moves_nothing() {
+    assert_moves(ON_BOTH, &[LatePosition(30), LateCyclicPosition(300)], &[]);
+}
+
+#[test]
+fn a_position_that_falls_to_0_in_a_run_is_not_moved_from() {
+    let (quirks, modes) = (
+        vec![EventDrivenPdos, LateCyclicPosition(499)],
+        vec![Mode::ProfileVelocity, Mode::ProfilePosition],
+    );
+    let drives = vec![Drive { kind: UnknownOnCan, quirks, modes, shaft_at: 37.3, has_esi: false }];
+    advice::follow(&Case { seed: 0, drives, loses_replies: false, runs_twice: false }).unwrap();
 }

@@ -22,7 +22,9 @@ pub enum Failure {
     )]
     NotStarted,
     /// Its PDOs do not follow the SYNC in time.
-    #[error("does not send its process data in time; check its cable, or lengthen the cycle")]
+    #[error(
+        "does not send its process data in time; check its cable, or lengthen the cycle. If it sends only on a change, set `sync.mode = \"free-run\"` in its profile"
+    )]
     NoProcessData,
     /// The master's own controller has left the bus.
     #[error(
@@ -35,7 +37,7 @@ pub enum Failure {
     )]
     Blocked,
     /// It aborted an SDO transfer.
-    #[error("refused access to {address}: {code}")]
+    #[error("refused access to {address}: {code}{advice}", advice = boot_advice(*address, *code))]
     #[non_exhaustive]
     Aborted {
         /// The object.
@@ -90,6 +92,16 @@ fn timeout_advice(address: Address) -> &'static str {
     match address.index {
         0x1010 | 0x1011 => "timeouts.store = \"60 s\"",
         _ => "timeouts.reply = \"5 s\"",
+    }
+}
+
+/// A node that has booted gives its device type, identity and statusword in any state.
+fn boot_advice(address: Address, code: AbortCode) -> &'static str {
+    match (address.index, code) {
+        (0x1000 | 0x1018 | 0x6041, AbortCode::WRONG_STATE) => {
+            "; if it is still booting, set `timeouts.boot = \"60 s\"` in its profile"
+        }
+        _ => "",
     }
 }
 

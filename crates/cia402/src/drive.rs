@@ -119,8 +119,8 @@ impl Drive {
             // An old velocity or torque target may not have been overwritten yet.
             _ if cycle.is_writing => Some(Awaited::Parameters),
             _ => {
-                let (waited, display) = (self.timer.elapsed(cycle.now), self.settings.mode_display);
-                (!self.mode.permits_enabling(waited, display)).then_some(Awaited::Mode)
+                let waited = self.timer.elapsed(cycle.now);
+                (!self.mode.permits_enabling(waited, &self.settings)).then_some(Awaited::Mode)
             }
         };
         self.power.handle_status(cycle, obstacle);

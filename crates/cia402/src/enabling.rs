@@ -34,9 +34,6 @@ pub(crate) struct Enabling {
     /// How far it has come. Each step has its own timeout, but a step back starts none.
     furthest: u8,
     timer: Timer,
-    /// The latest state, and the time in it.
-    state: Option<PowerState>,
-    state_timer: Timer,
     /// What the drive must not be enabled without.
     obstacle: Option<Awaited>,
     may_step: bool,
@@ -65,17 +62,17 @@ impl Enabling {
         if progress > self.furthest {
             (self.furthest, self.timer) = (progress, Timer::default());
         }
-        if core::mem::replace(&mut self.state, state) != state {
-            self.state_timer = Timer::default();
-        }
-        let in_state = self.state_timer.elapsed(now);
         let (waited, is_mode) = (self.timer.elapsed(now), obstacle == Some(Awaited::Mode));
-        let timeout = if is_mode { settings.mode_timeout } else { settings.power_timeout };
+        let timeout = if is_mode {
+            settings.mode_timeout + settings.mode_delay
+        } else {
+            settings.power_timeout
+        };
         self.obstacle = obstacle;
         self.may_step = match obstacle {
-            None => Self::is_step_due((waited, in_state), settings, quirks),
+            None => Self::is_step_due(waited, settings, quirks),
             Some(_) if state == Some(SwitchOnDisabled) => {
-                Self::is_step_due((waited, in_state), settings, quirks)
+                Self::is_step_due(waited, settings, quirks)
             }
             Some(_) => {
                 let is_ready = state == Some(ReadyToSwitchOn) && !quirks.skips_switched_on;
@@ -94,7 +91,10 @@ impl Enabling {
             }
             Some(QuickStopActive) => {
                 // Likewise the first quick stop may be an earlier one.
-                self.quick_stops += u8::from(self.came_from.take().is_some());
+                if self.came_from.take().is_some() {
+                    // The second way up needs its pauses too.
+                    (self.quick_stops, self.furthest) = (self.quick_stops + 1, 0);
+                }
                 if self.quick_stops > 1 {
                     return Outcome::Stops;
                 }
@@ -111,17 +111,13 @@ impl Enabling {
     }
 
     /// A drive that acts only on changes of its controlword may have missed the last one.
-    fn is_step_due(
-        (waited, in_state): (Duration, Duration),
-        settings: &Settings,
-        quirks: &mut LearnedQuirks,
-    ) -> bool {
+    fn is_step_due(waited: Duration, settings: &Settings, quirks: &mut LearnedQuirks) -> bool {
         let since_half = waited.checked_sub(settings.power_timeout / 2);
         let is_withdrawn = settings.repeats_steps && since_half.is_some_and(|it| it < WITHDRAWAL);
         quirks.misses_early_commands |= is_withdrawn;
         let careful = CAREFUL_STEP.min(settings.power_timeout / 4);
         let least = if quirks.misses_early_commands { careful } else { Duration::ZERO };
-        !is_withdrawn && waited.min(in_state) >= least.max(settings.step_delay)
+        !is_withdrawn && waited >= least.max(settings.step_delay)
     }
 
     fn has_skipped(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Changes of mode, each confirmed by the drive.
 
 use crate::wait::{Cycle, STALE_CYCLES, Timer};
-use crate::{Awaited, Failure, Inputs, Mode, ModeDisplay, Statusword};
+use crate::{Awaited, Failure, Inputs, Mode, ModeDisplay, Settings, Statusword};
 use core::time::Duration;
 
 /// How long a disabled drive may show no mode before it is enabled to find out.
@@ -124,10 +124,10 @@ impl ModeSwitch {
     /// Whether a drive that has been asked to enable for `waited` may be enabled.
     ///
     /// Some show their mode only then. In a velocity or a torque mode, an old target could move them.
-    pub(crate) fn permits_enabling(&self, waited: Duration, display: ModeDisplay) -> bool {
+    pub(crate) fn permits_enabling(&self, waited: Duration, settings: &Settings) -> bool {
         let is_idle_mode =
             [Mode::ProfilePosition, Mode::Homing].map(Mode::code).contains(&self.shown);
-        match display {
+        match settings.mode_display {
             ModeDisplay::Always | ModeDisplay::WhenEnabled if self.shown == self.sent.code() => {
                 true
             }
@@ -135,7 +135,7 @@ impl ModeSwitch {
                 waited >= IDLE_MODE_PATIENCE
             }
             ModeDisplay::Always if self.shown != 0 => false,
-            _ => waited >= NO_MODE_PATIENCE,
+            _ => waited >= NO_MODE_PATIENCE.max(settings.mode_delay),
         }
     }
 

@@ -72,7 +72,8 @@ pub enum AxisError {
         "the drive ignores its targets, or the motor is blocked; check for a jam, and the drive's \
          synchronisation, limit inputs and brake. If it needs controlword bits 4 to 6, set \
          `handshake.cyclic_controlword_bits = [4, 5, 6]` in its profile, and if its brake is slow \
-         to open, `brake.release_delay = \"5 s\"`. If it has no cyclic mode, set \
+         to open, `brake.release_delay = \"5 s\"`. If it is slow to enter its mode, set \
+         `timeouts.following = \"20 s\"`. If it has no cyclic mode, set \
          `modes.supported = [\"pp\"]`"
     )]
     NotFollowing,
@@ -133,7 +134,7 @@ pub enum AxisError {
     #[error(transparent)]
     Handshake(HandshakeError),
     /// The drive refused an access to an object.
-    #[error("the drive refused object {0}: {1}")]
+    #[error("the drive refused object {0}: {1}{advice}", advice = unit_advice(*.0))]
     Refused(Address, AbortCode),
     /// An access to an object got no answer.
     #[error("the drive did not answer for object {0}")]
@@ -187,6 +188,16 @@ const SLOW_BRAKE: &str = ". If the motor did not start because its brake was sti
     `brake.release_delay = \"5 s\"` in its profile";
 /// CiA 402's error code for the synchronisation of a drive.
 const SYNC_ERROR: u16 = 0x8700;
+
+/// A speed or a ramp is most often refused because the drive takes it in another unit.
+fn unit_advice(address: Address) -> &'static str {
+    // Each further axis has its objects 0x800 higher.
+    match (address.index, address.index & 0x7FF) {
+        (0x6000..0xA000, 0x81 | 0x99 | 0xFF) => "; check `units.velocity` in its profile",
+        (0x6000..0xA000, 0x83..=0x85 | 0x9A) => "; check `units.acceleration` in its profile",
+        _ => "",
+    }
+}
 
 struct Cause(Option<&'static Alarm>, Option<u16>);
 

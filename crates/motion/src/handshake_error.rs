@@ -23,6 +23,7 @@ pub(crate) enum Cause {
     ModeRefused { mode: Mode, abort_code: u32 },
     NoQuickStopBit(Statusword),
     CountWrapped,
+    FellToZero(i32),
 }
 
 /// A key of a profile's timeouts.
@@ -85,6 +86,12 @@ impl fmt::Display for HandshakeError {
                  its emergency stop and limit inputs, and if it never sets bit 5, set \
                  `handshake.quick_stop_bit = false` in its profile",
                 statusword.bits()
+            ),
+            Cause::FellToZero(from) => write!(
+                f,
+                "the drive's position (0x6064) fell from {from} to 0 while it ran; check its \
+                 encoder. If it gives no position for a while after its start, set \
+                 `handshake.step_delay = \"2 s\"` in its profile"
             ),
             Cause::CountWrapped => f.write_str(
                 "the drive's 32-bit count has wrapped, after which it faults on an absolute move in \

@@ -24,6 +24,9 @@ const START_INTERVAL: Duration = Duration::from_millis(50);
 const SILENT_START: Duration = Duration::from_secs(1);
 /// How long it may say that it is still pre-operational.
 const SLOW_START: Duration = Duration::from_secs(3);
+/// Inputs that take longer than a cycle can fall into a later cycle's window now and then. So a
+/// first start needs this many complete cycles in a row.
+const STEADY_CYCLES: u32 = 10;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Phase {
@@ -73,7 +76,9 @@ pub(crate) struct Member {
     /// Whether the transfer under way belongs to an attempt that was given up.
     is_transfer_void: bool,
     has_our_pdos: bool,
+    /// Both count in a row.
     missed_cycles: u32,
+    complete_cycles: u32,
     has_restarted: bool,
 }
 
@@ -110,6 +115,7 @@ impl Member {
             is_transfer_void: false,
             has_our_pdos: false,
             missed_cycles: 0,
+            complete_cycles: 0,
             has_restarted: false,
             plan,
         }
@@ -146,7 +152,7 @@ impl Member {
 
     /// Whether it did answer the SYNC while it failed to start, but mostly too late.
     pub(crate) fn is_too_slow(&self) -> bool {
-        self.missed_cycles > 0 && self.arrivals.late_cycles() > self.missed_cycles / 4
+        self.complete_cycles < STEADY_CYCLES && self.arrivals.late_cycles() > self.missed_cycles / 4
     }
 
     /// The NMT command that it needs, and from when.
@@ -193,7 +199,7 @@ impl Member {
             _ => return self.begin_configuration(),
         }
         (self.phase, self.has_our_pdos) = (Phase::Starting(now), true);
-        (self.polling, self.missed_cycles) = (Polling::default(), 0);
+        (self.polling, self.missed_cycles, self.complete_cycles) = (Polling::default(), 0, 0);
         self.life.forget();
         self.arrivals.forget();
         if self.is_guarded_by_request() {
@@ -275,9 +281,16 @@ impl Member {
 
     /// Takes a heartbeat or an answer to node guarding.
     pub(crate) fn handle_state(&mut self, byte: u8, now: Instant, events: &mut Events) {
-        let state = self.life.take(byte, now).filter(|&state| state != State::Operational);
-        if let (Some(state), Phase::Operational) = (state, self.phase) {
-            self.lose(Failure::LeftOperational(state), now, events);
+        let was_operational = self.life.state() == Some(State::Operational);
+        match (self.life.take(byte, now), self.phase) {
+            // No event-driven PDO has told of a change between the first reads and its start.
+            (Some(State::Operational), Phase::Starting(_)) if !was_operational => {
+                (self.polling, self.is_transfer_void) = (Polling::default(), self.buffer.is_none());
+            }
+            (Some(state), Phase::Operational) if state != State::Operational => {
+                self.lose(Failure::LeftOperational(state), now, events);
+            }
+            _ => {}
         }
     }
 
@@ -288,13 +301,15 @@ impl Member {
             self.arrivals.is_complete() && self.polling.is_complete(&self.layout.polled);
         let is_alive = self.life.is_alive(now);
         self.missed_cycles = if is_complete { 0 } else { self.missed_cycles.saturating_add(1) };
+        self.complete_cycles = if is_complete { self.complete_cycles.saturating_add(1) } else { 0 };
+        let is_steady = self.complete_cycles >= if self.has_started { 1 } else { STEADY_CYCLES };
         match self.phase {
             Phase::Operational if !is_alive => self.lose(Failure::NoAnswer, now, events),
             Phase::Operational if self.missed_cycles >= self.limits.lost_frames => {
                 self.lose(Failure::NoProcessData, now, events);
             }
-            Phase::Starting(_) if is_complete && is_alive => self.join(events),
-            Phase::Starting(since) => self.review_start(now, now - since, is_complete, events),
+            Phase::Starting(_) if is_steady && is_alive => self.join(events),
+            Phase::Starting(since) => self.review_start(now, now - since, is_steady, events),
             _ => {}
         }
         self.is_fresh = is_complete && self.phase == Phase::Operational;

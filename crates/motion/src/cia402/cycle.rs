@@ -4,6 +4,7 @@ use super::registers::Register;
 use super::units::{nearest, thousandths};
 use super::{Cia402Drive, Diagnosis};
 use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Progress, SetPoint, Task};
+use crate::handshake_error::Cause;
 use crate::{AxisError, DigitalInputs, Feature, Mode};
 use servobus_cia402::{self as cia402, Failure, Inputs, ProbeState, Statusword, Targets, widen};
 use servobus_od::Address;
@@ -46,6 +47,11 @@ impl Cia402Drive {
 
         if !self.logic.is_enabled() {
             self.position_check.doubt_fall_to_zero(position);
+        } else if let Some(from) = self.position_check.leap_to_zero(position)
+            && self.is_running_or_pushing()
+        {
+            self.error = self.error.or(Some(Cause::FellToZero(from).into()));
+            self.position_check.restart();
         }
         self.position_check.observe(position, now);
         inputs.is_position_unconfirmed = !self.position_check.is_confirmed();
@@ -68,6 +74,12 @@ impl Cia402Drive {
         }
         self.handshakes.watch(&self.logic, change, now);
         status
+    }
+
+    /// Homing and a move may end at 0, and a cyclic position mode has its following error.
+    fn is_running_or_pushing(&self) -> bool {
+        matches!(self.task, Some(Task::Run { .. } | Task::Push { .. }))
+            || matches!(self.logic.mode(), Some(Mode::CyclicVelocity | Mode::CyclicTorque))
     }
 
     #[inline]

@@ -9,6 +9,8 @@ use std::time::Duration;
 const SHORT_WAIT: (Duration, u32) = (Duration::from_millis(100), 50);
 /// Likewise if it was not 0 before, or if no SDO reads it.
 const LONG_WAIT: Duration = Duration::from_secs(1);
+/// No motor makes a step that is so many times its last step, with the window added.
+const LEAP: u32 = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -26,10 +28,14 @@ pub(super) struct PositionCheck {
     /// What the profile asks of a position of 0.
     delay: Duration,
     has_sdo: bool,
+    /// Whether a position of 0 has lasted long enough.
+    has_waited: bool,
     stage: Stage,
     began: Option<Duration>,
     cycles: u32,
     cyclic: i32,
+    /// The size of its latest change.
+    step: u32,
     by_sdo: Option<i32>,
     /// The position at set-up, or when the drive was lost.
     earlier: i32,
@@ -42,10 +48,12 @@ impl PositionCheck {
             window,
             delay: Duration::ZERO,
             has_sdo: by_sdo.is_some(),
+            has_waited: false,
             stage: Stage::Waiting,
             began: None,
             cycles: 0,
             cyclic: by_sdo.unwrap_or(0),
+            step: 0,
             by_sdo: None,
             earlier: 0,
         };
@@ -67,14 +75,24 @@ impl PositionCheck {
         }
     }
 
+    /// The position from which `cyclic` has leapt to 0, if it has.
+    #[inline]
+    pub(super) fn leap_to_zero(&self, cyclic: i32) -> Option<i32> {
+        let least = self.step.saturating_add(self.window).saturating_mul(LEAP);
+        (cyclic == 0 && self.cyclic.unsigned_abs() > least).then_some(self.cyclic)
+    }
+
     pub(super) fn restart(&mut self) {
         self.stage = if self.has_sdo { Stage::Comparing(None) } else { Stage::Waiting };
         (self.began, self.cycles, self.by_sdo, self.earlier) = (None, 0, None, self.cyclic);
+        self.has_waited = false;
     }
 
     #[inline]
     pub(super) fn observe(&mut self, cyclic: i32, now: Duration) {
-        self.cyclic = cyclic;
+        if cyclic != self.cyclic {
+            (self.step, self.cyclic) = (self.distance_to(cyclic), cyclic);
+        }
         if self.stage == Stage::Confirmed {
             return;
         }
@@ -86,7 +104,9 @@ impl PositionCheck {
             if self.has_sdo && cyclic != 0 {
                 self.stage = Stage::Comparing(None);
             } else if waited >= least && self.cycles >= SHORT_WAIT.1 {
-                self.stage = Stage::Confirmed;
+                // The SDO may have been as early as the PDO, so it has the last word.
+                self.has_waited = true;
+                self.stage = if self.has_sdo { Stage::Comparing(None) } else { Stage::Confirmed };
             }
         }
     }
@@ -134,7 +154,7 @@ impl PositionCheck {
         let travel = if self.cyclic == 0 { 0 } else { apart(at_request).saturating_mul(2) };
         self.stage = match by_sdo {
             Some(it) if apart(it) > self.window.saturating_add(travel) => Stage::Comparing(None),
-            Some(_) if self.cyclic != 0 => Stage::Confirmed,
+            Some(_) if self.cyclic != 0 || self.has_waited => Stage::Confirmed,
             _ => Stage::Waiting,
         };
     }
@@ -180,8 +200,9 @@ mod tests {
 
     #[test]
     fn zero_must_last_longer_if_it_is_new_or_no_sdo_reads_it() {
-        assert_eq!(confirmed_at(Some(0), |_| (0, Some(0))), Some(100));
-        assert_eq!(confirmed_at(Some(900), |_| (0, Some(0))), Some(1000));
+        assert_eq!(confirmed_at(Some(0), |_| (0, Some(0))), Some(105));
+        assert_eq!(confirmed_at(Some(900), |_| (0, Some(0))), Some(1005));
+        assert_eq!(confirmed_at(Some(0), |ms| (0, Some(if ms < 30 { 0 } else { 900 }))), None);
         assert_eq!(confirmed_at(None, |_| (0, None)), Some(1000));
         assert_eq!(confirmed_at(None, |ms| (if ms < 700 { 0 } else { 900 }, None)), Some(700));
         assert_eq!(confirmed_at(Some(900), |_| (900, None)), Some(100));

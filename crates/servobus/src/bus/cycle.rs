@@ -12,6 +12,9 @@ use std::time::Duration;
 /// Other threads get a new snapshot of the health this often.
 const HEALTH_INTERVAL: Duration = Duration::from_millis(100);
 
+const SLOW_RESET: &str = "if the cause is gone and the drive is only slow to reset, set \
+    `timeouts.reset = \"10 s\"` in its profile";
+
 impl Bus {
     /// Sleeps until the next cycle, sends the axes' targets and takes in their feedback.
     ///
@@ -108,7 +111,13 @@ impl Bus {
 
     /// Resets the errors of all axes, and cycles until that is done. It enables none.
     pub fn reset_all(&mut self) -> Result<(), Error> {
-        self.command_all(Axis::reset)
+        self.command_all(Axis::reset).map_err(|error| {
+            let is_fault = |axis: &Axis| matches!(axis.error(), Some(AxisError::Fault { .. }));
+            match error.kind() == ErrorKind::Axis && self.axes.iter().any(is_fault) {
+                true => Error::new(ErrorKind::Axis, format_args!("{error} ({SLOW_RESET})")),
+                false => error,
+            }
+        })
     }
 
     /// Enables all axes where they stand, and cycles until that is done.

@@ -2,9 +2,9 @@
 
 use super::ObjectClient;
 use crate::common::Protocol;
-use crate::{At, Error};
-use servobus_od::Address;
+use crate::{At, Error, ErrorKind};
 use servobus_od::standard::{CONTROLWORD, STATUSWORD};
+use servobus_od::{AbortCode, Address};
 
 const MAX_AXES: u8 = 8;
 
@@ -47,6 +47,13 @@ pub(crate) async fn count_axes(
                 }
                 // A controlword need not be readable.
                 Err(error) if address == CONTROLWORD.address() && !error.is_absent_object() => {}
+                // The device may still be booting.
+                Err(error)
+                    if error.kind() == ErrorKind::Aborted(AbortCode::WRONG_STATE)
+                        && channel == 0 =>
+                {
+                    return Err(error);
+                }
                 _ => return Ok(channel),
             }
         }

@@ -17,6 +17,7 @@ mod standstill;
 mod stop_progress;
 mod switches;
 mod task_start;
+mod torque_watch;
 mod verdict;
 
 use super::generator::{Activity, Generator, Step, Target};
@@ -37,6 +38,7 @@ use envelope::{Envelope, Push};
 use monitor::{Monitor, Reading};
 use set_points::SetPoints;
 use stop_progress::{Braking, StopProgress};
+use torque_watch::TorqueWatch;
 
 /// The share of the stop deceleration below which a stop has failed: after a wrong speed, when the
 /// ramp's unit is in doubt too, and otherwise, when the drive's own ramp may be gentle on purpose.
@@ -95,6 +97,7 @@ pub(super) struct Guard {
     runs: Band,
     intervention: Option<Intervention>,
     monitor: Monitor,
+    torque: TorqueWatch,
 }
 
 impl Guard {
@@ -112,6 +115,7 @@ impl Guard {
             runs: Band::default(),
             intervention: None,
             monitor: Monitor::new(limits, sampling),
+            torque: TorqueWatch::default(),
         }
     }
 
@@ -244,8 +248,28 @@ impl Guard {
                 generator.mode() == Some(Mode::CyclicVelocity) && error != AxisError::NotFollowing;
             Trip(error, if is_running { Stop::Controlled } else { Stop::Quick })
         })?;
+        let torque = self.check_torque(seen);
+        self.checks.heed(Check::Standstill, torque)?;
         self.checks.heed(Check::FollowingError, self.check_following_error(seen))?;
         self.check_heading(seen)
+    }
+
+    #[inline]
+    fn check_torque(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
+        let is_suspect = seen.feedback.may_ignore_set_points && seen.motor.rested_for() > 0.0;
+        let percent = match seen.generator.activity() {
+            Activity::Torque(ramp) if is_suspect => {
+                Some(ramp.present()).zip(seen.feedback.torque_percent)
+            }
+            _ => None,
+        };
+        let ignored_for = self.torque.see(percent, self.sampling.period);
+        match ignored_for > 2.0 * self.limits().response_time
+            && !self.may_stand(percent.map_or(0.0, |it| it.0))
+        {
+            true => Err(Trip(AxisError::NotFollowing, Stop::Quick)),
+            false => Ok(()),
+        }
     }
 
     /// A drive's own figure leaves out the travel on the bus, but it may be wrong.

@@ -205,8 +205,12 @@ impl Monitor {
         let time = mean.time - last.time;
         let asked =
             (mean.asked.low + mean.asked.high - last.asked.low - last.asked.high) / (2.0 * time);
-        self.peak =
-            (self.peak * RINGING_TIME / (RINGING_TIME + time)).max((mean.path - last.path) / time);
+        let mut speed = (mean.path - last.path) / time;
+        // A torque or a search allows any speed, but only that which the motor had makes it ring.
+        if self.is_planned_by_drive {
+            speed = speed.min((mean.travel - last.travel).abs() / time);
+        }
+        self.peak = (self.peak * RINGING_TIME / (RINGING_TIME + time)).max(speed);
         self.lagging += (asked - self.lagging) * time / (self.limits.response_time + time);
         let heading = reading.lag.unwrap_or(asked);
         self.effort.record(self.total.time, reading.torque, heading, reading.lag.is_some());
