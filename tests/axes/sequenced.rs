@@ -41,3 +41,15 @@ fn a_command_sent_while_the_bus_is_down_fails_and_never_runs() {
     rig.run(100);
     assert_eq!(smol::block_on(enable), Ok(()));
 }
+
+#[test]
+fn a_command_that_was_sent_for_a_start_that_fails_never_runs() {
+    let Rig { sim, mut bus, ids } = Rig::declared([(Device::sdp(), config())]);
+    let x = ids[0];
+    let enabling = bus.handle(x).enable();
+    bus.start(Settings::default().period(std::time::Duration::ZERO)).unwrap_err();
+    smol::block_on(enabling).unwrap_err();
+    bus.start(Settings::default()).unwrap();
+    (0..500).for_each(|_| _ = bus.cycle().unwrap());
+    assert!(!sim.axis(0).powered);
+}

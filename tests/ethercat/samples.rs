@@ -187,3 +187,41 @@ fn a_mode_display_that_stays_zero_is_not_read_for_ever() {
     assert!(frames.len() >= 100);
     assert!(!frames.iter().any(|(_, frame)| frame.windows(5).any(is_upload_of_0x6061)));
 }
+
+#[test]
+fn a_drive_that_stays_enabled_in_csv_is_disabled_before_its_clock_starts_again() {
+    use servobus::rt::Clock;
+    let start_in = |sim: &Simulation, mode| {
+        let profile = Profile::parse(b"format = 1\nunits.velocity = \"rpm\"").unwrap();
+        let mut bus = Bus::simulate_with(sim, Options::default().profile(profile)).unwrap();
+        let config = AxisConfig::new("x").counts_per_turn(COUNTS_PER_TURN).modes([mode]);
+        let x = bus.add_axis(0, config).unwrap();
+        bus.start(Settings::default()).unwrap();
+        (bus, x)
+    };
+    for next_mode in [None, Some(Mode::CyclicVelocity), Some(Mode::CyclicPosition)] {
+        let sim = Simulation::new([Device::ssc().quirk(Quirk::StaysEnabledOutsideOp)]);
+        let (mut bus, x) = start_in(&sim, Mode::CyclicVelocity);
+        bus.enable_all().unwrap();
+        bus[x].run_at(1.0).unwrap();
+        (0..1000).for_each(|_| _ = bus.cycle().unwrap());
+        if let Some(mode) = next_mode {
+            std::mem::forget(bus);
+            sim.clone().sleep_until(sim.now() + ms(1000));
+            assert!(sim.axis(0).powered);
+            let before = sim.axis(0).driven;
+            bus = start_in(&sim, mode).0;
+            // It runs on through the scan, which writes nothing.
+            assert!(sim.axis(0).driven - before < 0.1, "{mode}: {:?}", sim.axis(0));
+        } else {
+            sim.inject(servobus::sim::Fault::Unplug(0));
+            (0..300).for_each(|_| _ = bus.cycle().unwrap());
+            sim.inject(servobus::sim::Fault::Plug(0));
+            while !bus[x].is_reachable() {
+                bus.cycle().unwrap();
+            }
+        }
+        assert!(!sim.axis(0).powered && sim.object(0, 0x60FF, 0) == Some(0), "{next_mode:?}");
+        bus.shut_down().unwrap();
+    }
+}

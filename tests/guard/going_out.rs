@@ -61,7 +61,8 @@ fn set_position_names_the_shaft_that_a_jam_keeps_from_its_demand() {
     rig.complete(Command::halt());
     rig.complete(Command::set_position(0.0));
     assert_eq!(rig.x().position(), 0.0);
-    assert!(rig.x().demand_position() < -1.0);
+    // The demand has come back to one motion tolerance, which keeps the motor pressing.
+    assert_near(rig.x().demand_position(), -0.5, 1e-6);
     assert_near(rig.shaft().torque, -0.2, 1e-9);
 
     let id = rig.x().move_to(5.0).unwrap();

@@ -237,3 +237,19 @@ fn a_task_that_is_replaced_before_the_motor_has_started_leaves_no_debt() {
         }
     }
 }
+
+#[test]
+fn a_belt_on_a_soft_loop_may_be_jogged() {
+    let belts = [(5.0, 5.0, 30.0, 200.0), (3.0, 4.0, 30.0, 200.0), (8.0, 4.0, 40.0, 300.0)];
+    for (seed, mode) in (0..36).flat_map(|seed| [(seed, CSV), (seed, PV)]) {
+        let (inertia, hertz, position_gain, velocity_gain) = belts[seed % belts.len()];
+        let belt =
+            Mechanics::default().compliance(inertia, hertz).gains(position_gain, velocity_gain);
+        let random = &mut fastrand::Rng::with_seed(seed as u64);
+        let mut rig = Rig::new(Device::sdp().mechanics(belt), config(&[mode]));
+        for _ in 0..15 {
+            rig.x().run_at(random.f64() * 16.0 - 8.0).unwrap();
+            assert_eq!(rig.error_within(0.05 + random.f64()), None, "seed {seed}, {mode}");
+        }
+    }
+}

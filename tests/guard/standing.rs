@@ -109,3 +109,43 @@ fn the_following_error_has_a_default_limit_and_a_setting() {
         assert_near(demand, limit.unwrap_or(10.0), 0.05);
     }
 }
+
+#[test]
+fn a_pressing_axis_that_has_been_stopped_does_not_leap_when_it_comes_free() {
+    for (command, factor) in [(Command::stop(), 1.0), (Command::halt(), 0.0)] {
+        let config = config(&[CSP]).max_velocity(0.5).feature(Feature::TorqueLimit);
+        let mut rig = Rig::new(silent_sdp(), config);
+        rig.x().set_torque_limit(20.0).unwrap();
+        rig.jam(true);
+        rig.x().move_by(0.9).unwrap();
+        rig.run(1.7);
+        rig.x().set_speed_override(factor).unwrap();
+        rig.complete(command);
+        assert_near(rig.shaft().torque, 0.2, 1e-6);
+        rig.jam(false);
+        assert_eq!(rig.error_within(1.0), None);
+        assert!(rig.shaft().highest < 0.08, "{:?}", rig.shaft());
+    }
+}
+
+#[test]
+fn a_jam_is_an_error_on_a_drive_whose_own_limit_is_its_rated_torque() {
+    let mut rig = Rig::new(Device::a3e().preset(0x6072, 0, 1000), config(&[CSP]));
+    rig.jam(true);
+    rig.x().run_at(0.3).unwrap();
+    assert_eq!(rig.error_within(1.5), Some(AxisError::NotFollowing));
+}
+
+#[test]
+fn a_load_that_pulls_an_idle_axis_against_its_torque_limit_is_an_error() {
+    for mode in [CSV, PV] {
+        let device = Device::sdp().mechanics(Mechanics::default().inertia(10.0));
+        let mut rig = Rig::new(device, config(&[mode]).feature(Feature::TorqueLimit));
+        rig.x().set_torque_limit(50.0).unwrap();
+        rig.run(0.3);
+        rig.sim.inject(Fault::Load { device: 0, torque: -0.52 });
+        assert_eq!(rig.error_within(10.0), Some(AxisError::UnaskedMotion));
+        // The default following error.
+        assert_near(rig.shaft().position.abs(), 3.0, 0.2);
+    }
+}

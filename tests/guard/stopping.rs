@@ -61,3 +61,26 @@ fn once_the_units_are_mended_the_axis_resets_enables_and_runs() {
         assert_near(rig.shaft().velocity, -2.0, 0.01);
     }
 }
+
+#[test]
+fn a_shutdown_keeps_a_follower_coupled_until_its_master_stands() {
+    use servobus::{Bus, Settings};
+    for (ratio, acceleration) in [(1.0, 20.0), (2.0, 100.0), (-0.5, 100.0)] {
+        for end in [Bus::shut_down, Bus::disable_all] {
+            let sim = Simulation::new([Device::sdp(), Device::sdp()]);
+            let mut bus = Bus::simulate(&sim).unwrap();
+            let master = AxisConfig::new("master").max_acceleration(acceleration);
+            let master = bus.add_axis(0, master).unwrap();
+            let follower = bus.add_axis(1, AxisConfig::new("follower")).unwrap();
+            bus.start(Settings::default()).unwrap();
+            bus.enable_all().unwrap();
+            let gearing = bus[follower].start(Command::gear_to(master, ratio)).unwrap();
+            bus.complete(gearing).unwrap();
+            let run = bus[master].start(Command::run_at(4.0).acceleration(5.0)).unwrap();
+            bus.complete(run).unwrap();
+            end(&mut bus).unwrap();
+            assert_near(sim.axis(1).position, ratio * sim.axis(0).position, 0.01);
+            assert!(!sim.axis(0).powered && !sim.axis(1).powered);
+        }
+    }
+}

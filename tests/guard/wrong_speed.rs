@@ -221,3 +221,40 @@ fn an_infinite_tolerance_or_a_check_taken_out_lets_a_wrong_speed_run() {
         assert_near(rig.shaft().velocity, 1.0, 0.01);
     }
 }
+
+#[test]
+fn a_gentle_ramp_does_not_hide_a_motor_that_runs_the_wrong_way() {
+    let mut rig = Rig::new(Device::sdp(), config(&[PV]));
+    rig.misread(-1.0, 1.0);
+    rig.x().start(Command::run_at(8.0).acceleration(1.0)).unwrap();
+    assert!(rig.error_within(1.5).is_some());
+    rig.assert_stops(0.5);
+    assert!(rig.shaft().lowest > -1.0, "{:?}", rig.shaft());
+}
+
+#[test]
+fn a_speed_below_the_drives_resolution_is_right_on_average_in_csv() {
+    // An ASDA counts in 0.1 rpm, which is 0.00167 turns/s.
+    for velocity in [0.0005, -0.001, 0.0026] {
+        let mut rig = Rig::new(Device::a3e(), config(&[CSV]));
+        rig.x().run_at(velocity).unwrap();
+        assert_eq!(rig.error_within(20.0), None);
+        assert_near(rig.shaft().position / (20.0 * velocity), 1.0, 0.02);
+    }
+}
+
+#[test]
+fn a_load_does_not_hide_a_factor_of_two() {
+    let usual = Mechanics::default();
+    for mechanics in [usual.load(0.3), usual.inertia(10.0)] {
+        for (factor, velocity) in [(2.0, 2.0), (0.5, 2.0), (0.5, -2.0), (0.5, 8.0)] {
+            let mut rig = Rig::new(Device::sdp().mechanics(mechanics), config(&[CSV]));
+            rig.run(0.5);
+            rig.misread(factor, 1.0);
+            rig.x().run_at(velocity).unwrap();
+            let took = rig.until(1.0, |rig| rig.x().error().is_some());
+            println!("{factor} × {velocity}: {took:?}");
+            assert!(names(rig.x().error(), factor) && took <= Some(0.1));
+        }
+    }
+}

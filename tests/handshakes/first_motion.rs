@@ -1,8 +1,8 @@
 //! What must hold before a drive is enabled, and before its first motion.
 
-use crate::rig::{Rig, START, assert_near, cure, ms, on_all};
-use servobus::Command;
+use crate::rig::{Rig, START, assert_near, config, cure, ms, on_all};
 use servobus::sim::{Device, Fault, Quirk};
+use servobus::{Command, HomingMethod, Mode};
 
 /// Moves at once after each of two enables, and checks that the shaft never has to catch up.
 fn assert_starts_smoothly(rig: &mut Rig) {
@@ -94,4 +94,18 @@ fn a_position_that_stays_wrong_is_refused_with_both_values() {
         assert!(rig.shaft().driven == 0.0 && !rig.shaft().powered);
         Rig::with_profile(device, &[], &cure(error, "timeouts.power")).assert_works();
     });
+}
+
+#[test]
+fn a_move_or_a_homing_that_the_drive_has_missed_behind_its_brake_is_given_again() {
+    let home = Command::home(HomingMethod::from_code(34));
+    for (command, end) in [(Command::move_by(1.0), START + 1.0), (home, START.ceil())] {
+        on_all(&[Quirk::BrakeOpeningTime(ms(300))], |device| {
+            let config = config(&device, &[]).modes([Mode::ProfilePosition, Mode::Homing]);
+            let mut rig = Rig::new(device, config, "");
+            rig.complete(Command::enable());
+            rig.complete(command);
+            assert_near(rig.shaft().position, end, 0.02);
+        });
+    }
 }

@@ -60,12 +60,12 @@ fn lines(error: &str) -> impl DoubleEndedIterator<Item = (&str, &str)> {
 }
 
 fn named_drive(case: &Case, error: &str) -> Option<usize> {
-    (0..case.drives.len()).find(|&number| {
+    let first_mention = |&number: &usize| {
         let place = machine::place(case, number);
-        [format!("axis{number}"), format!("device {place} "), format!("node {place} ")]
-            .iter()
-            .any(|name| error.contains(name))
-    })
+        let names = [format!("axis{number}"), format!("device {place} "), format!("node {place} ")];
+        names.iter().filter_map(|name| error.find(name)).min()
+    };
+    (0..case.drives.len()).filter(|it| first_mention(it).is_some()).min_by_key(first_mention)
 }
 
 /// An error that names no drive gets its line into every profile.
@@ -89,6 +89,8 @@ fn with_line(
 /// What the drive's manual says on the subject of `key`, where that is not the standard's.
 fn facts(drive: &Drive, key: &str) -> Vec<(&'static str, String)> {
     let is_in_rpm = drive.kind == Kind::Ssc || drive.quirks.contains(&Quirk::UndeclaredRpm);
+    let shows_no_mode =
+        drive.kind == Kind::Soes || drive.quirks.contains(&Quirk::ModeDisplayStaysZero);
     let is_delta = matches!(drive.kind, Kind::A2e | Kind::A3e | Kind::B3e | Kind::A3m);
     let (velocity, acceleration) = match key.split('.').next() {
         _ if key == "scale.counts_per_turn" => {
@@ -96,7 +98,7 @@ fn facts(drive: &Drive, key: &str) -> Vec<(&'static str, String)> {
             let counts = if drive.kind == Kind::A3m { 16_777_216 } else { COUNTS_PER_TURN };
             return vec![("scale.counts_per_turn", counts.to_string())];
         }
-        _ if key == "modes.display" && drive.quirks.contains(&Quirk::ModeDisplayStaysZero) => {
+        _ if key == "modes.display" && shows_no_mode => {
             return facts_of_mode_changes(drive);
         }
         Some("units") if is_delta => (if is_in_rpm { "rpm" } else { "0.1 rpm" }, "ms to 3000 rpm"),

@@ -165,3 +165,27 @@ fn a_stop_that_is_lost_with_all_its_repetitions_is_sent_again() {
         }
     }
 }
+
+#[test]
+fn a_gentle_halt_while_the_motor_speeds_up_keeps_to_the_soft_limit() {
+    for (name, delay) in ["ev", "a3-modbus"].into_iter().flat_map(|it| [(it, 100), (it, 150)]) {
+        let mut rig =
+            enabled(line_of(name, LINES[0]), AxisConfig::new("x").soft_limits(-3.0..=3.0));
+        rig.bus[rig.x].move_to(2.9).unwrap();
+        rig.run(ms(delay));
+        rig.complete(Command::halt().acceleration(10.0)).unwrap();
+        assert!(rig.shaft().highest <= 3.0, "{name}: {:?}", rig.shaft());
+    }
+}
+
+#[test]
+fn runs_that_are_refused_at_a_soft_limit_do_not_creep_through_it() {
+    let mut rig = enabled(line_of("ev", LINES[1]), AxisConfig::new("x").soft_limits(-5.0..=5.0));
+    rig.complete(Command::move_to(4.8)).unwrap();
+    for pause in 0..40 {
+        assert!(matches!(rig.complete(Command::run_at(10.0)), Err(AxisError::SoftLimit(_))));
+        rig.run(ms(500 + 10 * pause));
+        rig.bus.reset_all().unwrap();
+    }
+    assert_near(rig.shaft().highest, 4.8, 0.01);
+}

@@ -161,3 +161,16 @@ fn a_relative_move_in_noise_happens_once_or_is_reported_as_uncertain() {
     }
     assert!(outcomes.iter().all(|&count| count >= 20), "{outcomes:?}");
 }
+
+#[test]
+fn a_reply_that_comes_after_its_request_was_given_up_is_not_taken_for_the_next() {
+    // 01-14 and 08-01.
+    for delay in (300..1500).step_by(10) {
+        let (sim, mut line) = line([SerialDevice::ev()]);
+        sim.inject(SerialFault::DelayReply(ms(delay)));
+        for (register, value) in [(0x010D, 2500), (0x0800, 2)].repeat(3) {
+            let outcome = line.read_registers(ONE, register, 1);
+            assert!(outcome.as_ref().map_or(true, |it| *it == [value]), "{delay} ms: {outcome:?}");
+        }
+    }
+}

@@ -276,3 +276,30 @@ fn a_bus_runs_on_the_users_own_link() {
     }
     assert_says(Bus::on_serial(SimulatedPort(evs(0)), serial::Settings::ev()), "nothing answers");
 }
+
+#[test]
+fn a_link_that_keeps_panicking_does_not_abort_the_process() {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    static IS_BROKEN: AtomicBool = AtomicBool::new(false);
+    struct Fragile(SimulatedPort);
+    impl serial::Link for Fragile {
+        fn now(&self) -> rt::Instant {
+            self.0.now()
+        }
+
+        fn send(&mut self, frame: &[u8]) -> std::io::Result<()> {
+            assert!(!IS_BROKEN.load(Relaxed), "the link's own fault");
+            self.0.send(frame)
+        }
+
+        fn receive(&mut self, buffer: &mut [u8], deadline: rt::Instant) -> std::io::Result<usize> {
+            self.0.receive(buffer, deadline)
+        }
+    }
+    let link = Fragile(SimulatedPort(SerialSimulation::new([SerialDevice::ev()])));
+    let mut bus = Bus::on_serial(link, serial::Settings::asda_a3()).unwrap();
+    bus.add_axis(1, AxisConfig::new("x")).unwrap();
+    bus.start(Settings::default().realtime(Realtime::none())).unwrap();
+    IS_BROKEN.store(true, Relaxed);
+    assert_says(bus.shut_down(), "the line's thread has ended");
+}

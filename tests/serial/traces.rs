@@ -123,3 +123,68 @@ fn start_up_writes_come_before_the_set_up_and_are_not_stored_again() {
         assert_eq!(rig.sim.device(0).stored_writes, stored);
     }
 }
+
+#[test]
+fn a_write_to_the_timeout_of_a_moving_drive_takes_effect_at_shutdown() {
+    for (name, parameter) in [("a3-modbus", "P3.004"), ("a3-modbus", "P3.003"), ("vpv", "P702")] {
+        let mut rig = Rig::enabled(SerialDevice::named(name));
+        match name {
+            "vpv" => rig.write("jog", "1").unwrap(),
+            _ => rig.complete(Command::run_at(5.0)).unwrap(),
+        }
+        rig.write(parameter, "0").unwrap();
+        rig.run(ms(500));
+        assert!(rig.shaft().velocity != 0.0);
+        rig.sim.inject(SerialFault::Unplug(0));
+        rig.run(ms(2000));
+        assert_eq!(rig.shaft().velocity, 0.0, "{parameter}");
+        rig.sim.inject(SerialFault::Plug(0));
+        rig.bus.shut_down().unwrap();
+        assert_eq!(rig.sim.device(0).watchdog, None, "{parameter}");
+    }
+}
+
+#[test]
+fn the_monitors_of_an_axis_cannot_be_changed_under_it() {
+    let mut rig = Rig::enabled([SerialDevice::asda_a3()]);
+    assert_says(rig.write("P0.017", "7"), "the axis reads its position");
+}
+
+#[test]
+fn a_shutdown_of_many_drives_trips_no_watchdog() {
+    for (name, count) in [("a3-modbus", 8), ("vpv", 8), ("a3-modbus", 4)] {
+        let sim = SerialSimulation::new(SerialDevice::line(&vec![name; count]).unwrap());
+        let mut rig = Rig::start(sim.adapter_latency(ms(16)), AxisConfig::new("x")).unwrap();
+        rig.bus.enable_all().unwrap();
+        rig.bus.shut_down().unwrap();
+        wait(&rig.sim, ms(3000));
+        assert!((0..count).all(|it| rig.sim.device(it).axis.alarm.is_none()), "{count} {name}");
+    }
+}
+
+#[test]
+fn what_a_shutdown_could_not_put_back_is_put_back_at_the_next() {
+    for name in ["ev", "a3-modbus"] {
+        let sim = SerialSimulation::new(SerialDevice::named(name));
+        let before = sim.parameters(0);
+        let mut rig = work(&sim, name);
+        sim.inject(SerialFault::Unplug(0));
+        rig.run(ms(2000));
+        rig.bus.shut_down().unwrap();
+        sim.inject(SerialFault::Plug(0));
+        rig.bus.start(Settings::default()).unwrap();
+        rig.bus.shut_down().unwrap();
+        let left = differences(&before, &sim.parameters(0));
+        assert!(left.iter().all(|it| it.1 == 0x090B), "{name}: {left:X?}");
+    }
+}
+
+#[test]
+fn a_backup_beside_an_axis_has_the_drives_own_values() {
+    for name in ["ev", "a3-modbus"] {
+        let mut rig = work(&SerialSimulation::new(SerialDevice::named(name)), name);
+        let running = rig.bus.back_up(1, |_, _| {}).unwrap().to_string();
+        rig.bus.shut_down().unwrap();
+        assert_eq!(running, rig.bus.back_up(1, |_, _| {}).unwrap().to_string());
+    }
+}

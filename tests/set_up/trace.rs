@@ -210,3 +210,49 @@ fn what_the_program_writes_itself_stays() {
     rig.bus.shut_down().unwrap();
     assert_eq!([0x6083, 0x6084].map(|index| rig.object(index)), [777, 200]);
 }
+
+#[test]
+fn an_upset_of_the_bus_just_before_a_shutdown_leaves_nothing_behind() {
+    let stall = |millis| Fault::StallHost(Duration::from_millis(millis));
+    for (device, upset) in [
+        (Device::sdp(), Fault::LoseFrames(5)),
+        (Device::sdp(), stall(10)),
+        (Device::a3m(), stall(300)),
+    ] {
+        let config = config().modes([Mode::ProfileVelocity]).feature(Feature::TorqueLimit);
+        let mut rig = Rig::declared(device, config);
+        let limits = |rig: &Rig| [0x6072, 0x60E0, 0x6085].map(|it| rig.sim.object(0, it, 0));
+        let before = limits(&rig);
+        rig = rig.enable();
+        rig.x().set_torque_limit(20.0).unwrap();
+        rig.run(100);
+        assert_ne!(limits(&rig), before);
+        rig.sim.inject(upset);
+        rig.bus.shut_down().unwrap();
+        assert_eq!(limits(&rig), before, "{upset:?}");
+    }
+}
+
+#[test]
+fn a_backup_of_a_running_drive_has_its_own_settings() {
+    let config = config().modes([Mode::ProfileVelocity]).feature(Feature::TorqueLimit);
+    let mut rig = Rig::declared(Device::sdp(), config);
+    let before = rig.bus.back_up(0, |_, _| {}).unwrap().to_string();
+    rig = rig.enable();
+    rig.x().set_torque_limit(20.0).unwrap();
+    rig.complete(Command::run_at(1.0).acceleration(7.0));
+    assert_eq!(rig.bus.back_up(0, |_, _| {}).unwrap().to_string(), before);
+}
+
+#[test]
+fn a_torque_offset_that_was_left_behind_moves_no_axis_in_csv_or_cst() {
+    for mode in [Mode::CyclicVelocity, Mode::CyclicTorque] {
+        let mut rig = Rig::enabled(Device::a3e().preset(0x60B2, 0, 300), config().modes([mode]));
+        rig.assert_warns("0x60B2");
+        if mode == Mode::CyclicTorque {
+            rig.complete(Command::apply_torque(0.0));
+        }
+        rig.run(500);
+        assert!(rig.x().error().is_none() && rig.shaft().driven < 1e-3, "{:?}", rig.shaft());
+    }
+}

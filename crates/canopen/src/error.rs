@@ -30,7 +30,7 @@ pub enum Error {
     SlcanBitRate(BitRate),
     /// Nobody answered the scan.
     #[error(
-        "no CANopen node answers at {0}; check the nodes' power and bit rate, and that both ends of the bus have a 120 Ω terminator. For a node that boots slowly, set `timeouts.boot = \"20 s\"` in its profile"
+        "no CANopen node answers at {0}; check the nodes' power and bit rate, and that both ends of the bus have a 120 Ω terminator. For a node that boots slowly, set `timeouts.boot = \"60 s\"` in its profile"
     )]
     EmptyBus(BitRate),
     /// No node has that id.

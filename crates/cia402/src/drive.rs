@@ -7,6 +7,10 @@ use crate::{Awaited, Controlword, Failure, Inputs, Mode, Operation, Outputs, Ove
 use crate::{PowerState, Request, Settings, Statusword, Targets};
 use core::time::Duration;
 
+/// A drive may miss the edge of bit 4 while its brake opens. So an operation that begins within this
+/// time after enabling, and has no answer for as long again, is given once more.
+const BRAKE_TIME: Duration = Duration::from_secs(1);
+
 /// One drive, as its master sees it.
 ///
 /// Until the drive is enabled its target follows its position, so enabling never moves it. A drive
@@ -144,6 +148,10 @@ impl Drive {
         }
         self.change_timer = Timer::default();
         if self.runner.progress.is_busy() && self.is_released && self.mode.active().is_some() {
+            let since_enabling = self.timer.elapsed(cycle.now);
+            if self.settings.repeats_steps {
+                self.runner.repeat_if_unanswered(since_enabling, BRAKE_TIME);
+            }
             self.runner.advance(cycle, &mut self.targets);
         }
         Ok(())

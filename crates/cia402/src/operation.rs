@@ -44,6 +44,8 @@ pub(crate) struct Runner {
     step: Step,
     timer: Timer,
     is_halting: bool,
+    /// How long after enabling the operation began.
+    began: Option<Duration>,
 }
 
 impl Runner {
@@ -56,6 +58,7 @@ impl Runner {
             step: Step::Announce,
             timer: Timer::default(),
             is_halting: false,
+            began: None,
         }
     }
 
@@ -74,9 +77,26 @@ impl Runner {
             _ => self.handshake.cancel(),
         }
         self.is_halting = matches!(operation, Operation::Halt | Operation::Brake);
-        (self.operation, self.progress) = (Some(operation), Progress::Starting);
-        self.enter(Step::Announce);
+        (self.operation, self.progress, self.began) = (Some(operation), Progress::Starting, None);
+        // A ramp has no edge, and one that is given anew in every cycle must still go out.
+        let is_ramp = matches!(operation, Operation::Velocity(_) | Operation::Torque(_));
+        self.enter(if is_ramp { Step::AwaitParameters } else { Step::Announce });
         mode
+    }
+
+    /// Gives a new edge, if the first came within `time` after enabling and has had no answer for
+    /// as long again. A relative move is never given twice.
+    pub(crate) fn repeat_if_unanswered(&mut self, since_enabling: Duration, time: Duration) {
+        let began = *self.began.get_or_insert(since_enabling);
+        if began >= time || since_enabling < began + time || self.progress != Progress::Starting {
+            return;
+        }
+        self.began = Some(since_enabling);
+        match self.operation {
+            Some(Operation::Move(_)) => self.handshake.repeat(),
+            Some(Operation::Home(_)) => self.enter(Step::Announce),
+            _ => {}
+        }
     }
 
     pub(crate) fn end(&mut self, progress: Progress) {

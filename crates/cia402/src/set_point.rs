@@ -69,6 +69,8 @@ pub(crate) struct Handshake {
     /// Clearing the halt bit would resume a move that nobody wants any more.
     must_halt: bool,
     is_abandoned: bool,
+    /// Since the last edge, a set-point has given way to a newer one.
+    has_yielded: bool,
     acknowledge: Acknowledge,
     /// The acknowledge bit has stayed high through a pulse of bit 4, and ever since.
     is_stuck: bool,
@@ -81,8 +83,20 @@ pub(crate) struct Handshake {
 impl Handshake {
     pub(crate) fn offer(&mut self, set_point: SetPoint) {
         self.next = Some(set_point);
-        if self.phase == Phase::Presented {
+        // Only once for each edge, or set-points that come in every cycle would never get one.
+        if self.phase == Phase::Presented && !core::mem::replace(&mut self.has_yielded, true) {
             self.enter(Phase::Idle);
+        }
+    }
+
+    /// Lowers bit 4, and presents an absolute set-point again.
+    pub(crate) fn repeat(&mut self) {
+        let is_absolute = |it: &SetPoint| it.flags == Controlword::IMMEDIATELY;
+        if let Some(set_point) =
+            self.shown.filter(is_absolute).filter(|_| self.phase == Phase::Raised)
+        {
+            self.next.get_or_insert(set_point);
+            self.enter(Phase::Lowered);
         }
     }
 
@@ -205,7 +219,7 @@ impl Handshake {
             true => self.start.map(|start| start.wrapping_add(it.target)),
             false => Some(it.target),
         });
-        self.is_unfinished = true;
+        (self.is_unfinished, self.has_yielded) = (true, false);
         self.enter(Phase::Raised);
     }
 

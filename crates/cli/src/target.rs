@@ -18,8 +18,8 @@ pub(crate) struct BusArguments {
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..=60_000), value_name = "N")]
     #[arg(display_order = 80)]
     timeout_ms: Option<u64>,
-    /// What is known of the drive: a TOML file, or sdp, asda-a2, asda-a3, asda-b3, trumman-ev or
-    /// standard. May be repeated
+    /// What is known of the drive: a TOML file, or sdp, asda-a2, asda-a3, asda-b3, trumman-ev,
+    /// vpv, hiwin-e or standard. May be repeated
     #[arg(long, value_name = "FILE|NAME", display_order = 80)]
     profile: Vec<PathBuf>,
 }

@@ -47,3 +47,6 @@ pub use dictionary::{Access, DataType, Entry, Field, Object, ObjectKind};
 pub use error::{Error, Warning};
 #[cfg(feature = "generate")]
 pub use generate::generate;
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub use input::text_of_utf32;

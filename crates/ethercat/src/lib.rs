@@ -15,6 +15,7 @@ mod device;
 mod eeprom;
 mod error;
 mod failure;
+mod left_enabled;
 mod link;
 mod mailbox_layout;
 mod master;

@@ -6,7 +6,8 @@ use crate::eeprom::Eeprom;
 use crate::registers::{DL_STATUS, STATION_ADDRESS};
 use crate::state::Status;
 use crate::worker::Worker;
-use crate::{Event, Failure, Position, clocks, sii, topology};
+use crate::{Event, Failure, Position, clocks, left_enabled, sii, topology};
+use servobus_fieldbus::Direction;
 use std::sync::atomic::Ordering::Relaxed;
 
 impl Worker {
@@ -90,6 +91,8 @@ impl Worker {
         if plan.goal == State::PreOp {
             return Ok(());
         }
+        let outputs = plan.fields(Direction::Outputs, 0).map(|(address, _)| address);
+        left_enabled::disable(&mut self.mailbox, outputs).await?;
         plan.repeat(&mut self.mailbox).await?;
         plan.connect(&self.port, &self.device, self.offset).await?;
         plan.enter_safe_op(&mut self.mailbox).await?;

@@ -70,7 +70,7 @@ pub enum AxisError {
     /// The motor stands although it is asked to move.
     #[error(
         "the drive ignores its targets, or the motor is blocked; check for a jam, and the drive's \
-         synchronisation, limit inputs and brake. If it needs controlword bits 4 to 6, set \
+         synchronisation, limit inputs, position limits (0x607D) and brake. If it needs controlword bits 4 to 6, set \
          `handshake.cyclic_controlword_bits = [4, 5, 6]` in its profile, and if its brake is slow \
          to open, `brake.release_delay = \"5 s\"`. If it is slow to enter its mode, set \
          `timeouts.following = \"20 s\"`. If it has no cyclic mode, set \

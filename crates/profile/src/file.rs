@@ -34,7 +34,7 @@ impl Profile {
             .map_err(|error| Error::new(error.line(), format_args!("{path:?}: {error}")))
     }
 
-    /// Reads a file's content: in UTF-8, UTF-16 or a code page, with any line ending, in any
+    /// Reads a file's content: in UTF-8, UTF-16, UTF-32 or a code page, with any line ending, in any
     /// letter case.
     pub fn parse(bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
         if bytes.as_ref().len() > MAX_BYTES {
@@ -58,7 +58,11 @@ impl Profile {
     fn take(&mut self, Pair { key, value, .. }: &Pair) -> Result<(), String> {
         let is_it = |name: &str| letters(name) == letters(key);
         let mut slots = self.sections.slots();
-        let slot = slots.iter().position(|slot| is_it(&slot.name()));
+        // A line from an error, with its own table, may have been pasted below another table.
+        let pasted = key.split_once('.').map(|(_, rest)| rest).filter(|rest| rest.contains('.'));
+        let slot = slots.iter().position(|slot| {
+            is_it(&slot.name()) || pasted.is_some_and(|it| letters(it) == letters(&slot.name()))
+        });
         match (slot.map(|index| slots.swap_remove(index)), value) {
             (None, _) if key == TOP_KEYS[0] => Ok(()),
             (None, Written::One(name)) if is_it(TOP_KEYS[1]) => {

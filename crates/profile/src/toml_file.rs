@@ -39,9 +39,11 @@ pub enum Written {
 }
 
 impl TomlFile {
-    /// Takes UTF-8, UTF-16 or a code page. Only comments and names may hold more than ASCII, so
+    /// Takes UTF-8, UTF-16, UTF-32 or a code page. Only comments and names may hold more than ASCII, so
     /// which code page does not matter.
     pub fn decode(bytes: &[u8]) -> Self {
+        let wide = servobus_esi::text_of_utf32(bytes);
+        let bytes = wide.as_ref().map_or(bytes, |text| text.as_bytes());
         let unmarked = match bytes {
             [1..=127, 0, ..] => UTF_16LE,
             [0, 1..=127, ..] => UTF_16BE,

@@ -54,7 +54,12 @@ fn any_encoding_letter_case_and_line_ending_reads_alike() {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let marked = format!("\u{FEFF}{PLAIN}");
-    let files: [Vec<u8>; 11] = [
+    let utf32 = |text: &str, bytes: fn(u32) -> [u8; 4]| {
+        text.chars().map(u32::from).flat_map(bytes).collect()
+    };
+    let files: [Vec<u8>; 13] = [
+        utf32(&marked, u32::to_le_bytes),
+        utf32(PLAIN, u32::to_be_bytes),
         PLAIN.replace('\n', "\r\n").into(),
         PLAIN.replace('\n', "\r").into(),
         PLAIN.to_uppercase().into(),
@@ -152,4 +157,11 @@ fn every_built_in_profile_is_found_by_the_names_that_people_use() {
         assert_eq!(Profile::named(typed).unwrap(), Profile::named(name).unwrap());
     }
     assert!(Profile::find("sdp.toml").unwrap_err().to_string().contains("cannot read"));
+}
+
+#[test]
+fn a_line_from_an_error_may_be_pasted_below_any_table() {
+    let pasted = Profile::parse("format = 1\n[sync]\nverify = false\ntimeouts.boot = \"20 s\"");
+    let wanted = Profile::new().verify_sync(false).boot_timeout(Duration::from_secs(20));
+    assert_eq!(pasted, Ok(wanted));
 }

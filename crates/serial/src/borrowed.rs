@@ -15,6 +15,10 @@ pub(crate) struct Borrowed {
     registers: BTreeMap<u16, Register>,
     /// What the user has written to an ASDA-A3's RAM meanwhile, for a save to store.
     pub(crate) unsaved: BTreeMap<u16, Vec<u16>>,
+    /// An ASDA-A3's P3.006 and P4.007, unless putting them back would switch the servo on.
+    pub(crate) found_inputs: Option<[u16; 2]>,
+    /// Whether a VPV's volatile timeout is ours.
+    pub(crate) is_armed: bool,
 }
 
 impl Borrowed {

@@ -25,6 +25,8 @@ struct StationState {
     misses: u8,
     /// Until then, a late reply could be taken for that to a new request.
     overdue_until: Instant,
+    /// Whether an exchange has been given up, whose reply may come at any time.
+    owes_reply: bool,
 }
 
 pub(crate) struct Scheduler {
@@ -199,8 +201,15 @@ impl Scheduler {
         is_blamed: bool,
         overdue_until: Instant,
     ) {
+        // Modbus replies name no register, so the first after a silence may be an old one.
+        let is_doubtful = outcome.is_ok()
+            && self.state(exchange).owes_reply
+            && exchange.repeat == Repeat::Safe
+            && exchange.busy.is_zero()
+            && exchange.order.is_none();
         for reply in &exchange.replies {
             let state = self.states.entry(reply.station).or_default();
+            state.owes_reply &= reply.outcome.is_err();
             // After a repetition, the reply that came may be the first, with the second still due.
             if outcome.is_err() || exchange.tries > 0 {
                 state.overdue_until = overdue_until;
@@ -213,9 +222,19 @@ impl Scheduler {
         exchange.tries = if is_blamed { exchange.tries + 1 } else { exchange.tries.max(1) };
         let is_absent = !self.loads.is_empty() && self.state(exchange).misses >= TRIES;
         exchange.outcome = match outcome {
+            Ok(()) if is_doubtful => None,
             Err(_) if exchange.repeat == Repeat::Never => Some(Err(Failure::Uncertain)),
             Err(_) if exchange.tries < self.tries && !is_absent => None,
             outcome => Some(outcome),
         };
+        for reply in &mut exchange.replies {
+            match exchange.outcome {
+                None if is_doubtful => reply.outcome = Err(Failure::Silent),
+                Some(Err(_)) if reply.outcome.is_err() => {
+                    self.states.entry(reply.station).or_default().owes_reply = true;
+                }
+                _ => {}
+            }
+        }
     }
 }

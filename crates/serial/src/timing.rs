@@ -122,9 +122,10 @@ impl Timing {
             _ => "no bit rate would do, so use a longer watchdog or a second line".into(),
         };
         Err(format!(
-            "the line is too slow for {} axes: at {}, with replies that are {} ms late, a drive \
+            "the line is too slow for {} {}: at {}, with replies that are {} ms late, a drive \
              may go {} ms without a frame, and its watchdog allows {} ms; {advice}",
             loads.len(),
+            if loads.len() == 1 { "axis" } else { "axes" },
             self.settings,
             self.delay().as_millis(),
             self.longest_gap(loads, watchdog).as_millis(),

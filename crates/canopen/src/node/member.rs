@@ -309,7 +309,8 @@ impl Member {
                 self.lose(Failure::NoProcessData, now, events);
             }
             Phase::Starting(_) if is_steady && is_alive => self.join(events),
-            Phase::Starting(since) => self.review_start(now, now - since, is_steady, events),
+            Phase::Starting(_) if is_complete && !is_steady => {}
+            Phase::Starting(since) => self.review_start(now, now - since, is_complete, events),
             _ => {}
         }
         self.is_fresh = is_complete && self.phase == Phase::Operational;

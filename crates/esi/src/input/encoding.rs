@@ -6,7 +6,10 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 /// The text, and the reason if its names may have come out wrong.
 pub(super) fn decode(bytes: &[u8]) -> (String, Option<String>) {
+    let wide = text_of_utf32(bytes);
+    let bytes = wide.as_ref().map_or(bytes, |text| text.as_bytes());
     let (encoding, mark, mut doubt) = match (Encoding::for_bom(bytes), bytes) {
+        _ if wide.is_some() => (UTF_8, 0, None),
         (Some((encoding, mark)), _) => (encoding, mark, None),
         (None, [1..=127, 0, _, 0, ..]) => (UTF_16LE, 0, None),
         (None, [0, 1..=127, 0, _, ..]) => (UTF_16BE, 0, None),
@@ -23,6 +26,17 @@ pub(super) fn decode(bytes: &[u8]) -> (String, Option<String>) {
     let text = text.trim_start_matches('\u{FEFF}');
     let end = text.trim_end_matches(['\0', '\x1A', '\r', '\n']).len();
     (with_line_feeds(&text[..end]), doubt)
+}
+
+/// `None` unless `bytes` begin as UTF-32 does, which the Encoding Standard leaves out.
+pub fn text_of_utf32(bytes: &[u8]) -> Option<String> {
+    let number = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [1..=127, 0, 0, 0, ..] => u32::from_le_bytes,
+        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=127, ..] => u32::from_be_bytes,
+        _ => return None,
+    };
+    let letter = |&unit| char::from_u32(number(unit)).unwrap_or(char::REPLACEMENT_CHARACTER);
+    Some(bytes.as_chunks().0.iter().map(letter).collect())
 }
 
 fn unmarked(bytes: &[u8]) -> (&'static Encoding, Option<String>) {

@@ -1,7 +1,8 @@
 //! Axes that are geared or cammed to others.
 
 use super::Axes;
-use crate::Axis;
+use crate::command::Law;
+use crate::{Axis, AxisId, Command};
 
 impl Axes {
     /// Steps the `count` followers, each after its master, and tells the masters of them.
@@ -38,6 +39,43 @@ impl Axes {
             axis.step(None);
         }
         stepped.max(1)
+    }
+
+    /// If any axis follows another, starts to stop all that follow none, no harder than their
+    /// followers can. Disabling a follower before its master stands would rack a gantry.
+    ///
+    /// Returns the masters, and allocates.
+    #[doc(hidden)]
+    pub fn stop_masters(&mut self) -> Vec<AxisId> {
+        let mut hardest = vec![None; self.axes.len()];
+        for follower in &self.axes {
+            let (mut leader, mut deceleration) = (follower, follower.limits().acceleration);
+            // The bound ends a ring of followers.
+            for _ in 0..self.axes.len() {
+                let Some((master, law)) = leader.coupling() else { break };
+                if let Law::Gear(ratio) = law {
+                    deceleration /= ratio.abs();
+                }
+                leader = &self[master];
+            }
+            if leader.id() != follower.id() {
+                let least: &mut f64 = hardest[leader.id().index()].get_or_insert(deceleration);
+                *least = least.min(deceleration);
+            }
+        }
+        let masters = self.iter().zip(&hardest).filter_map(|(axis, it)| it.and(Some(axis.id())));
+        let masters: Vec<_> = masters.collect();
+        for (axis, hardest) in self.axes.iter_mut().zip(hardest) {
+            let command = match hardest.filter(|&it| it < axis.limits().stop_deceleration) {
+                Some(deceleration) => Command::halt().acceleration(deceleration),
+                None => Command::stop(),
+            };
+            if !masters.is_empty() && axis.master().is_none() {
+                // Neither is refused once the axis is attached.
+                let _ = axis.start(command);
+            }
+        }
+        masters
     }
 
     /// One side of a gantry must not drive off alone after a reset.

@@ -85,18 +85,31 @@ impl Axis {
 
     /// A halt is never refused, so a deceleration that cannot be used gives way to the usual one.
     fn halt_as_asked(&self, deceleration: Option<f64>) -> Stop {
+        let most = self.limits().acceleration;
+        let asked = deceleration.filter(|&it| it > 0.0).map(|it| it.min(most));
+        let usable = asked.filter(|&it| it == most || self.has_room_to_brake(it));
+        usable.map_or(Stop::Smooth, Stop::SmoothAt)
+    }
+
+    /// Whether braking at `deceleration` would end within the soft limits.
+    fn has_room_to_brake(&self, deceleration: f64) -> bool {
         /// Seconds, for the jerk limit's and the drive's delays.
         const MARGIN: f64 = 0.1;
         let (demand, most) = (self.demand(), self.limits().bounds());
-        let stays_within_limits = |deceleration: &f64| {
-            let speed = demand.velocity.abs() + demand.acceleration.powi(2) / most.jerk;
-            let delay = MARGIN + self.capabilities.latency + self.estimator.age();
-            let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + delay;
-            let end = demand.position + (speed * time).copysign(demand.velocity);
-            *deceleration == most.acceleration || self.check_target(end).is_ok()
+        // A drive that plans its own motion may have reached its speed since it was last measured.
+        let aim = match *self.generator.activity() {
+            Activity::Task { target: Target::Velocity(velocity), .. } => velocity,
+            Activity::Task { target: Target::Position { position, speed }, .. } => {
+                speed.copysign(position - demand.position)
+            }
+            _ => demand.velocity,
         };
-        let asked = deceleration.filter(|&it| it > 0.0).map(|it| it.min(most.acceleration));
-        asked.filter(stays_within_limits).map_or(Stop::Smooth, Stop::SmoothAt)
+        let delay = MARGIN + self.capabilities.latency + self.estimator.age();
+        [demand.velocity, aim].into_iter().all(|velocity| {
+            let speed = velocity.abs() + demand.acceleration.powi(2) / most.jerk;
+            let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + delay;
+            self.check_target(demand.position + (speed * time).copysign(velocity)).is_ok()
+        })
     }
 
     fn begin_motion(&mut self, command: Command) -> Result<bool, AxisError> {
@@ -158,8 +171,7 @@ impl Axis {
 
     fn begin_goal(&mut self, mode: Mode, goal: Goal, bounds: Bounds) -> Result<bool, AxisError> {
         if !mode.is_cyclic() {
-            self.begin_task(goal, bounds);
-            return Ok(true);
+            return self.begin_task(goal, bounds).map(|()| true);
         }
         match self.generator.plan(goal, bounds) {
             true => Ok(true),
@@ -171,10 +183,12 @@ impl Axis {
         }
     }
 
-    fn begin_task(&mut self, goal: Goal, bounds: Bounds) {
+    fn begin_task(&mut self, goal: Goal, bounds: Bounds) -> Result<(), AxisError> {
         // A gentler ramp than that of the motion under way could overshoot a soft limit.
         let rate = match *self.generator.activity() {
-            Activity::Task { deceleration, .. } => bounds.acceleration.max(deceleration),
+            Activity::Task { deceleration, .. } if !self.has_room_to_brake(bounds.acceleration) => {
+                bounds.acceleration.max(deceleration)
+            }
             _ => bounds.acceleration,
         };
         let acceleration = self.reference.rate_in_counts(rate);
@@ -186,10 +200,12 @@ impl Axis {
                 self.start_task(task, Target::Position { position, speed: bounds.velocity }, rate);
             }
             Goal::Velocity(velocity) => {
+                self.guard.check_run(&self.estimator, velocity, rate)?;
                 let task = Task::Run { velocity: self.reference.to_counts(velocity), acceleration };
                 self.start_task(task, Target::Velocity(velocity), rate);
             }
         }
+        Ok(())
     }
 
     fn begin_torque(&mut self, mode: Mode, percent: f64, percent_per_second: f64) {

@@ -46,6 +46,9 @@ impl Axis {
         }
         self.watch_task();
         self.ask_guard(gap);
+        if self.generator.is_holding() && self.generator.is_in_position_mode() {
+            self.give_up_lag();
+        }
         self.end_if_over();
     }
 
@@ -106,6 +109,21 @@ impl Axis {
             }
             (Some(_), _) => {}
             (None, _) => self.fail(error, Stop::Controlled),
+        }
+    }
+
+    /// Takes the demand back to a motor that stands at its torque limit with no move to finish. It
+    /// would leap to the demand once it is free.
+    #[inline]
+    fn give_up_lag(&mut self) {
+        let demand = self.demand().position;
+        let is_at_rest = self.estimator.rested_for() > self.limits().response_time;
+        if is_at_rest
+            && let Some(excess) = self.guard.excess_lag(demand - self.estimator.actual().position)
+            && matches!(self.queue.active_kind(), None | Some(Kind::Halt | Kind::Stop))
+            && self.queue.waiting().is_none()
+        {
+            self.generator.withdraw_to(demand - excess);
         }
     }
 

@@ -180,6 +180,20 @@ impl Cia402Drive {
         }
     }
 
+    /// At a few of the drive's units, rounding would falsify the speed. So the rest is carried over.
+    #[inline]
+    fn whole_velocity(&mut self, counts_per_second: f64) -> i32 {
+        const FEW: f64 = 20.0;
+        let exact = self.units.velocity(counts_per_second);
+        if exact == 0.0 || exact.abs() > FEW {
+            self.velocity_rest = 0.0;
+            return nearest(exact);
+        }
+        let whole = nearest(exact + self.velocity_rest);
+        self.velocity_rest += exact - f64::from(whole);
+        whole
+    }
+
     #[inline]
     fn follow_set_point(&mut self, set_point: &SetPoint) {
         let mut targets = Targets::position(set_point.position);
@@ -188,7 +202,7 @@ impl Cia402Drive {
             if set_point.mode == Mode::CyclicVelocity || self.logic.mode() != Some(set_point.mode) {
                 let is_sent = self.capabilities.modes.contains(Mode::CyclicVelocity);
                 targets.velocity =
-                    if is_sent { nearest(self.units.velocity(set_point.velocity)) } else { 0 };
+                    if is_sent { self.whole_velocity(set_point.velocity) } else { 0 };
             }
             targets.torque = thousandths(set_point.torque_percent);
             if set_point.mode == Mode::CyclicTorque && self.logic.mode() != Some(set_point.mode) {

@@ -2,6 +2,7 @@
 
 use super::registers::Register;
 use super::{Cia402Drive, Sdo, SdoError, SdoWrite};
+use servobus_cia402::PowerState;
 use servobus_od::{Address, little_endian};
 
 /// The values that one axis found in its drive.
@@ -12,6 +13,11 @@ impl Loans {
     /// Whether there is nothing to give back.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Each setting, with the value that it gets back.
+    pub fn values(&self) -> impl Iterator<Item = (Address, Vec<u8>)> {
+        self.0.iter().map(|(_, found)| (found.address(), found.data().to_vec()))
     }
 
     /// Writes each value that the drive no longer holds, and returns a sentence for each failure.
@@ -28,6 +34,7 @@ impl Loans {
             };
             match outcome {
                 Ok(()) => {}
+                Err(SdoError::Aborted(_)) if register == Register::Controlword => {}
                 // Many drives start with "no mode", and do not take it.
                 Err(SdoError::Aborted(_)) if register == Register::Mode && value[0] == 0 => {}
                 Err(error @ SdoError::Aborted(_)) => {
@@ -62,7 +69,11 @@ impl Cia402Drive {
             let may_differ = registers.is_touched(register) || registers.is_mapped(register);
             (may_differ || !is_bound).then(|| (register, registers.write_of(register, value)))
         };
-        Loans(Register::ALL.iter().filter_map(loan).collect())
+        // A drive that the cycle has lost may have kept its torque, in a quick stop.
+        let has_torque = self.logic.statusword().meaning().is_some_and(PowerState::has_torque);
+        let disable = (Register::Controlword, registers.write_of(Register::Controlword, 0));
+        let disable = (has_torque || !self.is_fresh && is_bound).then_some(disable);
+        Loans(disable.into_iter().chain(Register::ALL.iter().filter_map(loan)).collect())
     }
 
     /// Has the PDOs of a disabled drive carry the settings that were found, which spares its EEPROM

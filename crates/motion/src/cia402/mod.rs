@@ -93,6 +93,8 @@ pub struct Cia402Drive {
     task_error: Option<AxisError>,
     task: Option<crate::drive::Task>,
     follows_torque: bool,
+    /// What rounding has left of the target velocities so far, in the drive's unit.
+    velocity_rest: f64,
     probes: [TouchProbe; 2],
     probed: [Option<i64>; 2],
     reads_limit_inputs: bool,

@@ -154,6 +154,7 @@ impl Cia402Drive {
             task_error: None,
             task: None,
             follows_torque: false,
+            velocity_rest: 0.0,
             probes: [Probe::First, Probe::Second]
                 .map(|probe| TouchProbe::new(probe, settings.acknowledge_timeout)),
             probed: [None; 2],
@@ -226,6 +227,7 @@ impl Cia402Drive {
             registers: &mut self.registers,
             list: &mut self.start_up_writes,
         };
+        writer.disable_if_left_enabled().await?;
         if modes.uses_profile_ramps() {
             ramps.set_profile_ramps(writer).await?;
         }
@@ -238,7 +240,15 @@ impl Cia402Drive {
         if modes.uses(&[Mode::ProfileTorque]) {
             writer.clear_target(Register::TargetTorque).await?;
         }
-        // A torque offset stays: it moves no controlled axis, and may carry a hanging load.
+        // A torque offset may carry a hanging load, so it stays where a position loop holds the motor.
+        let torque_offset = writer.registers.get(Register::TorqueOffset);
+        if torque_offset != 0 && modes.uses(&[Mode::CyclicVelocity, Mode::CyclicTorque]) {
+            writer.clear_target(Register::TorqueOffset).await?;
+            writer.objects.warn(format!(
+                "the drive's torque offset (0x60B2) was {torque_offset}, which would move the motor \
+                 in CSV and CST; it is now 0"
+            ));
+        }
         for offset in [Register::PositionOffset, Register::VelocityOffset] {
             if is_cyclic && writer.registers.get(offset) != 0 {
                 writer.clear_target(offset).await?;

@@ -5,6 +5,7 @@ use super::refusal::Refusal;
 use super::registers::{Register, Registers};
 use super::{SdoError, SdoWrite, SetUpError};
 use crate::Mode;
+use servobus_cia402::{self as cia402, PowerState};
 use servobus_od::AbortCode;
 use std::time::Duration;
 
@@ -106,6 +107,29 @@ impl Writer<'_, '_> {
     pub(super) async fn clear_target(&mut self, register: Register) -> Result<(), SetUpError> {
         if self.registers.has(register) && self.settle(register, 0).await?.is_err() {
             self.defer(register, 0);
+        }
+        Ok(())
+    }
+
+    /// A drive whose master was killed may still be enabled. It would act on its old targets at a
+    /// new mode, or as soon as its clock starts.
+    pub(super) async fn disable_if_left_enabled(&mut self) -> Result<(), SetUpError> {
+        use Register::*;
+        let status = self.registers.found(Statusword).unwrap_or(0) as u16;
+        if cia402::Statusword::from_bits_retain(status).meaning()
+            != Some(PowerState::OperationEnabled)
+        {
+            return Ok(());
+        }
+        let position = self.registers.found(Position).map(|counts| (TargetPosition, counts));
+        let zeros = [Controlword, TargetVelocity, TargetTorque].map(|register| (register, 0));
+        for (register, value) in zeros.into_iter().chain(position) {
+            // A drive that takes these only in a PDO does not act on them before it.
+            if self.registers.has(register)
+                && self.objects.write(self.registers.write_of(register, value)).await?.is_ok()
+            {
+                self.registers.store(register, value);
+            }
         }
         Ok(())
     }

@@ -48,20 +48,26 @@ impl BrakeDelays {
         objects: &mut Objects<'_>,
         profile: &DeviceProfile,
     ) -> Result<Self, SetUpError> {
-        let (given, all) = (&profile.given.brake, &profile.brake);
+        let (own, all) = (&profile.given.brake, &profile.brake);
         let mut delay = async |given: Option<Duration>, index, usual: Option<Duration>| {
             let value = match (given, index) {
                 (None, Some(index)) => objects.read(index, 0, 2).await?,
                 _ => None,
             };
+            let is_users =
+                |it| [own.release_delay_object, own.engage_delay_object].contains(&Some(it));
+            if let Some(index) =
+                index.filter(|&it| given.is_none() && value.is_none() && is_users(it))
+            {
+                objects.warn(format!("the brake delay {index:#06X} of its profile cannot be read"));
+            }
             // With a negative P1.043 an ASDA-A3 closes its brake before the torque goes.
             let live = value.map(|it| Duration::from_millis((it as i16).max(0) as u64));
             Ok::<_, SetUpError>(given.or(live).or(usual).unwrap_or_default())
         };
         Ok(Self {
-            release: delay(given.release_delay, all.release_delay_object, all.release_delay)
-                .await?,
-            engage: delay(given.engage_delay, all.engage_delay_object, all.engage_delay).await?,
+            release: delay(own.release_delay, all.release_delay_object, all.release_delay).await?,
+            engage: delay(own.engage_delay, all.engage_delay_object, all.engage_delay).await?,
         })
     }
 }

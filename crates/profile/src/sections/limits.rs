@@ -27,7 +27,8 @@ section! {
 
 fn check_bits(bits: &[u8]) -> Result<(), String> {
     match bits {
-        [] | [7..=15, 7..=15] => Ok(()),
+        [] => Ok(()),
+        [negative @ 7..=15, positive @ 7..=15] if negative != positive => Ok(()),
         _ => Err("needs two bits from 7 to 15, such as [15, 14], or [] for none".into()),
     }
 }

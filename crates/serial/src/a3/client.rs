@@ -15,6 +15,8 @@ pub(super) const fn p(group: u16, number: u16) -> u16 {
 
 const ALARM: u16 = p(0, 1);
 pub(super) const AUXILIARY: u16 = p(2, 30);
+/// P3.003 and P3.004.
+const WATCHDOG: u16 = p(3, 3);
 pub(super) const INPUT_SOURCES: u16 = p(3, 6);
 pub(super) const JOG: u16 = p(4, 5);
 pub(super) const INPUTS: u16 = p(4, 7);
@@ -92,6 +94,11 @@ impl A3Client {
     async fn set_in(&self, memory: Memory, address: u16, words: &[u16]) -> Result<(), Error> {
         let has_axis = self.has_axis();
         let found = if has_axis { SPARE_EEPROM } else { self.channel.read_word(AUXILIARY).await? };
+        let is_watchdog = has_axis && (WATCHDOG..WATCHDOG + 4).contains(&address);
+        let armed = match is_watchdog {
+            true => Some(self.channel.read_array::<4>(WATCHDOG).await?).filter(|it| it[2] != 0),
+            false => None,
+        };
         let (is_stored, is_once) =
             (memory == Memory::Persistent, NOT_REPEATABLE.contains(&address));
         let access = Access { is_stored, ..if is_once { Access::ONCE } else { Access::PLAIN } };
@@ -103,6 +110,10 @@ impl A3Client {
             outcome = self.channel.write_words(address, words, access).await;
         }
         let restored = self.restore_auxiliary(found).await;
+        // The axis relies on its timeout, so the user's takes effect at shutdown.
+        if let Some(armed) = armed {
+            outcome = outcome.and(self.set(WATCHDOG, &armed).await);
+        }
         usual.map(|usual| self.channel.set_priority(usual));
         outcome?;
         self.channel.borrowed(|it| it.keep(address, words));
@@ -130,6 +141,9 @@ impl A3Client {
         match (address, value as u16) {
             (JOG, JOG_COUNTERCLOCKWISE | JOG_CLOCKWISE) => return refuse("use the jog command"),
             (TRIGGER, ..STOP) => return refuse("it starts the motor; use the path command"),
+            _ if (p(0, 17)..=p(0, 21)).contains(&address) && self.has_axis() => {
+                return refuse("the axis reads its position through it; shut the bus down first");
+            }
             (INPUTS, _) => self.arm_watchdog().await?,
             (AUXILIARY, _) if value == FORCE_SERVO_ON => self.arm_watchdog().await?,
             _ => {}
@@ -227,7 +241,7 @@ impl A3Client {
         self.channel.note_direct_command();
         self.spare_eeprom().await?;
         // Without P3.003 = 1, the drive only warns and keeps running.
-        self.set(p(3, 3), &[1, 0, self.watchdog_seconds().await?, 0]).await
+        self.set(WATCHDOG, &[1, 0, self.watchdog_seconds().await?, 0]).await
     }
 
     pub async fn set_enabled(&self, is_enabled: bool) -> Result<(), Error> {

@@ -78,8 +78,6 @@ pub(crate) struct A3Servo {
     /// P6.001.
     home: i32,
     torque_inputs: Option<TorqueInputs>,
-    /// P3.006 and P4.007 as they were found, unless putting them back would switch the servo on.
-    found_inputs: Option<[u16; 2]>,
 }
 
 impl A3Client {
@@ -118,7 +116,6 @@ impl A3Servo {
             path_end: 0,
             home: 0,
             torque_inputs: None,
-            found_inputs: None,
         }
     }
 
@@ -185,7 +182,8 @@ impl A3Servo {
         if !drive.has_axis() {
             let (sources, inputs) =
                 (channel.read_word(INPUT_SOURCES).await?, channel.read_word(INPUTS).await?);
-            self.found_inputs = (!servo_on.is_on(inputs)).then_some([sources, inputs & sources]);
+            let found = (!servo_on.is_on(inputs)).then_some([sources, inputs & sources]);
+            channel.borrowed(|it| it.found_inputs = found);
         }
         for (address, count) in BORROWED.into_iter().chain([(AUXILIARY, 1)]) {
             channel.borrow(address, count).await?;
@@ -286,7 +284,7 @@ impl A3Servo {
                 drive.set(address, &words).await?;
             }
         }
-        if let Some([sources, inputs]) = self.found_inputs {
+        if let Some([sources, inputs]) = channel.borrowed(|it| it.found_inputs) {
             drive.set(INPUT_SOURCES, &[sources]).await?;
             drive.set(INPUTS, &[inputs]).await?;
         }

@@ -105,7 +105,9 @@ impl AxisJobs {
     pub(super) fn advance(&mut self) {
         let latest = std::iter::from_fn(|| self.inbox.pop().ok()).take(QUEUE).last();
         self.orders = latest.unwrap_or(self.orders);
-        if self.new_stop().is_some() {
+        // The others' last jobs would starve one that is still in the background.
+        let is_awaited = self.must_finish && self.last_job != Some(Job::Finish);
+        if is_awaited || self.new_stop().is_some() {
             self.channel.interrupt();
         }
         loop {

@@ -390,8 +390,11 @@ impl Supervisor {
     /// Stops the drive, disables it, and puts back what was borrowed.
     pub(super) async fn finish(&mut self) -> Result<(), Error> {
         match self.stop_and_release().await {
-            // A lost drive may be back by now. If it is not, that is no news.
-            Err(_) if self.contact.lost.is_some() => Ok(()),
+            // A lost drive may be back by now. If it is not, that is no new error.
+            Err(error) if self.contact.lost.is_some() => {
+                log::warn!("its settings are put back only after its next start: {error}");
+                Ok(())
+            }
             outcome => outcome,
         }
     }
@@ -410,6 +413,9 @@ impl Supervisor {
                 return Ok(());
             }
         }
-        self.servo.release().await
+        self.channel.set_priority(Priority::Background);
+        self.servo.release().await?;
+        self.channel.shared().borrowed.remove(&self.channel.station);
+        Ok(())
     }
 }

@@ -4,10 +4,12 @@ use super::jobs::AxisJobs;
 use super::servo::Servo;
 use super::supervisor::Supervisor;
 use super::{SerialDrive, StartUp};
+use crate::borrowed::Borrowed;
 use crate::channel::lock;
 use crate::{Channel, DriveOptions, Error, Failure, Found, Line, Operation, Station};
 use std::collections::BTreeMap;
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 /// Why a line cannot have these axes.
@@ -109,7 +111,8 @@ impl Worker {
             self.step();
         }
         self.line.scheduler.loads.clear();
-        lock(&self.line.scheduler.shared).borrowed.clear();
+        // What could not be put back is still owed, and must not pass for the drive's own.
+        lock(&self.line.scheduler.shared).borrowed.values_mut().for_each(Borrowed::invalidate);
         let outcomes: Vec<_> = self.axes.drain(..).filter_map(|it| it.finished()).collect();
         outcomes.into_iter().collect()
     }
@@ -141,7 +144,10 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.detach().unwrap_or_else(|error| log::warn!("{error}"));
+        // A user's link that has panicked may do so again, which here would abort the process.
+        if let Ok(Err(error)) = catch_unwind(AssertUnwindSafe(|| self.detach())) {
+            log::warn!("{error}");
+        }
     }
 }
 

@@ -18,7 +18,7 @@ const RESET_ALARM: u16 = 0x0A00;
 const CONFIGURE: u16 = 0x0A27;
 const REMOTE_INPUTS: u16 = 0x1400;
 /// How far an operating value's twin in RAM is from it (manual, 10.4).
-pub(super) const RAM: u16 = 0x3C00;
+pub(crate) const RAM: u16 = 0x3C00;
 const RAM_TIME: Duration = Duration::from_millis(5);
 const EEPROM_TIME: Duration = Duration::from_millis(20);
 const LONGEST_WATCHDOG_MILLIS: u16 = 1000;

@@ -5,6 +5,7 @@ mod servo;
 mod status;
 
 pub use client::EvClient;
+pub(crate) use client::RAM;
 pub(crate) use servo::EvServo;
 pub use status::{EvState, EvStatus};
 

@@ -139,7 +139,10 @@ impl VpvClient {
     ) -> Result<(), Error> {
         let number = parameter::locate_write(&VPV, self.channel.station, parameter, value)?;
         let first = Register::R(number + if memory == Memory::Volatile { VOLATILE } else { 0 });
-        self.write_values(first, &[value as i32]).await.map_err(naming(parameter))
+        self.write_values(first, &[value as i32]).await.map_err(naming(parameter))?;
+        // The motor may be running, and rely on the volatile copy.
+        let is_armed = self.channel.borrowed(|it| it.is_armed);
+        if number == P702 && is_armed { self.arm_watchdog().await } else { Ok(()) }
     }
 
     pub async fn alarm(&self) -> Result<Option<u16>, Error> {
@@ -174,6 +177,7 @@ impl VpvClient {
     }
 
     pub async fn arm_watchdog(&self) -> Result<(), Error> {
+        self.channel.borrowed(|it| it.is_armed = true);
         self.write_values(Register::R(VOLATILE + P702), &[self.watchdog_millis().await?.into()])
             .await
     }

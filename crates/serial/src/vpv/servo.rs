@@ -28,7 +28,6 @@ pub(crate) struct VpvServo {
     /// From the axis or its profile.
     given_counts: Option<f64>,
     counter: Counter,
-    is_armed: bool,
 }
 
 impl VpvClient {
@@ -52,7 +51,7 @@ impl VpvClient {
 impl VpvServo {
     pub(crate) fn new(channel: Channel, given_counts: Option<f64>) -> Self {
         let (drive, counter) = (VpvClient::new(channel), Counter::new(1 << 32));
-        Self { drive, order: WordOrder::LowFirst, given_counts, counter, is_armed: false }
+        Self { drive, order: WordOrder::LowFirst, given_counts, counter }
     }
 
     pub(crate) async fn set_up(&mut self) -> Result<(Capabilities, Load), Error> {
@@ -88,7 +87,6 @@ impl VpvServo {
     }
 
     pub(crate) async fn prepare(&mut self) -> Result<(), Error> {
-        self.is_armed = true;
         Ok(())
     }
 
@@ -109,7 +107,7 @@ impl VpvServo {
     }
 
     pub(crate) async fn release(&mut self) -> Result<(), Error> {
-        if std::mem::take(&mut self.is_armed) {
+        if self.drive.channel.borrowed(|it| it.is_armed) {
             let stored = self.drive.read_value(R(P702)).await?;
             self.drive.write_values(R(VOLATILE + P702), &[stored]).await?;
         }

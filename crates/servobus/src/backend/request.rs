@@ -44,6 +44,9 @@ pub(crate) enum Request {
     },
     /// Has the drive keep its parameters without power.
     Save,
+    /// The settings that an axis has changed for now.
+    #[cfg_attr(not(feature = "backup"), allow(dead_code))]
+    Borrowed,
 }
 
 #[derive(Debug)]
@@ -54,6 +57,9 @@ pub(crate) enum Reply {
     /// The vendor's numbers, newest first.
     Alarms(heapless::Vec<u16, MAX_ALARMS>),
     Saved,
+    /// Each with the value that it gets back.
+    #[cfg_attr(not(feature = "backup"), allow(dead_code))]
+    Borrowed(Vec<(Address, Vec<u8>)>),
     /// The device has standard objects for this, and no command of its own.
     UseObjects,
     Failed(Cause),

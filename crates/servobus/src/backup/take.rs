@@ -11,6 +11,7 @@ pub(crate) fn back_up(
     mut progress: impl FnMut(usize, usize),
 ) -> Result<Backup, Error> {
     let device = bus.device(at)?.clone();
+    let borrowed = bus.borrowed(at)?;
     let mut drive = Dictionary::of(bus, at)?;
     let mut entries = drive.entries(&mut progress)?;
     // An unknown drive's own objects are worth comparing, though they are never restored.
@@ -25,7 +26,8 @@ pub(crate) fn back_up(
     let (mut settings, mut unread) = (Vec::new(), Vec::new());
     for (done, entry) in entries.iter().enumerate() {
         progress(done, entries.len());
-        match drive.read(entry) {
+        let own = borrowed.iter().find(|(address, _)| *address == entry.address());
+        match own.map_or_else(|| drive.read(entry), |(_, data)| Ok(entry.decode(data))) {
             Ok(value @ Value::Integer(_)) => settings.push(setting(entry, &value)),
             Err(error) if !is_lacking(&error) => return Err(error),
             _ => unread.push(entry.key()),

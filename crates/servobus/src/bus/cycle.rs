@@ -12,6 +12,8 @@ use std::time::Duration;
 /// Other threads get a new snapshot of the health this often.
 const HEALTH_INTERVAL: Duration = Duration::from_millis(100);
 
+/// An axis has timeouts of its own. This one only bounds a drop.
+pub(super) const STOP_TIMEOUT: std::time::Duration = std::time::Duration::from_secs(120);
 const SLOW_RESET: &str = "if the cause is gone and the drive is only slow to reset, set \
     `timeouts.reset = \"10 s\"` in its profile";
 
@@ -125,9 +127,21 @@ impl Bus {
         self.command_all(Axis::enable)
     }
 
-    /// Stops and disables all axes, and cycles until that is done.
+    /// Stops and disables all axes, and cycles until that is done. A follower stays coupled until
+    /// its master stands.
     pub fn disable_all(&mut self) -> Result<(), Error> {
+        let masters = self.axes.stop_masters();
+        self.wait_until_done(&masters)?;
         self.command_all(Axis::disable)
+    }
+
+    /// Cycles until these axes have no command.
+    pub(super) fn wait_until_done(&mut self, axes: &[AxisId]) -> Result<(), Error> {
+        let deadline = self.now() + STOP_TIMEOUT;
+        while self.now() < deadline && axes.iter().any(|&axis| self[axis].is_busy()) {
+            self.cycle()?;
+        }
+        Ok(())
     }
 
     /// Cycles until a command ends, and fails unless it is done.

@@ -1,6 +1,7 @@
 //! From what was declared to a running bus, and back.
 
 use super::Bus;
+use super::cycle::STOP_TIMEOUT;
 use crate::common::Protocol;
 use crate::cycle::{Interruption, Running};
 use crate::objects::{ObjectClient, count_axes};
@@ -14,8 +15,6 @@ use std::time::Duration;
 const FIRST_FEEDBACK_CYCLES: u32 = 1000;
 /// What a drive takes only in the cycle is written within this time, or left to the axis.
 const LATE_WRITES_TIMEOUT: Duration = Duration::from_secs(10);
-/// An axis has timeouts of its own. This one only bounds a drop.
-const STOP_TIMEOUT: Duration = Duration::from_secs(120);
 /// Enough for a PDO to arrive and be taken in, also if one frame is lost.
 const CYCLES_TO_ARRIVE: u32 = 3;
 
@@ -52,7 +51,9 @@ impl Bus {
     pub fn start(&mut self, settings: Settings) -> Result<(), Error> {
         self.check_stopped()?;
         self.interruption.iter_mut().for_each(Interruption::begin_start);
-        self.deferring_signals(|bus| bus.start_all(settings))
+        let outcome = self.deferring_signals(|bus| bus.start_all(settings));
+        // What a handle has sent for this start must not run at a later one.
+        outcome.inspect_err(|_| self.axes.set_running(false))
     }
 
     /// Keeps the signals from ending the process during `call`, and after it if the bus runs.
@@ -243,6 +244,12 @@ impl Bus {
         if !self.is_running() {
             return self.backend.shut_down();
         }
+        let masters = self.axes.stop_masters();
+        if !masters.is_empty() {
+            // No other thread may replace those stops.
+            self.axes.set_running(false);
+            self.wait_until_done(&masters)?;
+        }
         self.axes.iter_mut().for_each(|axis| axis.handle_event(BusEvent::ShutDown));
         let deadline = self.now() + STOP_TIMEOUT;
         while self.now() < deadline
@@ -258,7 +265,8 @@ impl Bus {
         if self.running.as_mut().is_some_and(Running::give_back_in_process_data) {
             (0..CYCLES_TO_ARRIVE).for_each(|_| drop(self.cycle()));
         }
-        let loans = self.loans_within_reach();
+        // A device that the cycle has lost may still answer, as after a stall of the host.
+        let loans = self.drives().map(Cia402Drive::loans).enumerate().collect();
         while !self.transfers.is_idle() {
             self.backend.poll();
             self.collect_replies();
@@ -275,16 +283,23 @@ impl Bus {
         outcome
     }
 
-    fn loans_within_reach(&self) -> Vec<(usize, Loans)> {
-        let Some(running) = &self.running else { return Vec::new() };
-        let mut all: Vec<_> = running.drives().map(Cia402Drive::loans).enumerate().collect();
-        for (axis, loans) in all.extract_if(.., |(axis, _)| !running.is_reachable(*axis)) {
-            if !loans.is_empty() {
-                let device = &self.devices[self.declaration.axes()[axis].device];
-                log::warn!("device {device} is out of reach, so its settings are not put back");
-            }
+    /// The settings of a device that its axes have changed, with the values that they get back.
+    #[cfg(feature = "backup")]
+    pub(crate) fn borrowed(
+        &mut self,
+        at: crate::At,
+    ) -> Result<Vec<(servobus_od::Address, Vec<u8>)>, Error> {
+        use crate::backend::{Reply, Request};
+        let client = self.client(at)?;
+        if let Reply::Borrowed(values) = self.wait_for(client.request(Request::Borrowed))? {
+            return Ok(values);
         }
-        all
+        let axes = self.declaration.axes().iter().zip(self.drives());
+        let loans: Vec<_> = axes
+            .filter(|(place, _)| self.devices[place.device].is_at(at))
+            .map(|it| it.1.loans())
+            .collect();
+        Ok(loans.iter().flat_map(Loans::values).collect())
     }
 
     /// Puts back what these axes have changed. The cycle must have ended, since a PDO would

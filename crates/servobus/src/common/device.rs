@@ -36,6 +36,7 @@ pub struct Device {
     /// Whether it has objects to read and write.
     pub has_dictionary: bool,
     pub(crate) protocol: Protocol,
+    pub(crate) is_on_can: bool,
     pub(crate) profile: Arc<DeviceProfile>,
 }
 
@@ -51,6 +52,7 @@ impl Device {
             has_clock: false,
             has_dictionary: true,
             protocol: Protocol::Objects,
+            is_on_can: false,
             profile: Arc::default(),
         }
     }

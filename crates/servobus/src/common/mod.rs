@@ -22,9 +22,13 @@ pub(crate) fn find(devices: &[Device], at: At) -> Result<usize, Error> {
     devices.iter().position(|device| device.is_at(at)).ok_or_else(|| {
         let found: Vec<_> = devices.iter().take(16).map(Device::to_string).collect();
         let more = if devices.len() > found.len() { ", …" } else { "" };
+        let advice = match devices.iter().any(|device| device.is_on_can) {
+            true => ". For a node that boots slowly, set `timeouts.boot = \"60 s\"` in a profile for its node id",
+            false => "",
+        };
         Error::new(
             ErrorKind::WrongDevices,
-            format_args!("no device is at {at}; the bus has {}{more}. For a CANopen node that boots slowly, set `timeouts.boot = \"20 s\"` in a profile for its node id", found.join(", ")),
+            format_args!("no device is at {at}; the bus has {}{more}{advice}", found.join(", ")),
         )
     })
 }

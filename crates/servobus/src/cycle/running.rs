@@ -91,10 +91,6 @@ impl Running {
         self.drives.iter().map(|axis| &axis.drive)
     }
 
-    pub(crate) fn is_reachable(&self, axis: usize) -> bool {
-        self.contacts[axis].1.is_reachable()
-    }
-
     #[inline]
     pub(crate) fn signal(&self, index: usize) -> Option<(usize, Field)> {
         self.signals.get(index).copied()

@@ -96,6 +96,10 @@ impl DriveStatus {
 /// `is_in_cycle` says that the drive has an axis on a running bus.
 pub(super) async fn read(client: &ObjectClient, is_in_cycle: bool) -> Result<DriveStatus, Error> {
     let mut status = match client.request(Request::Status).await? {
+        Reply::Status(_) if client.at().channel > 0 => {
+            let message = format!("device {} has no axis {}", client.device(), client.at().channel);
+            return Err(Error::new(ErrorKind::WrongDevices, message));
+        }
         Reply::Status(motor) => of_motor(motor),
         _ => from_objects(client).await?,
     };

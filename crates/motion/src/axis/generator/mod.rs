@@ -262,6 +262,13 @@ impl Generator {
         plan.map(|plan| self.enter(Activity::Planned(plan))).is_some()
     }
 
+    /// Moves the demand, whatever the override, since a drive may fault at a step of its target.
+    pub(super) fn withdraw_to(&mut self, position: f64) {
+        if let Some(plan) = Plan::new(self.demand, Goal::Position(position), self.bounds, 1.0) {
+            self.enter(Activity::Planned(plan.without_override()));
+        }
+    }
+
     /// Starts to halt smoothly, unless the axis is stopping already.
     pub(super) fn halt(&mut self) -> Option<DriveHalt> {
         match &self.activity {

@@ -10,8 +10,8 @@ pub(in crate::axis) struct Plan {
     bounds: Bounds,
     origin: f64,
     gain: f64,
-    /// The speed override that the profile was planned with.
-    factor: f64,
+    /// The speed override that the profile was planned with, unless none applies.
+    factor: Option<f64>,
     profile: Profile,
 }
 
@@ -36,7 +36,11 @@ impl Plan {
         factor: f64,
     ) -> Option<Self> {
         let profile = overridden(from, goal, bounds, factor)?;
-        Some(Self { goal, bounds, origin: 0.0, gain: 1.0, factor, profile })
+        Some(Self { goal, bounds, origin: 0.0, gain: 1.0, factor: Some(factor), profile })
+    }
+
+    pub(super) fn without_override(self) -> Self {
+        Self { factor: None, ..self }
     }
 
     /// One axis's share of a line of `length`, in which it moves `gain` times as far to `target`.
@@ -54,11 +58,11 @@ impl Plan {
     /// Plans anew if the override has changed, and returns whether it has.
     #[inline]
     pub(super) fn apply_override(&mut self, factor: f64) -> Result<bool, AxisError> {
-        if factor == self.factor {
+        if self.factor.is_none_or(|it| it == factor) {
             return Ok(false);
         }
         let profile = overridden(self.profile.state(), self.goal, self.bounds, factor);
-        (self.profile, self.factor) = (profile.ok_or(AxisError::Unplannable)?, factor);
+        (self.profile, self.factor) = (profile.ok_or(AxisError::Unplannable)?, Some(factor));
         Ok(true)
     }
 

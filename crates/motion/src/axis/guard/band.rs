@@ -42,36 +42,59 @@ impl Band {
 /// Seconds that a drive in motion may take to begin a new ramp, after its parameters have gone by SDO.
 const HANDSHAKE_TIME: f64 = 0.5;
 
-/// The band of a drive that plans its own ramps. When it begins one is not known, so the old and the
-/// new velocity both count until the ramp must be over.
+/// That time is kept in so many parts.
+const PARTS: usize = 8;
+
+/// The band of a drive that plans its own ramps. When it begins one is not known, so an old velocity
+/// counts until the ramp away from it must have begun, and then fades at that ramp.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Transition {
-    wanted: Band,
+    /// What was wanted in each part of the handshake time, the present one first.
+    recent: [Option<Band>; PARTS + 1],
+    /// Seconds in the present part.
+    elapsed: f64,
     allowed: Band,
-    /// Seconds.
-    left: f64,
+    /// The speed of a drive that begins each ramp at once.
+    prompt_speed: f64,
+    /// Whether `recent` has anything.
+    is_planning: bool,
 }
 
 impl Transition {
     /// The host sets the velocity, so there is no doubt about it.
     #[inline]
     pub(super) fn restart(&mut self, velocity: f64) {
-        (self.wanted, self.allowed) = (Band::exactly(velocity), Band::exactly(velocity));
+        (self.allowed, self.prompt_speed) = (Band::exactly(velocity), velocity.abs());
+        self.is_planning = false;
     }
 
     /// The band after `time` more seconds in which the drive could ramp to `wanted`.
     pub(super) fn advance(&mut self, wanted: Band, acceleration: f64, time: f64) -> Band {
-        if wanted != self.wanted {
-            let handshake = if self.allowed == Band::default() { 0.0 } else { HANDSHAKE_TIME };
-            (self.wanted, self.allowed) = (wanted, self.allowed.with(wanted));
-            let change = (self.allowed.high - wanted.high).max(wanted.low - self.allowed.low);
-            self.left = change / acceleration + handshake;
+        if !self.is_planning || self.allowed == Band::default() {
+            // A motor at rest has time of its own to start.
+            self.recent = [None; PARTS + 1];
+            self.recent[0] = Some(self.allowed).filter(|&it| it != Band::default());
+            (self.elapsed, self.is_planning) = (0.0, true);
         }
-        self.left -= time;
-        if self.left < 0.0 {
-            self.allowed = wanted;
+        self.recent[0] = Some(self.recent[0].map_or(wanted, |it| it.with(wanted)));
+        let recent = self.recent.into_iter().flatten().fold(wanted, Band::with);
+        let change = acceleration * time;
+        self.allowed = Band {
+            low: recent.low.min(self.allowed.low + change),
+            high: recent.high.max(self.allowed.high - change),
+        };
+        self.prompt_speed = self.allowed.greatest_size().min(self.prompt_speed + change);
+        self.elapsed += time;
+        if self.elapsed >= HANDSHAKE_TIME / PARTS as f64 {
+            self.recent.rotate_right(1);
+            (self.recent[0], self.elapsed) = (None, 0.0);
         }
         self.allowed
+    }
+
+    /// How fast the motor would be by now, if its drive began each ramp at once.
+    pub(super) fn prompt_speed(&self) -> f64 {
+        self.prompt_speed
     }
 }
 
@@ -80,12 +103,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_velocities_count_until_the_ramp_must_be_over() {
+    fn an_old_velocity_counts_for_the_handshake_and_then_fades_at_the_ramp() {
         let mut transition = Transition::default();
-        let mut after = |velocity, time| transition.advance(Band::exactly(velocity), 10.0, time);
-        assert_eq!(after(5.0, 0.49), Band { low: 0.0, high: 5.0 });
-        assert_eq!(after(5.0, 0.02), Band::exactly(5.0));
-        assert_eq!(after(-5.0, 1.49), Band::either_way(5.0));
-        assert_eq!(after(-5.0, 0.02), Band::exactly(-5.0));
+        let mut after = |velocity, sixteenths| {
+            let mut advance = |_| transition.advance(Band::exactly(velocity), 16.0, 1.0 / 16.0);
+            (0..sixteenths).map(&mut advance).last().unwrap()
+        };
+        assert_eq!(after(5.0, 2), Band { low: 2.0, high: 5.0 });
+        assert_eq!(after(5.0, 3), Band::exactly(5.0));
+        assert_eq!(after(-5.0, 8), Band::either_way(5.0));
+        assert_eq!(after(-5.0, 4), Band { low: -5.0, high: 1.0 });
+        assert_eq!(after(-5.0, 6), Band::exactly(-5.0));
     }
 }

@@ -54,8 +54,12 @@ impl EffortLog {
     /// bounds what comes of that.
     pub(super) fn record(&mut self, now: f64, torque: Torque, heading: f64, is_position: bool) {
         let limit = self.users_limit.into_iter().chain(torque.drive_limit).reduce(f64::min);
-        let is_meant = limit.is_some_and(|limit| limit <= RATED_PERCENT)
-            || (is_position && self.users_limit.is_some());
+        let is_meant = match (limit, is_position) {
+            (None, _) => false,
+            // Many drives come with a limit of 100 %, and a jam behind it would end in a leap.
+            (Some(limit), true) => self.users_limit.is_some() || limit < RATED_PERCENT,
+            (Some(limit), false) => limit <= RATED_PERCENT,
+        };
         let mut note = |direction: f64, effort: Effort| {
             self.last[usize::from(direction > 0.0)][effort as usize - 1] = now;
         };

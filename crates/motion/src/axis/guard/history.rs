@@ -17,6 +17,8 @@ pub(super) struct Sample {
     pub(super) asked: Band,
     /// The distance asked in both directions together.
     pub(super) path: f64,
+    /// Percent of rated torque, times seconds.
+    pub(super) torque: f64,
 }
 
 impl Sample {
@@ -27,6 +29,7 @@ impl Sample {
         self.asked.low += other.asked.low;
         self.asked.high += other.asked.high;
         self.path += other.path;
+        self.torque += other.torque;
     }
 
     pub(super) fn scaled(&self, factor: f64) -> Self {
@@ -35,6 +38,7 @@ impl Sample {
             travel: self.travel * factor,
             asked: self.asked.scaled(factor),
             path: self.path * factor,
+            torque: self.torque * factor,
         }
     }
 }
@@ -49,14 +53,17 @@ pub(super) struct Window {
     pub(super) asked: f64,
     /// Also where the demand went to and fro.
     pub(super) asked_speed: f64,
+    /// In percent of rated torque, or 0 if the drive does not tell.
+    pub(super) torque: f64,
 }
 
 impl Window {
-    fn between(from: &Sample, to: &Sample) -> Self {
+    pub(super) fn between(from: &Sample, to: &Sample) -> Self {
         let mut change = from.scaled(-1.0);
         change.add(to);
-        let Sample { travel: velocity, asked, path, .. } = change.scaled(1.0 / change.time);
-        Self { length: change.time, velocity, asked: asked.nearest(velocity), asked_speed: path }
+        let Sample { travel: velocity, asked, path, torque, .. } = change.scaled(1.0 / change.time);
+        let asked = asked.nearest(velocity);
+        Self { length: change.time, velocity, asked, asked_speed: path.max(asked.abs()), torque }
     }
 
     pub(super) fn deviation(&self) -> f64 {
@@ -129,7 +136,7 @@ mod tests {
         let (mut history, mut lengths) = (History::new(), Vec::new());
         for time in (0..120).map(f64::from) {
             let asked = Band { low: time, high: 2.0 * time };
-            history.push(Sample { time, travel: 4.0 * time, asked, path: 2.0 * time });
+            history.push(Sample { time, travel: 4.0 * time, asked, path: 2.0 * time, torque: 0.0 });
             for window in history.completed().flatten() {
                 assert_eq!((window.velocity, window.asked), (4.0, 2.0));
                 lengths.push(window.length as u32);

@@ -29,6 +29,7 @@ use super::estimator::Estimator;
 use super::reference::Reference;
 use crate::config::Limits;
 use crate::drive::{Feedback, Power, SetPoint};
+use crate::profile::State;
 use crate::{AxisError, Mode};
 use band::Band;
 use blind::BlindTravel;
@@ -93,6 +94,8 @@ pub(super) struct Guard {
     blind: BlindTravel,
     was_homing: bool,
     was_holding: bool,
+    /// How far a load has pulled the holding motor against its torque limit, and its travel then.
+    pulled: (f64, f64),
     /// The velocities that the drive may have been running to since the latest measurement.
     runs: Band,
     intervention: Option<Intervention>,
@@ -112,6 +115,7 @@ impl Guard {
             blind: BlindTravel::new(sampling.turn),
             was_homing: false,
             was_holding: false,
+            pulled: (0.0, 0.0),
             runs: Band::default(),
             intervention: None,
             monitor: Monitor::new(limits, sampling),
@@ -147,6 +151,13 @@ impl Guard {
         self.monitor.is_limited(direction) || self.limits().motion_tolerance.is_infinite()
     }
 
+    /// How much of its `lag` a motor cannot make up for its torque limit, beyond what keeps it
+    /// pressing.
+    pub(super) fn excess_lag(&self, lag: f64) -> Option<f64> {
+        let kept = self.limits().motion_tolerance;
+        (lag.abs() > 2.0 * kept && self.monitor.is_limited(lag)).then(|| lag - kept.copysign(lag))
+    }
+
     /// Refuses a position so large that rounding it would move the motor.
     pub(super) fn check_exact(
         &self,
@@ -165,6 +176,20 @@ impl Guard {
         self.checks.heed(Check::Rates, self.envelope.check_rates(step))?;
         self.checks.heed(Check::SoftLimits, self.envelope.check_room_after(step))?;
         self.checks.heed(Check::LimitSwitches, switches.check(step.length))
+    }
+
+    /// Refuses a run that would have to be stopped at once for a soft limit. Over a slow link the
+    /// motor would first creep on.
+    pub(super) fn check_run(
+        &self,
+        motor: &Estimator,
+        velocity: f64,
+        deceleration: f64,
+    ) -> Result<(), AxisError> {
+        let measured = (State::moving(motor.actual().position, 0.0), motor.age());
+        let deceleration = deceleration.min(self.sampling.hardest_ramp);
+        let room = self.envelope.check_room_ahead(measured, Push::Velocity(velocity), deceleration);
+        self.checks.heed(Check::SoftLimits, room)
     }
 
     /// Takes every cycle's set-point, if there is one, after all that the axis does to it.
@@ -192,6 +217,7 @@ impl Guard {
     pub(super) fn check_feedback(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
         if seen.generator.is_off() {
             self.monitor.switch_off();
+            self.pulled = (0.0, seen.motor.travel());
             self.blind.see(seen.generator.demand().position);
             return Ok(());
         }
@@ -250,7 +276,8 @@ impl Guard {
         })?;
         let torque = self.check_torque(seen);
         self.checks.heed(Check::Standstill, torque)?;
-        self.checks.heed(Check::FollowingError, self.check_following_error(seen))?;
+        let following = self.check_following_error(seen).and(self.check_pull(seen));
+        self.checks.heed(Check::FollowingError, following)?;
         self.check_heading(seen)
     }
 
@@ -288,6 +315,25 @@ impl Guard {
             None => lag > most,
         };
         if is_too_large { Err(Trip(AxisError::FollowingError, Stop::Quick)) } else { Ok(()) }
+    }
+
+    /// A torque limit excuses a motor that is pulled back. One that is to stand has no following
+    /// error in a velocity mode, and so could sink for ever.
+    #[inline]
+    fn check_pull(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
+        let ((pulled, before), travel) = (self.pulled, seen.motor.travel());
+        let pulled = match seen.generator.is_holding() && !seen.generator.is_in_position_mode() {
+            true if self.monitor.is_limited(before - travel) => pulled + travel - before,
+            true => pulled,
+            false => 0.0,
+        };
+        self.pulled = (pulled, travel);
+        let limits = self.limits();
+        match pulled.abs() > limits.given_following_error.unwrap_or(limits.default_following_error)
+        {
+            true => Err(Trip(AxisError::UnaskedMotion, Stop::Quick)),
+            false => Ok(()),
+        }
     }
 
     /// Checks where the motor is going against the limit switches, and against the soft limits if

@@ -153,20 +153,23 @@ impl Monitor {
                 (travel.scaled(time / self.sampling.period), due)
             }
             Asked::Planned { band, acceleration, due, has_begun, elapsed } => {
-                self.task_start.see(elapsed, self.total.travel, due, self.limits.motion_tolerance);
                 self.under_way = [0.0; 2];
                 let acceleration = acceleration.min(self.sampling.hardest_ramp);
                 let ramp_time = if has_begun { time } else { 0.0 };
-                (
-                    self.transition.advance(band, acceleration, ramp_time).scaled(time),
-                    due * ramp_time,
-                )
+                let allowed = self.transition.advance(band, acceleration, ramp_time);
+                // A task that is given anew all the time never gets old.
+                let least = allowed.nearest(0.0);
+                let due = if due != 0.0 && least.abs() > due.abs() { least } else { due };
+                self.task_start.see(elapsed, self.total.travel, due, self.limits.motion_tolerance);
+                (allowed.scaled(time), due * ramp_time)
             }
         };
+        let path =
+            if is_planned { self.transition.prompt_speed() * time } else { travel.greatest_size() };
         if is_planned && due == 0.0 {
             self.standstill.restart();
         }
-        self.total.add(&Sample { time, travel: 0.0, asked: travel, path: travel.greatest_size() });
+        self.total.add(&Sample { time, travel: 0.0, asked: travel, path, torque: 0.0 });
         self.standstill.ask(due, time, self.limits.motion_tolerance);
     }
 
@@ -198,6 +201,10 @@ impl Monitor {
     ) -> Result<(), AxisError> {
         let measurements = f64::from(std::mem::take(&mut self.measurements));
         let mean = std::mem::take(&mut self.block).scaled(1.0 / measurements);
+        // The torque is sampled once in a block.
+        self.total.torque +=
+            reading.torque.percent.unwrap_or(0.0) * (self.total.time - self.block_began);
+        let mean = Sample { torque: self.total.torque, ..mean };
         self.block_began = self.total.time;
         self.history.push(mean);
         let Some(last) = self.last_mean.replace(mean) else { return Ok(()) };
@@ -205,11 +212,9 @@ impl Monitor {
         let time = mean.time - last.time;
         let asked =
             (mean.asked.low + mean.asked.high - last.asked.low - last.asked.high) / (2.0 * time);
-        let mut speed = (mean.path - last.path) / time;
+        let window = Window::between(&last, &mean);
         // A torque or a search allows any speed, but only that which the motor had makes it ring.
-        if self.is_planned_by_drive {
-            speed = speed.min((mean.travel - last.travel).abs() / time);
-        }
+        let speed = if self.is_planned_by_drive { window.asked.abs() } else { window.asked_speed };
         self.peak = (self.peak * RINGING_TIME / (RINGING_TIME + time)).max(speed);
         self.lagging += (asked - self.lagging) * time / (self.limits.response_time + time);
         let heading = reading.lag.unwrap_or(asked);

@@ -23,6 +23,11 @@ const VERY_STEADY: f64 = 0.03;
 const SLOWEST_RINGING: f64 = 1.5;
 /// A motor gains on its demand if its speed has changed by this share.
 const GAINING: f64 = 0.01;
+/// Percent of rated torque: what winds up a soft load, and its least change over the windows.
+const HARD_WORK: f64 = 10.0;
+const WINDING: f64 = 1.0;
+/// Seconds for which that can keep a ratio steady.
+const WINDING_TIME: f64 = 0.25;
 /// Of the tolerance: the deviation that counts at a steady ratio, and that which always counts.
 const SMALL: f64 = 0.1;
 const LARGE: f64 = 5.0;
@@ -111,6 +116,15 @@ impl Deviation {
         (self.windows[window].velocity - latest) * self.side / latest.abs().max(f64::MIN_POSITIVE)
     }
 
+    /// Whether the drive works hard against the deviation, as when it winds up a soft load. With
+    /// wrong units it would see none, and its torque would be that of the load alone.
+    fn is_resisted(&self) -> bool {
+        let [first, second, third] = self.windows.map(|window| -self.side * window.torque);
+        self.length() < WINDING_TIME
+            && second.min(third) > HARD_WORK
+            && (second - first).abs() + (third - second).abs() > WINDING
+    }
+
     /// Whether a motor with the right units could have done this.
     pub(super) fn is_excused(&self, known: &Conditions) -> bool {
         let is_catching_up = known.lag.is_some_and(|lag| -self.side * lag < self.distance() / 2.0);
@@ -149,7 +163,12 @@ impl Deviation {
             ratio if ratio > 1.0 / HARDLY => known.tolerance,
             _ => SMALL * known.tolerance,
         };
-        match is_steady && !is_on_ramp && !is_ringing && self.distance() > least + known.noise {
+        match is_steady
+            && !is_on_ramp
+            && !is_ringing
+            && !self.is_resisted()
+            && self.distance() > least + known.noise
+        {
             true => Err(self.error()),
             false => Ok(()),
         }
@@ -209,6 +228,7 @@ mod tests {
             velocity: velocities[it],
             asked: asked[it],
             asked_speed: asked[it].abs(),
+            torque: 0.0,
         };
         let deviation = Deviation::new([0, 1, 2].map(window)).filter(|it| !it.is_excused(&known));
         deviation.map_or(Ok(()), |it| it.check_ratio(&known).and(it.check_runaway(&known)))

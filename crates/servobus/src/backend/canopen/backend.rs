@@ -43,7 +43,7 @@ impl Backend for Master {
             {
                 device.name = model.name.into();
             }
-            device
+            Device { is_on_can: true, ..device }
         };
         Master::devices(self).iter().map(device).collect()
     }

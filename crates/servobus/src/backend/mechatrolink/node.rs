@@ -26,7 +26,7 @@ fn query_for(request: &Request) -> Result<Query, Failure> {
             _ => Err(Failure::Invalid("has no sub-indices")),
         },
         // A query is answered only after an SMON, which brings the status.
-        Request::Status => Ok(Query::Alarms { history: false }),
+        Request::Status | Request::Borrowed => Ok(Query::Alarms { history: false }),
         Request::Alarms { history } => Ok(Query::Alarms { history }),
         Request::Save => Ok(Query::Write(ParameterId::short(SAVE_PARAMETER), 1)),
     }
@@ -84,6 +84,8 @@ impl Node {
                 Reply::alarms(bytes.chunks(2).map(|pair| little_endian(pair) as u16))
             }
             (Request::Save, _) => Reply::Saved,
+            // An axis changes no parameter.
+            (Request::Borrowed, _) => Reply::Borrowed(Vec::new()),
         });
     }
 

@@ -137,7 +137,9 @@ impl Backend for SerialBus {
         Settings { period, watchdog, .. }: Settings,
     ) -> Result<(), Error> {
         let patience = watchdog.unwrap_or(Duration::from_secs(1));
-        if period > patience / 2 {
+        if patience.is_zero() {
+            return Err(Error::usage("the watchdog must be longer than zero"));
+        } else if period > patience / 2 {
             return Err(Error::usage(format_args!(
                 "drives on a serial line are stopped after {patience:?} without a cycle; keep it within {:?}",
                 patience / 2

@@ -118,6 +118,16 @@ pub(super) async fn serve(channel: Channel, found: Found, request: Request) -> R
         // Its parameters are written to its lasting memory.
         (Request::Save, Kind::Vpv) => Ok(Reply::Saved),
         (Request::Save, _) => Err(absent(found)),
+        (Request::Borrowed, kind) => {
+            let value = |it: &Parameter| {
+                Some((
+                    Address::new(it.id().register()?, REGISTER),
+                    channel.borrowed_value(kind, it)?,
+                ))
+            };
+            let parameters = kind.model().into_iter().flat_map(|model| model.parameters());
+            Ok(Reply::Borrowed(parameters.filter_map(value).collect()))
+        }
     };
     reply.unwrap_or_else(|error| Reply::Failed(Cause::Serial(error)))
 }
