@@ -189,3 +189,34 @@ fn runs_that_are_refused_at_a_soft_limit_do_not_creep_through_it() {
     }
     assert_near(rig.shaft().highest, 4.8, 0.01);
 }
+
+#[test]
+fn gentle_ramps_that_overtake_each_other_on_a_slow_line_keep_to_the_soft_limits() {
+    let seeds = std::env::var("SERVOBUS_SEEDS").map_or(30, |count| count.parse().unwrap());
+    let lines = [LINES[1], (4, 38_400, 16, 0.0)];
+    for (seed, name) in (0..seeds).flat_map(|seed| [(seed, "ev"), (seed, "a3-modbus")]) {
+        let (random, line) = (&mut fastrand::Rng::with_seed(seed), lines[seed as usize % 2]);
+        let mut rig = enabled(line_of(name, line), AxisConfig::new("x").soft_limits(-10.0..=10.0));
+        for _ in 0..100 {
+            for &axis in &rig.axes {
+                let sign = if random.bool() { 1.0 } else { -1.0 };
+                let command = match random.u8(..4) {
+                    _ if rig.bus[axis].error().is_some() => Command::reset(),
+                    0 => Command::run_at(10.0 * sign),
+                    1 => Command::run_at(2.0 * sign),
+                    2 => Command::move_to(9.9 * sign),
+                    _ => Command::halt(),
+                };
+                _ = rig.bus[axis]
+                    .start(command.acceleration([10.0, 50.0, 100.0][random.usize(..3)]));
+            }
+            rig.run(ms(random.u64(10..700)));
+        }
+        for shaft in (0..line.0).map(|device| rig.sim.device(device).axis) {
+            assert!(
+                shaft.lowest > -10.01 && shaft.highest < 10.01,
+                "seed {seed}, {name}: {shaft:?}"
+            );
+        }
+    }
+}

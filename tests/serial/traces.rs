@@ -152,10 +152,17 @@ fn the_monitors_of_an_axis_cannot_be_changed_under_it() {
 
 #[test]
 fn a_shutdown_of_many_drives_trips_no_watchdog() {
-    for (name, count) in [("a3-modbus", 8), ("vpv", 8), ("a3-modbus", 4)] {
+    for (name, count, bit_rate) in
+        [("a3-modbus", 8, 38_400), ("vpv", 8, 38_400), ("a3-modbus", 10, 9600)]
+    {
         let sim = SerialSimulation::new(SerialDevice::line(&vec![name; count]).unwrap());
-        let mut rig = Rig::start(sim.adapter_latency(ms(16)), AxisConfig::new("x")).unwrap();
+        let sim = sim.bit_rate(bit_rate).adapter_latency(ms(16));
+        let mut rig = Rig::start(sim, AxisConfig::new("x")).unwrap();
         rig.bus.enable_all().unwrap();
+        if name != "vpv" {
+            rig.axes.iter().for_each(|&axis| _ = rig.bus[axis].run_at(5.0).unwrap());
+            rig.run(ms(8000));
+        }
         rig.bus.shut_down().unwrap();
         wait(&rig.sim, ms(3000));
         assert!((0..count).all(|it| rig.sim.device(it).axis.alarm.is_none()), "{count} {name}");

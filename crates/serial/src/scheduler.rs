@@ -96,12 +96,15 @@ impl Scheduler {
         let Some(exchange) = waiting(slot) else { return Priority::Background };
         let StationState { heard_at, misses, .. } = self.state(exchange);
         let load = exchange.replies.first().and_then(|reply| self.loads.get(&reply.station));
+        let is_unheard_for = |share: f64| {
+            load.is_some_and(|it| now - heard_at > round.max(it.watchdog.mul_f64(share)))
+        };
         match slot.priority {
             _ if misses >= TRIES => Priority::Background,
             Priority::Unbroken | Priority::Stop => slot.priority,
-            _ if load.is_some_and(|it| now - heard_at > round.max(it.watchdog / 2)) => {
-                Priority::Watchdog
-            }
+            // The stops of many drives together may take longer than a watchdog.
+            _ if misses == 0 && is_unheard_for(0.75) => Priority::Stop,
+            _ if is_unheard_for(0.5) => Priority::Watchdog,
             _ if misses > 0 => Priority::Background,
             priority => priority,
         }

@@ -96,19 +96,37 @@ impl Axis {
         /// Seconds, for the jerk limit's and the drive's delays.
         const MARGIN: f64 = 0.1;
         let (demand, most) = (self.demand(), self.limits().bounds());
-        // A drive that plans its own motion may have reached its speed since it was last measured.
-        let aim = match *self.generator.activity() {
-            Activity::Task { target: Target::Velocity(velocity), .. } => velocity,
-            Activity::Task { target: Target::Position { position, speed }, .. } => {
-                speed.copysign(position - demand.position)
-            }
-            _ => demand.velocity,
-        };
         let delay = MARGIN + self.capabilities.latency + self.estimator.age();
-        [demand.velocity, aim].into_iter().all(|velocity| {
+        // A drive that plans its own motion may have reached its speed since it was last measured.
+        let aims = match *self.generator.activity() {
+            // It may even be at an earlier order still.
+            Activity::Task { .. } | Activity::Halting { .. }
+                if self.generator.elapsed() < 2.0 * delay && self.capabilities.latency > 0.0 =>
+            {
+                [-most.velocity, most.velocity]
+            }
+            Activity::Task { target: Target::Velocity(velocity), .. } => [velocity; 2],
+            Activity::Task { target: Target::Position { position, speed }, .. } => {
+                [speed.copysign(position - demand.position); 2]
+            }
+            _ => [demand.velocity; 2],
+        };
+        // Over a slow link, the new ramp may reach it while it brakes for its target.
+        let late_from = match *self.generator.activity() {
+            Activity::Task { target: Target::Position { position, .. }, .. }
+                if self.capabilities.latency > 0.0 =>
+            {
+                position
+            }
+            _ => demand.position,
+        };
+        aims.into_iter().chain([demand.velocity]).all(|velocity| {
             let speed = velocity.abs() + demand.acceleration.powi(2) / most.jerk;
             let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + delay;
-            self.check_target(demand.position + (speed * time).copysign(velocity)).is_ok()
+            let distance = (speed * time).copysign(velocity);
+            [demand.position, late_from]
+                .iter()
+                .all(|from| self.check_target(from + distance).is_ok())
         })
     }
 

@@ -107,6 +107,9 @@ impl Axis {
                 }
                 if !is_shut_down {
                     self.contact = if is_back { Contact::Running } else { Contact::Unreachable };
+                } else if is_back {
+                    // It may have kept its torque, in a quick stop.
+                    let _ = self.start(Command::disable());
                 }
             }
             BusEvent::ShutDown if is_shut_down => {}

@@ -5,6 +5,9 @@ use super::{Cia402Drive, Sdo, SdoError, SdoWrite};
 use servobus_cia402::PowerState;
 use servobus_od::{Address, little_endian};
 
+pub(super) const LEFT_AT_ZERO: [Register; 3] =
+    [Register::Controlword, Register::TargetVelocity, Register::TargetTorque];
+
 /// The values that one axis found in its drive.
 #[derive(Debug, Clone, Default)]
 pub struct Loans(Vec<(Register, SdoWrite)>);
@@ -34,7 +37,7 @@ impl Loans {
             };
             match outcome {
                 Ok(()) => {}
-                Err(SdoError::Aborted(_)) if register == Register::Controlword => {}
+                Err(SdoError::Aborted(_)) if LEFT_AT_ZERO.contains(&register) => {}
                 // Many drives start with "no mode", and do not take it.
                 Err(SdoError::Aborted(_)) if register == Register::Mode && value[0] == 0 => {}
                 Err(error @ SdoError::Aborted(_)) => {
@@ -69,11 +72,12 @@ impl Cia402Drive {
             let may_differ = registers.is_touched(register) || registers.is_mapped(register);
             (may_differ || !is_bound).then(|| (register, registers.write_of(register, value)))
         };
-        // A drive that the cycle has lost may have kept its torque, in a quick stop.
+        // A drive that the cycle has lost may have kept its targets, and its torque in a quick stop.
         let has_torque = self.logic.statusword().meaning().is_some_and(PowerState::has_torque);
-        let disable = (Register::Controlword, registers.write_of(Register::Controlword, 0));
-        let disable = (has_torque || !self.is_fresh && is_bound).then_some(disable);
-        Loans(disable.into_iter().chain(Register::ALL.iter().filter_map(loan)).collect())
+        let is_in_doubt = has_torque || (is_bound && !self.is_fresh);
+        let zeros = LEFT_AT_ZERO.into_iter().filter(|&it| is_in_doubt && registers.has(it));
+        let zeros = zeros.map(|register| (register, registers.write_of(register, 0)));
+        Loans(zeros.chain(Register::ALL.iter().filter_map(loan)).collect())
     }
 
     /// Has the PDOs of a disabled drive carry the settings that were found, which spares its EEPROM

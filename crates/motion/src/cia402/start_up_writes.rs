@@ -122,7 +122,7 @@ impl Writer<'_, '_> {
             return Ok(());
         }
         let position = self.registers.found(Position).map(|counts| (TargetPosition, counts));
-        let zeros = [Controlword, TargetVelocity, TargetTorque].map(|register| (register, 0));
+        let zeros = super::loans::LEFT_AT_ZERO.map(|register| (register, 0));
         for (register, value) in zeros.into_iter().chain(position) {
             // A drive that takes these only in a PDO does not act on them before it.
             if self.registers.has(register)
