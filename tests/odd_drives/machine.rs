@@ -70,6 +70,10 @@ impl Machine {
     fn with_events(&mut self, failure: Failure) -> Failure {
         let Failure::Refused(drive, mut error) = failure else { return failure };
         _ = self.pass(ms(100));
+        // A fault's code comes some cycles after the fault.
+        if let Some(later) = drive.and_then(|number| self.bus[self.axes[number]].error()) {
+            error = format!("{error}. {later}");
+        }
         while let Some(event) = self.bus.next_event() {
             error = format!("{error}. {event}");
         }

@@ -67,3 +67,8 @@ fn a_position_that_falls_to_0_in_a_run_is_not_moved_from() {
     let drives = vec![Drive { kind: UnknownOnCan, quirks, modes, shaft_at: 37.3, has_esi: false }];
     advice::follow(&Case { seed: 0, drives, loses_replies: false, runs_twice: false }).unwrap();
 }
+
+#[test]
+fn a_flickering_drive_that_takes_its_commands_late_is_enabled_after_a_loss() {
+    assert_moves(ON_BOTH, &[FlickersWhileDisabled, StaysEnabledOutsideOp], &[]);
+}

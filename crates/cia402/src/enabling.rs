@@ -40,6 +40,8 @@ pub(crate) struct Enabling {
     /// The last state without torque, until the drive shows one with torque that is not wanted.
     came_from: Option<PowerState>,
     cycles_enabled: u8,
+    /// In a row, since it has once been "switched on".
+    cycles_back_in_ready: u8,
     quick_stops: u8,
 }
 
@@ -62,6 +64,9 @@ impl Enabling {
         if progress > self.furthest {
             (self.furthest, self.timer) = (progress, Timer::default());
         }
+        let is_back = state == Some(ReadyToSwitchOn) && self.furthest > progress;
+        self.cycles_back_in_ready =
+            if is_back { self.cycles_back_in_ready.saturating_add(1) } else { 0 };
         let (waited, is_mode) = (self.timer.elapsed(now), obstacle == Some(Awaited::Mode));
         let timeout = if is_mode {
             settings.mode_timeout + settings.mode_delay
@@ -131,6 +136,10 @@ impl Enabling {
             (OperationEnabled, _) if !self.has_skipped() => return None,
             (OperationEnabled, _) if self.obstacle.is_some() => Shutdown,
             (OperationEnabled, _) if quirks.skips_switched_on => EnableOperation,
+            // That may answer an earlier command. A step back would then echo for ever.
+            (ReadyToSwitchOn, true) if (1..=STALE_CYCLES).contains(&self.cycles_back_in_ready) => {
+                EnableOperation
+            }
             (OperationEnabled, _) | (ReadyToSwitchOn, true) | (SwitchedOn, false) => SwitchOn,
             (SwitchOnDisabled, true) | (ReadyToSwitchOn, false) => Shutdown,
             (SwitchedOn, true) => EnableOperation,

@@ -126,7 +126,6 @@ impl Cia402Drive {
         }
     }
 
-    /// What to read next, and the turn that the polled registers have then reached.
     /// Whether the axis can go on after a refused download.
     fn find_way_round(&mut self, register: Register, refusal: Refusal) -> bool {
         use Register::*;
@@ -154,6 +153,7 @@ impl Cia402Drive {
         true
     }
 
+    /// What to read next, and the turn that the polled registers have then reached.
     #[inline]
     fn next_read(&self) -> Option<(Register, usize)> {
         let registers = &self.registers;
