@@ -19,8 +19,8 @@ impl Loans {
     }
 
     /// Each setting, with the value that it gets back.
-    pub fn values(&self) -> impl Iterator<Item = (Address, Vec<u8>)> {
-        self.0.iter().map(|(_, found)| (found.address(), found.data().to_vec()))
+    pub fn values(self) -> impl Iterator<Item = (Address, Vec<u8>)> {
+        self.0.into_iter().map(|(_, found)| (found.address(), found.data().to_vec()))
     }
 
     /// Writes each value that the drive no longer holds, and returns a sentence for each failure.

@@ -198,4 +198,17 @@ impl Bus {
         self.check_stopped()?;
         self.backend.restart(find(&self.devices, at.into())?)
     }
+
+    /// The settings of a device that its axes have changed, with the values that they get back.
+    #[cfg(feature = "backup")]
+    pub(crate) fn borrowed(&mut self, at: At) -> Result<Vec<(Address, Vec<u8>)>, Error> {
+        use crate::backend::{Reply, Request};
+        let client = self.client(at)?;
+        if let Reply::Borrowed(values) = self.wait_for(client.request(Request::Borrowed))? {
+            return Ok(values);
+        }
+        let axes = self.declaration.axes().iter().zip(self.drives());
+        let its_own = axes.filter(|(place, _)| self.devices[place.device].is_at(at));
+        Ok(its_own.flat_map(|(_, drive)| drive.loans().values()).collect())
+    }
 }

@@ -191,7 +191,7 @@ impl Bus {
     }
 
     /// The CiA 402 drives while the bus is running, in the order of the axes.
-    fn drives(&self) -> impl Iterator<Item = &Cia402Drive> {
+    pub(super) fn drives(&self) -> impl Iterator<Item = &Cia402Drive> {
         self.running.iter().flat_map(Running::drives)
     }
 
@@ -281,25 +281,6 @@ impl Bus {
         self.events.publish(&mut *self.backend);
         self.publish_health();
         outcome
-    }
-
-    /// The settings of a device that its axes have changed, with the values that they get back.
-    #[cfg(feature = "backup")]
-    pub(crate) fn borrowed(
-        &mut self,
-        at: crate::At,
-    ) -> Result<Vec<(servobus_od::Address, Vec<u8>)>, Error> {
-        use crate::backend::{Reply, Request};
-        let client = self.client(at)?;
-        if let Reply::Borrowed(values) = self.wait_for(client.request(Request::Borrowed))? {
-            return Ok(values);
-        }
-        let axes = self.declaration.axes().iter().zip(self.drives());
-        let loans: Vec<_> = axes
-            .filter(|(place, _)| self.devices[place.device].is_at(at))
-            .map(|it| it.1.loans())
-            .collect();
-        Ok(loans.iter().flat_map(Loans::values).collect())
     }
 
     /// Puts back what these axes have changed. The cycle must have ended, since a PDO would

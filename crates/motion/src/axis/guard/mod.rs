@@ -12,6 +12,7 @@ mod effort;
 mod envelope;
 mod history;
 mod monitor;
+mod pull;
 mod set_points;
 mod standstill;
 mod stop_progress;
@@ -37,6 +38,7 @@ use checks::Checks;
 use effort::Torque;
 use envelope::{Envelope, Push};
 use monitor::{Monitor, Reading};
+use pull::Pull;
 use set_points::SetPoints;
 use stop_progress::{Braking, StopProgress};
 use torque_watch::TorqueWatch;
@@ -94,8 +96,7 @@ pub(super) struct Guard {
     blind: BlindTravel,
     was_homing: bool,
     was_holding: bool,
-    /// How far a load has pulled the holding motor against its torque limit, and its travel then.
-    pulled: (f64, f64),
+    pull: Pull,
     /// The velocities that the drive may have been running to since the latest measurement.
     runs: Band,
     intervention: Option<Intervention>,
@@ -115,7 +116,7 @@ impl Guard {
             blind: BlindTravel::new(sampling.turn),
             was_homing: false,
             was_holding: false,
-            pulled: (0.0, 0.0),
+            pull: Pull::default(),
             runs: Band::default(),
             intervention: None,
             monitor: Monitor::new(limits, sampling),
@@ -217,7 +218,7 @@ impl Guard {
     pub(super) fn check_feedback(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
         if seen.generator.is_off() {
             self.monitor.switch_off();
-            self.pulled = (0.0, seen.motor.travel());
+            self.pull.restart(seen.motor.travel());
             self.blind.see(seen.generator.demand().position);
             return Ok(());
         }
@@ -302,8 +303,7 @@ impl Guard {
     /// A drive's own figure leaves out the travel on the bus, but it may be wrong.
     #[inline]
     fn check_following_error(&self, seen: &Observation<'_>) -> Result<(), Trip> {
-        let limits = self.limits();
-        let most = limits.given_following_error.unwrap_or(limits.default_following_error);
+        let (limits, most) = (self.limits(), self.most_following_error());
         let lag = seen.lag();
         let is_positioning = lag.is_some() || seen.generator.mode() == Some(Mode::ProfilePosition);
         let lag = lag.map_or(0.0, f64::abs);
@@ -317,23 +317,22 @@ impl Guard {
         if is_too_large { Err(Trip(AxisError::FollowingError, Stop::Quick)) } else { Ok(()) }
     }
 
-    /// A torque limit excuses a motor that is pulled back. One that is to stand has no following
-    /// error in a velocity mode, and so could sink for ever.
     #[inline]
     fn check_pull(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
-        let ((pulled, before), travel) = (self.pulled, seen.motor.travel());
-        let pulled = match seen.generator.is_holding() && !seen.generator.is_in_position_mode() {
-            true if self.monitor.is_limited(before - travel) => pulled + travel - before,
-            true => pulled,
-            false => 0.0,
-        };
-        self.pulled = (pulled, travel);
-        let limits = self.limits();
-        match pulled.abs() > limits.given_following_error.unwrap_or(limits.default_following_error)
-        {
+        if !seen.generator.is_holding() || seen.generator.is_in_position_mode() {
+            self.pull.restart(seen.motor.travel());
+            return Ok(());
+        }
+        let distance = self.pull.see(seen.motor.travel(), |way| self.monitor.is_limited(way));
+        match distance > self.most_following_error() {
             true => Err(Trip(AxisError::UnaskedMotion, Stop::Quick)),
             false => Ok(()),
         }
+    }
+
+    #[inline]
+    fn most_following_error(&self) -> f64 {
+        self.limits().given_following_error.unwrap_or(self.limits().default_following_error)
     }
 
     /// Checks where the motor is going against the limit switches, and against the soft limits if
@@ -395,10 +394,7 @@ impl Guard {
         let least = share * self.limits().stop_deceleration.min(self.sampling.hardest_ramp);
         let progress = StopProgress::new(least, motor.travel(), self.sampling);
         let is_behind = matches!(trip.0, FollowingError | NotFollowing | TooSlow { .. });
-        let Limits { given_following_error, default_following_error, motion_tolerance, .. } =
-            *self.limits();
-        let little =
-            0.5 * given_following_error.unwrap_or(default_following_error).min(motion_tolerance);
+        let little = 0.5 * self.most_following_error().min(self.limits().motion_tolerance);
         let near = Band { low: motor.travel() - little, high: motor.travel() + little };
         let blocked_within = is_behind.then_some(near);
         self.intervention = Some(Intervention { trip, progress, blocked_within });
