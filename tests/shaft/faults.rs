@@ -65,11 +65,14 @@ pub(crate) fn blind_travel(machine: &mut Machine, dice: &mut Dice) -> Verdict {
     let speed = dice.within(0.3..0.8) * plan.velocity();
     run_at(machine, x, Mode::CyclicPosition, speed)?;
     let (before, seconds) = (machine.position(x), dice.within(0.002..0.09));
-    machine.sim.inject(Fault::LoseReplies((seconds / machine.period()) as u32));
+    // By time, since mailbox traffic would use up some of a fixed count.
+    machine.sim.inject(Fault::LoseReplies(u32::MAX));
     machine.last_asked += &format!(", and then no reply for {seconds} s");
     // A quick stop is the drive's own, and may be harder than the axis's.
     machine.allow(x, Leave::Stumble);
-    machine.run_for(seconds + 2.0 * machine.period())?;
+    machine.run_for(seconds)?;
+    machine.sim.inject(Fault::LoseReplies(0));
+    machine.run_for(2.0 * machine.period())?;
     // A quarter of a turn, and the cycles in which the loss is noticed.
     let is_too_far = speed * seconds > 0.25 + speed * 6.0 * machine.period();
     require(machine.has_error(x) || !is_too_far, || {

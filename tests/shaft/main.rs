@@ -77,6 +77,11 @@ fn no_shaft_moves_unasked_or_otherwise_than_asked() {
     assert!(failures.is_empty(), "{}\n{} of {count} failed", failures.join("\n\n"), failures.len());
 }
 
+#[test]
+fn a_gentler_ramp_that_reaches_a_drive_before_its_move_passes_no_soft_limit() {
+    run(66_879, &[]).unwrap();
+}
+
 /// The checks that stand in front of this one, so that it only acts once they have failed.
 fn in_front_of(check: Check) -> &'static [Check] {
     match check {

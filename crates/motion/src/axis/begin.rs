@@ -101,7 +101,7 @@ impl Axis {
         let aims = match *self.generator.activity() {
             // It may even be at an earlier order still.
             Activity::Task { .. } | Activity::Halting { .. }
-                if self.generator.elapsed() < 2.0 * delay && self.capabilities.latency > 0.0 =>
+                if self.generator.elapsed() < 2.0 * delay =>
             {
                 [-most.velocity, most.velocity]
             }
