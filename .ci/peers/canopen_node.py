@@ -31,6 +31,8 @@ def make_node(eds: str) -> canopen.LocalNode:
         variable.data_type, variable.default = data_type, default
         dictionary.add_object(variable)
     node.sdo[0x6502].raw = 0x6D
+    # The EDS has no default, and a drive with a torque limit of 0 is not enabled.
+    node.sdo[0x6072].raw = 3000
     node.sdo[0x6093][1].raw = 128
     node.sdo[0x6093][2].raw = 1
     node.sdo[0x6064].raw = 131_072

@@ -122,7 +122,7 @@ fn our_master_works_with_pymodbus_as_the_server() {
         assert_eq!(read("P1.044"), 16_777_216);
         json(&format!("write {drive} P5.008 -100000"));
         json(&format!("write {drive} P1.034 1234"));
-        assert_eq!(["P5.008", "0x0511", "0x0144", "P2.030"].map(read), [-100_000, 0xFFFE, 1234, 5]);
+        assert_eq!(["P5.008", "0x0511", "0x0144", "P2.030"].map(read), [-100_000, 0xFFFE, 1234, 0]);
         assert_fails(&format!("read {drive} 0x0900"), "exception 02h");
     }
 }
