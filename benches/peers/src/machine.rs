@@ -2,16 +2,16 @@
 
 use std::f64::consts::TAU;
 
-/// Target position, controlword, mode, and padding to whole words.
-pub const OUTPUTS: [u32; 4] = [0x607A_0020, 0x6040_0010, 0x6060_0008, 0x0000_0008];
-/// Position, digital inputs, following error, statusword, torque, mode and padding.
-pub const INPUTS: [u32; 7] =
-    [0x6064_0020, 0x60FD_0020, 0x60F4_0020, 0x6041_0010, 0x6077_0010, 0x6061_0008, 0x0000_0008];
+/// Target position, controlword and mode.
+pub const OUTPUTS: [u32; 3] = [0x607A_0020, 0x6040_0010, 0x6060_0008];
+/// Position, digital inputs, following error, statusword, torque and mode.
+pub const INPUTS: [u32; 6] =
+    [0x6064_0020, 0x60FD_0020, 0x60F4_0020, 0x6041_0010, 0x6077_0010, 0x6061_0008];
 const STATUSWORD: usize = 12;
 /// The size of [`OUTPUTS`].
-pub const OUTPUT_BYTES: usize = 8;
+pub const OUTPUT_BYTES: usize = 7;
 /// The size of [`INPUTS`].
-pub const INPUT_BYTES: usize = 18;
+pub const INPUT_BYTES: usize = 17;
 
 /// The downloads that make the mapping: index, sub-index, value and size.
 pub fn downloads() -> Vec<(u16, u8, u32, u8)> {
@@ -42,6 +42,6 @@ pub fn control(inputs: &[u8], outputs: &mut [u8], swing: f64) -> bool {
         _ => 0x06,
     };
     let [a, b, c, d] = ((1000.0 * swing) as i32).to_le_bytes();
-    outputs.copy_from_slice(&[a, b, c, d, controlword, 0, 8, 0]);
+    outputs.copy_from_slice(&[a, b, c, d, controlword, 0, 8]);
     state == 0x27
 }

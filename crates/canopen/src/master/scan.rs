@@ -154,6 +154,13 @@ impl Master {
         if self.wire.refused_since.is_none() && requests.iter().all(|it| self.send_in_time(it)) {
             self.idle(self.wire.free_at() - self.now() + GUARD_TIMEOUT);
         }
+        // A link that knows no remote frames echoes each request as a boot-up message.
+        let is_asked =
+            |node: &&mut crate::node::Node| requests.contains(&nmt::guard_request(node.id));
+        let asked: Vec<_> = self.nodes.list.iter_mut().filter(is_asked).collect();
+        if asked.len() > 1 && asked.iter().all(|node| node.boots > 0) {
+            asked.into_iter().for_each(|node| (node.boots, node.state) = (0, None));
+        }
     }
 
     fn idle(&mut self, time: Duration) {
