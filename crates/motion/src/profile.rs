@@ -62,8 +62,19 @@ pub(crate) struct Profile {
 
 impl Profile {
     pub(crate) fn plan(from: State, goal: Goal, bounds: Bounds) -> Option<Self> {
+        Self::plan_with_ramps(from, goal, bounds, [bounds.acceleration; 2])
+    }
+
+    /// With one acceleration toward higher positions, and another toward lower ones.
+    pub(crate) fn plan_with_ramps(
+        from: State,
+        goal: Goal,
+        bounds: Bounds,
+        [up, down]: [f64; 2],
+    ) -> Option<Self> {
         // The solvers' tolerances are absolute, so they get a problem with acceleration 1.
         let scale = bounds.acceleration;
+        let (up, down) = (up / scale, -down / scale);
         let (limit, jerk) = (bounds.velocity / scale, bounds.jerk / scale);
         let (velocity, acceleration) = (from.velocity / scale, from.acceleration / scale);
         let (distance, end_velocity) = match goal {
@@ -85,11 +96,11 @@ impl Profile {
                 acceleration,
                 limit,
                 -limit,
-                1.,
-                -1.,
+                up,
+                down,
                 jerk,
             ),
-            Goal::Velocity(_) => brake.get_velocity_brake_trajectory(acceleration, 1., -1., jerk),
+            Goal::Velocity(_) => brake.get_velocity_brake_trajectory(acceleration, up, down, jerk),
         }
         brake.finalize(&mut seed.p[0], &mut seed.v[0], &mut seed.a[0]);
         let (p, v, a) = (seed.p[0], seed.v[0], seed.a[0]);
@@ -97,11 +108,11 @@ impl Profile {
         let is_found = match goal {
             _ if !(p + v + a).is_finite() => false,
             Goal::Position(_) => PositionThirdOrderStep1::new(
-                p, v, a, distance, 0., 0., limit, -limit, 1., -1., jerk,
+                p, v, a, distance, 0., 0., limit, -limit, up, down, jerk,
             )
             .get_profile(&seed, &mut block),
             Goal::Velocity(_) => {
-                VelocityThirdOrderStep1::new(v, a, end_velocity, 0., 1., -1., jerk)
+                VelocityThirdOrderStep1::new(v, a, end_velocity, 0., up, down, jerk)
                     .get_profile(&mut seed, &mut block)
             }
         };
