@@ -4,83 +4,6 @@ use crate::rig::*;
 use servobus::{HomingMethod, Settings};
 use std::f64::consts::TAU;
 
-fn log_uniform(random: &mut fastrand::Rng, least: f64, most: f64) -> f64 {
-    least * (most / least).powf(random.f64())
-}
-
-/// A machine with some of the troubles, and what its velocity loop can take of a change of load.
-fn machine(random: &mut fastrand::Rng) -> (Device, f64) {
-    let mut mechanics = Mechanics::default();
-    let (inertia, velocity_gain) =
-        (log_uniform(random, 1.0, 12.0), log_uniform(random, 50.0, 600.0));
-    let position_gain = log_uniform(random, 10.0, velocity_gain / 5.0);
-    mechanics = mechanics.inertia(inertia).gains(position_gain, velocity_gain);
-    mechanics = mechanics.feed_forward([0.0, 0.8, 1.0][random.usize(..3)]);
-    // The torque that deflects the velocity loop by the default tolerance, 0.05 turns.
-    let stiffness = (0.05 * inertia * velocity_gain * velocity_gain / 4000.0).min(0.8);
-    if random.bool() {
-        mechanics = mechanics.friction(0.3 * stiffness * random.f64());
-    }
-    if random.u8(..3) == 0 {
-        mechanics =
-            mechanics.compliance(log_uniform(random, 0.3, 3.0), log_uniform(random, 3.0, 30.0));
-    }
-    if random.u8(..3) == 0 {
-        mechanics = mechanics.dead_time(Duration::from_millis(random.u64(..30)));
-    }
-    if random.u8(..3) == 0 {
-        mechanics = mechanics.encoder_noise(log_uniform(random, 1e-5, 2e-3));
-    }
-    let encoder = [200, 1000, 10_000, 1 << 17, 1 << 22][random.usize(..5)];
-    println!("{encoder} counts, {mechanics:?}");
-    (silent_sdp().encoder(encoder).mechanics(mechanics), stiffness)
-}
-
-fn command(random: &mut fastrand::Rng) -> Command {
-    let sign = if random.bool() { 1.0 } else { -1.0 };
-    let speed = log_uniform(random, 0.05, 10.0);
-    let command = match random.u8(..10) {
-        0..=4 => Command::run_at(sign * speed).mode([CSP, CSV, CSV, PV][random.usize(..4)]),
-        5..=7 => Command::move_by(sign * log_uniform(random, 0.01, 10.0))
-            .mode([CSP, PP][random.usize(..2)]),
-        8 => return Command::halt(),
-        _ => return Command::stop(),
-    };
-    command.velocity(speed).acceleration(log_uniform(random, 0.5, 100.0))
-}
-
-fn run_machine(seed: u64) -> Option<AxisError> {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let (device, stiffness) = machine(&mut random);
-    let period = Duration::from_millis([1, 1, 2, 4][random.usize(..4)]);
-    let config = config(&[CSP, CSV, PP, PV]).position_window(0.02);
-    let mut rig = Rig::with_settings(device, config, Settings::default().period(period));
-    (0..20).find_map(|_| {
-        if random.u8(..4) == 0 {
-            let torque = stiffness * (random.f64() - 0.5);
-            println!("load {torque}");
-            rig.sim.inject(Fault::Load { device: 0, torque });
-        }
-        if random.u8(..4) > 0 {
-            let command = command(&mut random);
-            println!("{period:?}: {command:?}: {:?}", rig.x().start(command));
-        }
-        rig.error_within(log_uniform(&mut random, 0.01, 3.0))
-    })
-}
-
-#[test]
-fn no_random_machine_is_stopped_in_random_motion() {
-    let seeds = std::env::var("SERVOBUS_SEEDS").map_or(100, |count| count.parse().unwrap());
-    let run = |seed| {
-        println!("seed {seed}");
-        // A simulated drive may never say that a hunting motor stands. That is not the guard's doing.
-        let error = run_machine(seed).filter(|error| !matches!(error, AxisError::Drive(_)));
-        error.map(|error| (seed, error)).inspect(|it| println!("stopped: {it:?}"))
-    };
-    assert_eq!((0..seeds).filter_map(run).collect::<Vec<_>>(), []);
-}
-
 #[test]
 fn a_loop_that_lags_by_100_ms_follows_sines_and_ramps() {
     let slow = Mechanics::default().feed_forward(0.0);
@@ -251,5 +174,31 @@ fn a_belt_on_a_soft_loop_may_be_jogged() {
             rig.x().run_at(random.f64() * 16.0 - 8.0).unwrap();
             assert_eq!(rig.error_within(0.05 + random.f64()), None, "seed {seed}, {mode}");
         }
+    }
+}
+
+#[test]
+fn the_last_count_of_a_move_is_no_speed_to_start_the_next_mode_from() {
+    // One count in a cycle is 5 turns/s, and this target rounds up to its count in the last cycle.
+    let target = 20.5 / 200.0 + 1e-12;
+    let mut rig = Rig::new(Device::sdp().encoder(200), config(&[CSP, PV]));
+    rig.x().start(Command::move_to(target).velocity(0.2)).unwrap();
+    rig.until(2.0, |rig| rig.x().demand_position() == target).unwrap();
+    rig.x().start(go(PV, 0.1).acceleration(1.0)).unwrap();
+    assert_eq!(rig.error_within(1.0), None);
+    assert_near(rig.shaft().position, target + 0.095, 0.01);
+}
+
+#[test]
+fn a_halt_ends_on_a_noisy_encoder_although_the_drive_never_says_so() {
+    for (mode, millis) in [(PP, 1), (PP, 4), (PV, 1), (PV, 4)] {
+        let noisy = Device::sdp().mechanics(Mechanics::default().encoder_noise(2e-3));
+        let settings = Settings::default().period(Duration::from_millis(millis));
+        let device = noisy.quirk(Quirk::NeverSetsStatusBit(10));
+        let mut rig = Rig::with_settings(device, config(&[mode]), settings);
+        rig.x().start(go(mode, 1.0).acceleration(2.0)).unwrap();
+        rig.run(1.0);
+        rig.complete(Command::halt());
+        assert_near(rig.shaft().velocity, 0.0, 1e-3);
     }
 }

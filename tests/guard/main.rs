@@ -2,6 +2,7 @@
 
 mod going_out;
 mod healthy;
+mod random;
 mod repeated;
 mod rig;
 mod standing;

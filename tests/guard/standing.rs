@@ -149,3 +149,30 @@ fn a_load_that_pulls_an_idle_axis_against_its_torque_limit_is_an_error() {
         assert_near(rig.shaft().position.abs(), 3.0, 0.2);
     }
 }
+
+#[test]
+fn noise_does_not_delay_finding_a_blocked_motor() {
+    let device = silent_sdp().mechanics(Mechanics::default().encoder_noise(2e-3));
+    for velocity in [0.1, 0.25, 1.0] {
+        let mut rig = Rig::new(device.clone(), config(&[CSV]));
+        rig.run(0.5);
+        rig.jam(true);
+        rig.x().run_at(velocity).unwrap();
+        let time = f64::max(0.05 / velocity, 0.01 / velocity + 0.16) + 0.03;
+        assert_eq!(rig.error_within(time), Some(AxisError::NotFollowing), "{velocity}");
+    }
+}
+
+#[test]
+fn a_pressing_axis_with_a_noisy_encoder_takes_its_demand_back_too() {
+    let device = silent_sdp().mechanics(Mechanics::default().encoder_noise(2e-3));
+    let mut rig = Rig::new(device, config(&[CSP]).feature(Feature::TorqueLimit));
+    rig.x().set_torque_limit(20.0).unwrap();
+    rig.jam(true);
+    rig.x().run_at(0.5).unwrap();
+    rig.run(1.7);
+    rig.complete(Command::halt());
+    rig.jam(false);
+    assert_eq!(rig.error_within(1.0), None);
+    assert!(rig.shaft().highest < 0.08, "{:?}", rig.shaft());
+}

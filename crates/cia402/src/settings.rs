@@ -43,7 +43,8 @@ pub struct Settings {
     pub mode_delay: Duration,
     /// What to add to the controlword in CSP, CSV and CST.
     pub cyclic_bits: Controlword,
-    /// A motor that stays within so many counts stands still.
+    /// A motor that stays within so many counts stands still. Noise on the position widens that,
+    /// up to eight times.
     pub rest_window: u32,
     /// Whether the home offset (0x607C) is 0, so that the position shows the end of homing.
     pub homes_to_zero: bool,

@@ -148,6 +148,14 @@ impl Axis {
             self.stop_by(Stop::Smooth);
             return Ok(false);
         }
+        // A drive may carry the speed of its last step into the next mode. On a coarse encoder, one
+        // count in a cycle is fast. So the last target goes out twice.
+        if !can_take_over
+            && self.generator.is_in_position_mode()
+            && self.generator.last_step() != 0.0
+        {
+            return Ok(false);
+        }
         self.generator.set_mode(mode);
         let needs_mode = mode.is_cyclic() && mode != Mode::CyclicTorque;
         if self.feedback.is_holding_back || (needs_mode && self.feedback.mode != Some(mode)) {

@@ -10,6 +10,9 @@ use reported::ReportedVelocity;
 
 /// A motor that stays within so many turns, and a count, stands still.
 const REST_WINDOW: f64 = 1e-3;
+/// Noise widens that window to so many standard deviations, but by no more than this factor.
+const NOISE_WIDTH: f64 = 5.0;
+const MOST_WIDENING: f64 = 8.0;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Estimator {
@@ -73,11 +76,18 @@ impl Estimator {
         let acceleration = (velocity - self.actual.velocity) * rate;
         self.actual = State { position, velocity, acceleration };
 
-        if has_measured && (position - self.rest_position).abs() <= self.rest_window {
+        if has_measured && self.is_rest((position - self.rest_position).abs()) {
             self.rested_for += elapsed;
         } else {
             (self.rest_position, self.rested_for) = (position, 0.0);
         }
+    }
+
+    /// Whether two readings of a motor that stands can be this far apart.
+    #[inline]
+    fn is_rest(&self, distance: f64) -> bool {
+        distance <= self.rest_window
+            || distance <= (NOISE_WIDTH * self.noise()).min(MOST_WIDENING * self.rest_window)
     }
 
     /// The place where the motor is has a new name. That is no motion.
@@ -166,5 +176,19 @@ mod tests {
         assert!(estimator.rested_for() > 0.09);
         (0..100).for_each(|cycle| estimator.measure(f64::from(cycle) * 1e-4, None, 0));
         assert!(estimator.rested_for() < 0.02);
+    }
+
+    #[test]
+    fn noise_wider_than_the_window_hides_neither_rest_nor_motion() {
+        let rested_for = |noise: f64, velocity: f64| {
+            let (mut estimator, mut random) = (estimator(), fastrand::Rng::with_seed(1));
+            for cycle in 0..1000 {
+                let error = noise * (2.0 * random.f64() - 1.0);
+                estimator.measure(velocity * f64::from(cycle) * 1e-3 + error, None, 0);
+            }
+            estimator.rested_for()
+        };
+        assert!(rested_for(2e-3, 0.0) > 0.5);
+        assert!(rested_for(2e-3, 0.1) < 0.1 && rested_for(0.1, 0.0) < 0.1);
     }
 }

@@ -59,6 +59,7 @@ pub(super) struct Monitor {
     under_way: [f64; 2],
     transition: Transition,
     is_planned_by_drive: bool,
+    has_position_targets: bool,
     task_start: TaskStart,
     /// Its time never starts afresh.
     total: Sample,
@@ -84,6 +85,7 @@ impl Monitor {
             under_way: [0.0; 2],
             transition: Transition::default(),
             is_planned_by_drive: false,
+            has_position_targets: false,
             task_start: TaskStart::NONE,
             total: Sample::default(),
             block: Sample::default(),
@@ -138,6 +140,11 @@ impl Monitor {
         if std::mem::replace(&mut self.is_planned_by_drive, is_planned) && !is_planned {
             self.restart();
             self.task_start = TaskStart::NONE;
+        }
+        // A new mode begins from where the motor is, so what it owed is no longer asked of it.
+        let is_step = matches!(asked, Asked::Step(_));
+        if std::mem::replace(&mut self.has_position_targets, is_step) != is_step {
+            self.standstill.restart();
         }
         let mut send = |step: f64, velocity: f64| {
             self.transition.restart(velocity);
@@ -280,7 +287,9 @@ impl Monitor {
         }
         // Many drives never say that they follow, so that alone is no fault.
         let is_ignored = reading.may_ignore_set_points && owed.abs() > 4.0 * self.sampling.count;
-        match is_ignored || owed.abs() > known.tolerance_behind {
+        let has_had_time =
+            self.standstill.pressed_for() >= self.limits.response_time + self.sampling.latency;
+        match is_ignored || (owed.abs() > known.tolerance_behind && has_had_time) {
             true => Err(AxisError::NotFollowing),
             false => Ok(()),
         }

@@ -28,6 +28,12 @@ const HARD_WORK: f64 = 10.0;
 const WINDING: f64 = 1.0;
 /// Seconds for which that can keep a ratio steady.
 const WINDING_TIME: f64 = 0.25;
+/// Percent of rated torque: the least change over the windows that shows a loop at work. That is
+/// more than one step of 0x6077.
+const CORRECTING: f64 = 0.15;
+/// Tolerances per second. Below this speed, a soft loop that recovers from a change of load or from
+/// sticking can keep a wrong ratio steady for three windows.
+const SLOW: f64 = 5.0;
 /// Of the tolerance: the deviation that counts at a steady ratio, and that which always counts.
 const SMALL: f64 = 0.1;
 const LARGE: f64 = 5.0;
@@ -116,10 +122,32 @@ impl Deviation {
         (self.windows[window].velocity - latest) * self.side / latest.abs().max(f64::MIN_POSITIVE)
     }
 
+    /// The torque against the deviation, in each window.
+    fn resistance(&self) -> [f64; 3] {
+        self.windows.map(|window| -self.side * window.torque)
+    }
+
+    /// Whether the torque turns ever more against the deviation. A loop's integral does that for as
+    /// long as it sees an error, however small its gains, and with wrong units it sees none.
+    fn is_being_corrected(&self) -> bool {
+        let [first, second, third] = self.resistance();
+        first < second && second < third && third - first > CORRECTING
+    }
+
+    /// Whether a soft loop is bringing back a motor that a load has flung, or that has broken free.
+    ///
+    /// A ramp with wrong units can look the same, so this holds only for a slow motor that is near.
+    fn is_recovering(&self, known: &Conditions) -> bool {
+        let is_slowing_down = !self.is_behind() && self.gain_since(0) > GAINING;
+        self.latest().asked.abs() < SLOW * known.tolerance
+            && self.distance() < known.tolerance
+            && (self.is_being_corrected() || is_slowing_down)
+    }
+
     /// Whether the drive works hard against the deviation, as when it winds up a soft load. With
     /// wrong units it would see none, and its torque would be that of the load alone.
     fn is_resisted(&self) -> bool {
-        let [first, second, third] = self.windows.map(|window| -self.side * window.torque);
+        let [first, second, third] = self.resistance();
         self.length() < WINDING_TIME
             && second.min(third) > HARD_WORK
             && (second - first).abs() + (third - second).abs() > WINDING
@@ -166,6 +194,7 @@ impl Deviation {
         match is_steady
             && !is_on_ramp
             && !is_ringing
+            && !self.is_recovering(known)
             && !self.is_resisted()
             && self.distance() > least + known.noise
         {
@@ -258,6 +287,31 @@ mod tests {
         assert_eq!(judge([28.0, 29.0, 30.0], [0.0; 3], USUAL), Err(AxisError::UnaskedMotion));
         let with_lag = |lag| judge([4.0; 3], [2.0; 3], Conditions { lag: Some(lag), ..USUAL });
         assert_eq!([0.5, 0.0, -0.2].map(|lag| with_lag(lag).is_ok()), [true, true, false]);
+    }
+
+    #[test]
+    fn a_torque_that_keeps_turning_against_a_small_deviation_excuses_it() {
+        let passes = |asked: f64, torques: [f64; 3]| {
+            let velocity = 2.0 * asked;
+            let window =
+                |torque| Window { length: 0.02, velocity, asked, asked_speed: asked.abs(), torque };
+            let known = Conditions { peak: asked.abs(), ..USUAL };
+            Deviation::new(torques.map(window)).unwrap().check_ratio(&known).is_ok()
+        };
+        assert!(passes(0.2, [5.0, 4.5, 4.0]) && passes(-0.2, [4.0, 4.5, 5.0]));
+        for torques in [[4.0; 3], [4.0, 4.5, 5.0], [5.0, 4.0, 4.0], [4.1, 4.05, 4.0]] {
+            assert!(!passes(0.2, torques), "{torques:?}");
+        }
+        assert!(!passes(0.25, [5.0, 4.5, 4.0]));
+    }
+
+    #[test]
+    fn a_slow_motor_may_trail_a_falling_ramp_but_not_lead_a_rising_one() {
+        let twice = |asked: [f64; 3]| {
+            judge(asked.map(|it| 2.0 * it), asked, Conditions { peak: 0.0, ..USUAL }).is_ok()
+        };
+        assert!(twice([0.24, 0.2, 0.16]));
+        assert!(!twice([0.16, 0.2, 0.24]) && !twice([0.5, 0.4, 0.3]));
     }
 
     #[test]
