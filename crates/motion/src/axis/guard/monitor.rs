@@ -71,6 +71,8 @@ pub(super) struct Monitor {
     /// The greatest recent speed asked, and the velocity that a slow loop would have reached.
     peak: f64,
     lagging: f64,
+    /// Whether the last block showed a wrong ratio that this one has to confirm.
+    needs_second_look: bool,
     standstill: Standstill,
     effort: EffortLog,
     history: History,
@@ -94,6 +96,7 @@ impl Monitor {
             last_mean: None,
             peak: 0.0,
             lagging: 0.0,
+            needs_second_look: false,
             standstill: Standstill::default(),
             effort: EffortLog::new(),
             history: History::new(),
@@ -248,12 +251,20 @@ impl Monitor {
         {
             checks.heed(Check::Runaway, deviation.check_runaway(&known))?;
         }
+        let (is_second_look, mut needs_second_look) = (self.needs_second_look, false);
         for (deviation, known) in
             self.history.completed().filter_map(|it| self.unexcused(it, known))
         {
-            checks.heed(Check::SpeedRatio, deviation.check_ratio(&known))?;
+            match deviation.check_ratio(&known) {
+                // A recovering motor holds its ratio by chance, and seldom for a block longer.
+                Err(_) if !is_second_look && deviation.may_be_recovering(&known) => {
+                    needs_second_look = true;
+                }
+                ratio => checks.heed(Check::SpeedRatio, ratio)?,
+            }
             checks.heed(Check::Runaway, deviation.check_runaway(&known))?;
         }
+        self.needs_second_look = needs_second_look;
         Ok(())
     }
 

@@ -134,14 +134,11 @@ impl Deviation {
         first < second && second < third && third - first > CORRECTING
     }
 
-    /// Whether a soft loop is bringing back a motor that a load has flung, or that has broken free.
-    ///
-    /// A ramp with wrong units can look the same, so this holds only for a slow motor that is near.
-    fn is_recovering(&self, known: &Conditions) -> bool {
+    /// Whether a soft loop may be bringing back a motor that a load has flung, or that has broken
+    /// free. A ramp with wrong units can look the same.
+    pub(super) fn may_be_recovering(&self, known: &Conditions) -> bool {
         let is_slowing_down = !self.is_behind() && self.gain_since(0) > GAINING;
-        self.latest().asked.abs() < SLOW * known.tolerance
-            && self.distance() < known.tolerance
-            && (self.is_being_corrected() || is_slowing_down)
+        self.distance() < known.tolerance && (self.is_being_corrected() || is_slowing_down)
     }
 
     /// Whether the drive works hard against the deviation, as when it winds up a soft load. With
@@ -191,10 +188,11 @@ impl Deviation {
             ratio if ratio > 1.0 / HARDLY => known.tolerance,
             _ => SMALL * known.tolerance,
         };
+        let is_slow = self.latest().asked.abs() < SLOW * known.tolerance;
         match is_steady
             && !is_on_ramp
             && !is_ringing
-            && !self.is_recovering(known)
+            && !(is_slow && self.may_be_recovering(known))
             && !self.is_resisted()
             && self.distance() > least + known.noise
         {
