@@ -127,7 +127,7 @@ fn a_load_that_comes_with_a_slow_run_may_fling_a_soft_axis() {
 #[test]
 fn a_load_that_changes_under_way_may_fling_a_soft_axis() {
     assert_none_is_stopped([2919], ANY);
-    assert_none_is_stopped([718, 2140, 8598], SOFT_AND_SLOW);
+    assert_none_is_stopped([718, 2140, 4564, 8598, 9604], SOFT_AND_SLOW);
 }
 
 #[test]
@@ -149,4 +149,9 @@ fn a_motor_that_has_stuck_in_a_slow_run_has_time_to_follow_a_fast_one() {
 #[test]
 fn a_halt_ends_on_a_noisy_motor_that_sticks_beside_its_target() {
     assert_none_is_stopped([1539, 7636, 8252], ANY);
+}
+
+#[test]
+fn the_first_position_target_is_no_speed_to_start_the_next_mode_from() {
+    assert_none_is_stopped([3487], SOFT_AND_SLOW);
 }

@@ -148,12 +148,7 @@ impl Axis {
             self.stop_by(Stop::Smooth);
             return Ok(false);
         }
-        // A drive may carry the speed of its last step into the next mode. On a coarse encoder, one
-        // count in a cycle is fast. So the last target goes out twice.
-        if !can_take_over
-            && self.generator.is_in_position_mode()
-            && self.generator.last_step() != 0.0
-        {
+        if !mode.is_cyclic() && self.may_carry_a_step() {
             return Ok(false);
         }
         self.generator.set_mode(mode);
@@ -193,6 +188,13 @@ impl Axis {
             _ => {}
         }
         Ok(true)
+    }
+
+    /// Whether the drive's last position target may have been a step, as its first one in the mode
+    /// is too. It may start its own ramp from that speed, and one coarse count in a cycle is fast.
+    fn may_carry_a_step(&self) -> bool {
+        self.generator.is_in_position_mode()
+            && (self.generator.last_step() != 0.0 || self.feedback.mode != self.generator.mode())
     }
 
     fn begin_goal(&mut self, mode: Mode, goal: Goal, bounds: Bounds) -> Result<bool, AxisError> {
