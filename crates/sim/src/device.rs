@@ -1,6 +1,7 @@
+use crate::field::{Field, Layout, Port};
 use crate::machine::{Machine, machine_builder};
 use crate::quirk::Quirks;
-use crate::{Mechanics, Quirk, sii};
+use crate::{Brake, Counter, Mechanics, Nanos, Pin, Quirk, sii};
 use servobus_esi::{self as esi, DescriptionFile};
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -48,6 +49,9 @@ pub struct Device {
     pub(crate) quirks: Quirks,
     pub(crate) machine: Machine,
     pub(crate) presets: Vec<(u16, u8, i64)>,
+    pub(crate) counter: Option<Counter>,
+    /// It leads nowhere until the device is part of a simulation.
+    pub(crate) port: Port,
 }
 
 fn built_in(file: &[u8]) -> Arc<esi::Device> {
@@ -59,6 +63,12 @@ impl Device {
     /// Gives a drive's motor a load, other gains or a noisy encoder.
     pub fn mechanics(mut self, mechanics: Mechanics) -> Self {
         self.machine.mechanics = mechanics;
+        self
+    }
+
+    /// Gives a drive's motor a holding brake.
+    pub fn brake(mut self, brake: Brake) -> Self {
+        self.machine.brake = Some(brake);
         self
     }
 
@@ -140,7 +150,29 @@ impl Device {
             quirks: Quirks::default(),
             machine: Machine::default(),
             presets: Vec::new(),
+            counter: None,
+            port: Port::default(),
         }
+    }
+
+    /// Makes it the device with this number in the field wiring.
+    pub(crate) fn attach(&mut self, field: &Field, number: usize, now: Nanos) {
+        let description = &self.description;
+        let mut mapped = description.rx_pdos.iter().flat_map(|pdo| &pdo.entries);
+        let is_controlword = |index, sub_index| (index, sub_index) == (0x6040, 0);
+        let is_drive = description.entry(0x6040, 0).is_some_and(|entry| entry.bits == 16)
+            || mapped.any(|entry| is_controlword(entry.index, entry.sub_index));
+        let kind = match is_drive {
+            true => (Layout::Drive, Some(self.machine.start)),
+            false if self.is_canopen() => (Layout::Node, None),
+            false => (Layout::Terminal, None),
+        };
+        self.port = field.attach(number, kind, self.counter, now);
+    }
+
+    /// The output that opens its brake, once it is attached.
+    pub(crate) fn brake_output(&self) -> Option<Pin> {
+        self.machine.brake?.output(self.port.device)
     }
 
     /// The name in its description.

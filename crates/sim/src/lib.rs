@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod brake;
 mod can;
 mod can_access;
 mod delta;
@@ -14,6 +15,8 @@ mod dictionary;
 mod drive;
 mod ethercat;
 mod fault;
+mod field;
+mod field_access;
 mod host;
 mod machine;
 mod mechanics;
@@ -29,9 +32,11 @@ mod sii;
 mod simulation;
 mod snapshot;
 
+pub use brake::Brake;
 pub use can::{CanFrame, CanNews};
 pub use device::{Device, DeviceError};
 pub use fault::{Fault, Noise};
+pub use field::{Counter, Marks, Pin, Sensor, Track};
 pub use mechanics::Mechanics;
 pub use memories::Memories;
 pub use quirk::{ClockKind, Quirk};

@@ -1,3 +1,4 @@
+use crate::brake::Brake;
 use crate::mechanics::Mechanics;
 use std::ops::Range;
 
@@ -11,6 +12,7 @@ pub(crate) struct Machine {
     pub(crate) home_switch: Option<Range<f64>>,
     pub(crate) probe_mark: Option<Range<f64>>,
     pub(crate) mechanics: Mechanics,
+    pub(crate) brake: Option<Brake>,
 }
 
 impl Default for Machine {
@@ -23,11 +25,17 @@ impl Default for Machine {
             home_switch: None,
             probe_mark: None,
             mechanics: Mechanics::default(),
+            brake: None,
         }
     }
 }
 
 impl Machine {
+    /// Whether the shaft can move without power. If not, an ideal brake holds it.
+    pub(crate) fn can_coast(&self) -> bool {
+        self.brake.is_some() || self.mechanics.gravity != 0.0
+    }
+
     /// Bits 0 to 2 of object 0x60FD: the negative limit, the positive limit and the home switch.
     pub(crate) fn switches(&self, position: f64) -> u16 {
         let at_home = self.home_switch.as_ref().is_some_and(|switch| switch.contains(&position));

@@ -1,5 +1,6 @@
 //! What a motor drives, how its loops are tuned, and how well its encoder reads.
 
+use std::ops::Range;
 use std::time::Duration;
 
 /// The mechanics and tuning of a CiA 402 axis, for [`Device::mechanics`](crate::Device::mechanics).
@@ -24,6 +25,13 @@ pub struct Mechanics {
     pub(crate) feed_forward: f64,
     pub(crate) dead_time: f64,
     pub(crate) noise: f64,
+    pub(crate) gravity: f64,
+    pub(crate) hard_stops: Option<(f64, f64)>,
+    pub(crate) stop_stiffness: f64,
+    pub(crate) backlash: f64,
+    pub(crate) pitch_error: f64,
+    /// The amplitude and the period.
+    pub(crate) periodic_error: (f64, f64),
 }
 
 /// An inertia behind a belt or a long screw.
@@ -45,6 +53,12 @@ impl Default for Mechanics {
             feed_forward: 0.8,
             dead_time: 0.0,
             noise: 0.0,
+            gravity: 0.0,
+            hard_stops: None,
+            stop_stiffness: 100.0,
+            backlash: 0.0,
+            pitch_error: 0.0,
+            periodic_error: (0.0, 1.0),
         }
     }
 }
@@ -60,9 +74,45 @@ impl Mechanics {
         Self { inertia: within(inertia, 1.0, 1e6), ..self }
     }
 
-    /// A steady, signed torque on the shaft, as from gravity. A brake holds it while the power is off.
+    /// A steady, signed torque on the shaft. An ideal brake holds it while the power is off, unless
+    /// the axis has [gravity](Self::gravity) or a [brake](crate::Device::brake) of its own.
     pub fn load(self, torque: f64) -> Self {
         Self { load: within(torque, -10.0, 10.0), ..self }
+    }
+
+    /// The signed torque of a weight. Without torque and [brake](crate::Device::brake), it falls.
+    pub fn gravity(self, torque: f64) -> Self {
+        Self { gravity: within(torque, -10.0, 10.0), ..self }
+    }
+
+    /// The load meets a hard stop at each end of this range of turns. An end may be infinite.
+    pub fn hard_stops(self, turns: Range<f64>) -> Self {
+        Self { hard_stops: Some((turns.start, turns.end)), ..self }
+    }
+
+    /// The rated torques that press a hard stop in by one turn. The default is 100.
+    pub fn stop_stiffness(self, stiffness: f64) -> Self {
+        Self { stop_stiffness: within(stiffness, 0.1, 1e6), ..self }
+    }
+
+    /// The turns that the shaft makes after a reversal before the load follows.
+    ///
+    /// The load starts in the middle. Gravity keeps it on one side, so that nothing is lost.
+    pub fn backlash(self, turns: f64) -> Self {
+        Self { backlash: within(turns, 0.0, 1e3), ..self }
+    }
+
+    /// The load travels further than it should by this share, from -0.1 to 0.1.
+    pub fn pitch_error(self, share: f64) -> Self {
+        Self { pitch_error: within(share, -0.1, 0.1), ..self }
+    }
+
+    /// The load is also ahead by `amplitude` × sin(2π × position / `period`), all in turns.
+    ///
+    /// The amplitude is at most a thirtieth of the period.
+    pub fn periodic_error(self, amplitude: f64, period: f64) -> Self {
+        let period = within(period, 1e-3, 1e9);
+        Self { periodic_error: (within(amplitude, -period / 30.0, period / 30.0), period), ..self }
     }
 
     /// Dry friction. It takes half as much again to break away from rest.

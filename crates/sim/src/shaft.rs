@@ -37,8 +37,8 @@ pub(crate) struct Shaft {
 
 impl Shaft {
     pub(crate) fn new(position: f64) -> Self {
-        let truth =
-            AxisSnapshot { position, lowest: position, highest: position, ..Default::default() };
+        let (lowest, highest, load_position) = (position, position, position);
+        let truth = AxisSnapshot { position, lowest, highest, load_position, ..Default::default() };
         let rates = Rates::both(COASTING);
         Self {
             goal: Goal::Coast,
@@ -103,6 +103,7 @@ impl Shaft {
         };
         let acceleration = (ramp.velocity - before.velocity) / time;
         (truth.position, truth.velocity, truth.torque) = (ramp.position, ramp.velocity, 0.0);
+        truth.load_position = ramp.position;
         truth.lowest = truth.lowest.min(ramp.position);
         truth.highest = truth.highest.max(ramp.position);
         if truth.powered {

@@ -2,6 +2,7 @@ use crate::can::{Network, Wiring};
 use crate::dictionary::Dictionary;
 use crate::drive::Axis;
 use crate::ethercat::Segment;
+use crate::field::Field;
 use crate::host::Host;
 use crate::{AxisSnapshot, Device, DeviceSnapshot, Fault, nanos};
 use servobus_rt::{Clock, Instant, MonotonicClock};
@@ -58,21 +59,26 @@ impl SimulationBuilder {
         Self { recording, ..self }
     }
 
-    /// Powers everything on.
+    /// Powers everything on. It panics if a brake is wired to an output that does not exist.
     pub fn build(mut self) -> Simulation {
         let mut host = Host::new(self.seed);
         host.jitter = self.jitter.map_or(host.jitter, nanos);
         host.reply_delay = self.reply_delay.map_or(host.reply_delay, nanos);
         host.recording = self.recording.then(Vec::new);
         self.devices.iter_mut().for_each(|device| device.quirks.lenient = self.lenient);
+        let field = Field::default();
+        (0..).zip(&mut self.devices).for_each(|(number, device)| device.attach(&field, number, 0));
+        let brake_outputs: Vec<_> = self.devices.iter().filter_map(Device::brake_output).collect();
         let is_can = self.devices.first().is_some_and(Device::is_canopen);
         let can = is_can
             .then(|| Network::new(std::mem::take(&mut self.devices), self.wiring, self.recording));
         let segment = Segment::new(self.devices, &mut host.random);
-        Simulation {
-            world: Arc::new(Mutex::new(World { host, segment, can })),
+        let simulation = Simulation {
+            world: Arc::new(Mutex::new(World { host, segment, can, field })),
             paced_from: self.paced.then(|| MonotonicClock.now()),
-        }
+        };
+        brake_outputs.into_iter().for_each(|output| simulation.watch_output(output));
+        simulation
     }
 }
 
@@ -82,6 +88,24 @@ pub(crate) struct World {
     /// Empty if the bus is CAN.
     segment: Segment,
     pub(crate) can: Option<Network>,
+    pub(crate) field: Field,
+}
+
+impl World {
+    /// Devices run only when a frame or a test reaches them. This runs them all.
+    pub(crate) fn catch_up(&mut self) {
+        match &mut self.can {
+            Some(can) => can.advance(&mut self.host),
+            None => self.segment.advance(self.host.now),
+        }
+    }
+
+    pub(crate) fn switch_outputs(&mut self, device: usize) {
+        match &mut self.can {
+            Some(can) => can.switch_outputs(),
+            None => self.segment.node(device, self.host.now).switch_outputs(),
+        }
+    }
 }
 
 /// A simulated host and bus. Clones share them: give one to the master and keep one to watch.
@@ -108,8 +132,12 @@ impl Simulation {
         self.world.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn with_dictionary<T>(&self, device: usize, act: impl FnOnce(&mut Dictionary) -> T) -> T {
-        let World { host, segment, can } = &mut *self.world();
+    pub(crate) fn with_dictionary<T>(
+        &self,
+        device: usize,
+        act: impl FnOnce(&mut Dictionary) -> T,
+    ) -> T {
+        let World { host, segment, can, .. } = &mut *self.world();
         act(match can {
             Some(can) => can.inside(device, host).0,
             None => segment.node(device, host.now).dictionary(),
@@ -117,7 +145,7 @@ impl Simulation {
     }
 
     fn with_axes<T>(&self, device: usize, act: impl FnOnce(&mut [Axis]) -> T) -> T {
-        let World { host, segment, can } = &mut *self.world();
+        let World { host, segment, can, .. } = &mut *self.world();
         act(match can {
             Some(can) => can.inside(device, host).1,
             None => segment.node(device, host.now).axes(),
@@ -178,7 +206,7 @@ impl Simulation {
     }
 
     fn inject_into_bus(&self, fault: Fault) {
-        let World { host, segment, can } = &mut *self.world();
+        let World { host, segment, can, .. } = &mut *self.world();
         if let Some(can) = can {
             return can.inject(fault, host);
         }
@@ -196,17 +224,26 @@ impl Simulation {
     }
 
     /// Puts a freshly powered `replacement` in the place of a device.
-    pub fn replace(&self, device: usize, replacement: Device) {
-        let World { host, segment, can } = &mut *self.world();
+    pub fn replace(&self, device: usize, mut replacement: Device) {
+        let mut world = self.world();
+        let World { host, segment, can, field } = &mut *world;
+        match can {
+            Some(can) => can.advance(host),
+            None => segment.keep_in_step(host.now),
+        }
+        replacement.attach(field, device, host.now);
+        let brake_output = replacement.brake_output();
         match can {
             Some(can) => can.replace(device, replacement, host),
             None => segment.replace(device, replacement, host.now, &mut host.random),
         }
+        drop(world);
+        brake_output.into_iter().for_each(|output| self.watch_output(output));
     }
 
     /// Looks inside a device.
     pub fn device(&self, device: usize) -> DeviceSnapshot {
-        let World { host, segment, can } = &mut *self.world();
+        let World { host, segment, can, .. } = &mut *self.world();
         match can {
             Some(can) => can.probe(device, host),
             None => segment.node(device, host.now).probe(),

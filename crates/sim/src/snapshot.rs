@@ -56,6 +56,14 @@ pub struct AxisSnapshot {
     pub set_points: u64,
     /// How many rising edges of the fault reset bit it has seen.
     pub reset_edges: u64,
+    /// Where the load is, behind the backlash and the pitch error. Sensors and hard stops see this.
+    pub load_position: f64,
+    /// Whether the axis has a [`Brake`](crate::Brake), and that grips.
+    pub brake_closed: bool,
+    /// The distance that the shaft has moved while that brake gripped, in both directions.
+    pub moved_against_brake: f64,
+    /// The distance that it has moved with neither torque nor a brake, in both directions.
+    pub moved_freely: f64,
 }
 
 /// The truth about one entry of a simulated device's dictionary.

@@ -91,6 +91,7 @@ impl Network {
         let now = self.now;
         if timer < wire {
             self.nodes.iter_mut().filter(|it| it.due() <= now).for_each(|it| it.handle_time(now));
+            self.switch_outputs();
         } else if let Some(transmission) = self.on_wire.take() {
             self.finish(transmission, host);
         } else {
@@ -133,11 +134,19 @@ impl Network {
             _ => return,
         }
         self.recording.iter_mut().for_each(|recording| recording.push((now, frame)));
-        for (at, node) in self.nodes.iter_mut().enumerate() {
-            if Some(at) != sender && node.is_on_bus() {
-                node.handle_frame(&frame, now);
+        // Drives come last, so that a brake feels an output that this frame switches.
+        for is_drive in [false, true] {
+            for (at, node) in self.nodes.iter_mut().enumerate() {
+                if Some(at) != sender && node.is_on_bus() && node.axes.is_empty() != is_drive {
+                    node.handle_frame(&frame, now);
+                    node.switch_outputs(now);
+                }
             }
         }
+    }
+
+    pub(crate) fn switch_outputs(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.switch_outputs(self.now));
     }
 
     /// Lets time pass until the host has news, or until `deadline`.
@@ -180,6 +189,7 @@ impl Network {
             // The others concern the axes and the host, and are the same on every bus.
             _ => {}
         }
+        self.switch_outputs();
     }
 
     pub(crate) fn replace(&mut self, device: usize, replacement: Device, host: &mut Host) {

@@ -21,9 +21,11 @@ pub(super) struct Pacer {
     missed: Nanos,
 }
 
-fn tick(elapsed: Nanos, sync_period: Option<Nanos>) -> Tick {
+fn tick(now: Nanos, elapsed: Nanos, sync_period: Option<Nanos>) -> Tick {
+    // What the drive computes at a SYNC is what it reports at the next.
+    let end = now + sync_period.unwrap_or(0);
     // On CAN a drive obeys its controlword in every NMT state, since an SDO can write it.
-    Tick { elapsed, sync_period, is_operational: true }
+    Tick { elapsed, end, sync_period, is_operational: true }
 }
 
 impl Pacer {
@@ -57,7 +59,7 @@ impl Pacer {
         let steady = nominal.filter(|&period| elapsed.abs_diff(period) <= period / 2);
         let is_early =
             interval.zip(nominal).is_some_and(|(interval, period)| interval < period / 2);
-        (tick(steady.unwrap_or(elapsed), self.period), is_early)
+        (tick(now, steady.unwrap_or(elapsed), self.period), is_early)
     }
 
     pub(super) fn handle_time(&mut self, now: Nanos, is_lenient: bool) -> Tick {
@@ -69,6 +71,6 @@ impl Pacer {
         let elapsed = self.period.unwrap_or(now.saturating_sub(self.last_tick));
         self.last_tick += elapsed;
         self.due = now + self.period.unwrap_or(FREE_RUN_PERIOD);
-        tick(elapsed, self.period)
+        tick(self.last_tick, elapsed, self.period)
     }
 }

@@ -1,5 +1,6 @@
 //! One axis of a drive, from its objects to its shaft and back.
 
+use super::brake_output::BrakeOutput;
 use super::homing::Homing;
 use super::listed_modes::{self, ListedModes};
 use super::modes::{Context, ModeChange};
@@ -8,7 +9,7 @@ use super::objects::{self, Objects, Slots};
 use super::power::Power;
 use super::profile_position::ProfilePosition;
 use super::ramp::Ramp;
-use super::touch_probe::TouchProbes;
+use super::touch_probe::{Sweep, TouchProbes};
 use super::units::{Misreading, Units};
 use super::vendor::{Series, Vendor};
 use super::warning::Warning;
@@ -45,7 +46,7 @@ impl Axis {
             quirks: spec.quirks,
             machine: spec.machine.clone(),
             encoder,
-            motor: Motor::new(position, spec.machine.mechanics),
+            motor: Motor::new(position, spec.machine.mechanics).with_brake(spec.machine.brake),
             power: Power::default(),
             ramp: Ramp { position, velocity: 0.0 },
             torque_demand: 0.0,
@@ -70,12 +71,16 @@ impl Axis {
             misreading: Misreading::NONE,
             last_controlword: 0,
             reported_alarm: None,
+            port: (offset == 0).then(|| spec.port.clone()),
+            wired_inputs: (0, 0),
+            brake_output: BrakeOutput::default(),
+            torque_offset: 0.0,
         }
     }
 
     /// Takes over the shaft after a loss of power. The encoder is incremental, so zero is here.
     pub(crate) fn inherit_shaft(&mut self, before: &Self) {
-        self.motor.position = before.motor.position;
+        self.motor.inherit(&before.motor);
         self.ramp.position = before.motor.position;
         self.zero = before.motor.position;
         self.record = before.record.clone();
@@ -86,7 +91,7 @@ impl Axis {
     }
 
     pub(crate) fn turn(&mut self, turns: f64) {
-        self.motor.position += turns;
+        self.motor.move_by(turns);
     }
 
     pub(crate) fn set_load(&mut self, torque: f64) {
@@ -160,10 +165,12 @@ impl Axis {
         }
 
         let before = (self.ramp, self.motor.position);
+        let load_before = self.motor.load_position();
         self.obey_controlword(&context);
         self.select_mode(&context);
         let demand = self.demand(&context);
         let demand = self.keep_within_travel(demand, before.0, &context);
+        let demand = self.work_brake(demand, &mut context);
         self.adopt_home();
         if self.is_braked(&context) {
             self.motor.velocity = 0.0;
@@ -171,18 +178,38 @@ impl Axis {
             self.drive_motor(demand, &context);
         }
         self.update_record(demand, before, context.time);
-        self.touch_probes.sense(
-            &self.machine,
-            before.1..self.motor.position,
-            self.zero,
-            self.quirks.handshake.stale_probe_edge,
-            &mut context,
-        );
+        self.report_load(tick);
+        let sweep = Sweep {
+            shaft: before.1..self.motor.position,
+            load: load_before..self.motor.load_position(),
+            mark: self.machine.probe_mark.clone(),
+            port: self.port.as_ref(),
+        };
+        let stale_ticks = self.quirks.handshake.stale_probe_edge;
+        self.touch_probes.sense(&sweep, self.zero, stale_ticks, &mut context);
         self.publish(demand, &mut context);
         if self.vendor == Vendor::Delta {
             super::parameters::adjust_delta_statusword(self.series, &mut context);
         }
         self.emergency(dictionary).or_else(|| self.report_warning(dictionary))
+    }
+
+    /// Moves the shaft of a drive whose firmware does not run.
+    pub(crate) fn coast(&mut self, tick: Tick) {
+        let (before, time) = ((self.ramp, self.motor.position), tick.elapsed as f64 / 1e9);
+        self.motor.switch_brake(self.has_brake_current_from_output());
+        self.motor.run(Demand::Off, FeedForward::default(), 0.0..=0.0, time);
+        self.ramp.position = self.motor.position;
+        self.update_record(Demand::Off, before, time);
+        self.report_load(tick);
+    }
+
+    /// Shows the load to all sensors, and reads the drive's own.
+    fn report_load(&mut self, tick: Tick) {
+        if let Some(port) = &self.port {
+            port.report_load(tick.end, self.motor.load_position(), self.motor.load_speed());
+            self.wired_inputs = port.drive_inputs(tick.end);
+        }
     }
 
     fn drive_motor(&mut self, demand: Demand, context: &Context) {
@@ -196,10 +223,14 @@ impl Axis {
             ..=limit(objects::POSITIVE_TORQUE_LIMIT).min(most);
         let is_cyclic = self.mode >= 8 && self.power.is_operating();
         let offset = |index| if is_cyclic { context.objects.get(index) } else { 0 };
-        let added = FeedForward {
-            velocity: context.units.speed(offset(objects::VELOCITY_OFFSET)),
-            torque: offset(objects::TORQUE_OFFSET) as f64 / 1e3,
-        };
+        // A drive that holds a weight by itself does not drop the torque that has carried it.
+        let is_stopping = !self.power.is_operating()
+            && matches!(demand, Demand::Position { .. } | Demand::Velocity(_));
+        if !(is_stopping && self.machine.can_coast()) {
+            self.torque_offset = offset(objects::TORQUE_OFFSET) as f64 / 1e3;
+        }
+        let velocity = context.units.speed(offset(objects::VELOCITY_OFFSET));
+        let added = FeedForward { velocity, torque: self.torque_offset };
         self.motor.speed_limit = context.max_motor_speed();
         self.motor.run(demand, added, limits, context.time);
 
@@ -257,7 +288,11 @@ impl Axis {
             position: self.motor.position,
             velocity: self.motor.velocity,
             torque: self.motor.torque,
-            powered: self.power.has_torque(),
+            powered: self.power.has_torque() || self.brake_output.holds_shaft(),
+            load_position: self.motor.load_position(),
+            brake_closed: self.motor.is_brake_closed(),
+            moved_against_brake: self.motor.moved_against_brake,
+            moved_freely: self.motor.moved_freely,
             alarm: self.power.alarm.map(|alarm| self.vendor.codes(alarm).0),
             warning: self.warning.number(),
             mode: self.mode,

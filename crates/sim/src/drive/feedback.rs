@@ -21,7 +21,7 @@ impl Axis {
         let lag = position_demand.saturating_sub(position);
         let is_lagging = self.watch_following_error(demand, lag, context);
 
-        let switches = self.machine.switches(self.motor.position);
+        let switches = self.switches();
         let limits = match self.vendor {
             Vendor::Delta => flag(switches & 2 != 0, 1 << 14) | flag(switches & 1 != 0, 1 << 15),
             Vendor::Shihlin => {
@@ -37,7 +37,7 @@ impl Axis {
         let statusword = self.distort(statusword | flag(self.warning.number().is_some(), WARNING));
         // The SDP shows the level of its inputs, and its limit switches are normally closed.
         let is_inverted = self.quirks.normally_closed_limits || self.vendor == Vendor::Shihlin;
-        let levels = switches ^ flag(is_inverted, 3);
+        let levels = switches ^ u32::from(flag(is_inverted, 3));
         let velocity_unit = context.units.velocity(1);
         for (index, value) in [
             (objects::STATUSWORD, statusword.into()),

@@ -4,7 +4,7 @@ use super::modes::{ACTIVE, Context, ERROR, REACHED, START, flag};
 use super::motor::Demand;
 use super::ramp::Rates;
 use super::vendor::Vendor;
-use super::{Axis, objects};
+use super::{Axis, load, objects};
 use crate::machine::Machine;
 
 /// Where a method finds home.
@@ -76,6 +76,9 @@ fn search(method: i64, machine: &Machine, position: f64) -> Option<Search> {
         34 => (position, 1.0),
         _ => return None,
     };
+    // The switches see the load, and the index pulse is on the shaft.
+    let is_switch = !matches!(base, 33 | 34);
+    let edge = if is_switch { load::shaft_for(edge, direction, &machine.mechanics) } else { edge };
     let home = if uses_index { ((edge * direction).floor() + 1.0) * direction } else { edge };
     Some(Search { edge, direction, home, uses_limit_switches: matches!(base, 1 | 2), detour })
 }
@@ -114,11 +117,11 @@ impl Axis {
             context.units.acceleration(context.objects.get(objects::HOMING_ACCELERATION)),
         );
         let (time, position) = (context.time, self.ramp.position);
-        let is_blocked = self.machine.blocks(self.motor.position, self.ramp.velocity);
+        let is_blocked = self.is_blocked(self.ramp.velocity);
         match self.homing.phase {
             Phase::Starting(0) => self.start_homing(context),
             Phase::Seeking(search @ Search { detour: Some(heading), .. }) => {
-                let is_at_limit = self.machine.blocks(self.motor.position, heading);
+                let is_at_limit = self.is_blocked(heading);
                 let velocity = if is_at_limit { 0.0 } else { speed(1) * heading };
                 let has_turned = self.ramp.run_at(velocity, rates, time) && is_at_limit;
                 Phase::Seeking(Search { detour: search.detour.filter(|_| !has_turned), ..search })
@@ -165,7 +168,7 @@ impl Axis {
         match context.objects.get(objects::HOMING_METHOD) {
             37 if self.vendor == Vendor::Delta => Phase::Failed,
             35 | 37 => self.attain_home(self.ramp.position, context),
-            method => search(method, &self.machine, self.ramp.position)
+            method => search(method, &self.machine_as_wired(), self.ramp.position)
                 .map_or(Phase::Failed, Phase::Seeking),
         }
     }

@@ -1,11 +1,13 @@
 //! A CiA 402 drive with its motor, behind any bus.
 
 mod axis;
+mod brake_output;
 mod caps;
 mod factory;
 mod feedback;
 mod homing;
 mod listed_modes;
+mod load;
 mod modes;
 mod motor;
 mod objects;
@@ -13,6 +15,7 @@ mod parameters;
 mod power;
 mod profile_position;
 mod ramp;
+mod switches;
 mod touch_probe;
 mod units;
 mod vendor;
@@ -22,9 +25,11 @@ pub(crate) use ramp::{Ramp, Rates};
 pub(crate) use vendor::Alarm;
 
 use crate::dictionary::Dictionary;
+use crate::field::Port;
 use crate::machine::Machine;
 use crate::quirk::Quirks;
 use crate::{AxisSnapshot, Device, Nanos};
+use brake_output::BrakeOutput;
 use homing::Homing;
 use listed_modes::ListedModes;
 use modes::ModeChange;
@@ -43,6 +48,8 @@ use warning::Warning;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tick {
     pub(crate) elapsed: Nanos,
+    /// The time at which the shaft is where this run leaves it.
+    pub(crate) end: Nanos,
     /// The period of the bus's clock, if the loop runs on it.
     pub(crate) sync_period: Option<Nanos>,
     /// Whether the bus lets the drive be enabled.
@@ -67,6 +74,7 @@ pub(crate) fn axes(spec: &Device, dictionary: &mut Dictionary) -> Vec<Axis> {
     if vendor == Vendor::Delta {
         dictionary.ensure((objects::DELTA_ALARM, 0), (DataType::Unsigned, 16), Access::ReadWrite);
     }
+    brake_output::commission(vendor, spec.machine.brake, dictionary);
     let offsets = axis_offsets(dictionary);
     offsets.iter().for_each(|&offset| factory::add_objects(spec, vendor, dictionary, offset));
     let axes = offsets.iter().map(|&offset| Axis::new(spec, dictionary, offset)).collect();
@@ -112,4 +120,11 @@ pub(crate) struct Axis {
     misreading: Misreading,
     last_controlword: u16,
     reported_alarm: Option<Alarm>,
+    /// Only a device's first axis is wired.
+    port: Option<Port>,
+    /// The bits of 0x60FD that have a sensor, and those of them that are on.
+    wired_inputs: (u32, u32),
+    brake_output: BrakeOutput,
+    /// The latest value of 0x60B2 that was in effect, in rated torques.
+    torque_offset: f64,
 }

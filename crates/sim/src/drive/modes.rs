@@ -154,7 +154,7 @@ impl Axis {
             }
             _ => self.ramp.velocity,
         };
-        if !self.machine.blocks(self.motor.position, push) {
+        if !self.is_blocked(push) {
             return demand;
         }
         if self.vendor == Vendor::Delta {

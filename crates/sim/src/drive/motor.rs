@@ -1,5 +1,7 @@
 //! A motor with inertia and friction, under the drive's position and velocity loops.
 
+use super::load::{self, Load};
+use crate::brake::{Armature, Brake};
 use crate::mechanics::Mechanics;
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
@@ -20,7 +22,7 @@ pub(super) const PEAK_TORQUE: f64 = 3.0;
 /// What the drive asks of its motor, in turns, seconds and rated torques.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Demand {
-    /// No torque, and the brake is on.
+    /// No torque. A shaft with neither weight nor brake is then held by an ideal brake.
     Off,
     Position {
         position: f64,
@@ -31,7 +33,7 @@ pub(super) enum Demand {
 }
 
 /// What the master adds to the inputs of the velocity and the torque loop.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct FeedForward {
     pub(super) velocity: f64,
     pub(super) torque: f64,
@@ -46,7 +48,13 @@ pub(super) struct Motor {
     pub(super) speed_limit: Option<f64>,
     pub(super) is_jammed: bool,
     pub(super) is_at_torque_limit: bool,
+    pub(super) moved_against_brake: f64,
+    pub(super) moved_freely: f64,
     mechanics: Mechanics,
+    brake: Option<Armature>,
+    load: Load,
+    /// Over the latest step, in turns/s.
+    load_speed: f64,
     /// The torque with which the velocity loop has learned to meet the load.
     integral: f64,
     /// How far the inertia behind the spring is ahead of the shaft, and its velocity.
@@ -60,7 +68,46 @@ pub(super) struct Motor {
 
 impl Motor {
     pub(super) fn new(position: f64, mechanics: Mechanics) -> Self {
-        Self { position, mechanics, ..Self::default() }
+        Self { position, mechanics, load: Load::new(&mechanics), ..Self::default() }
+    }
+
+    pub(super) fn with_brake(self, brake: Option<Brake>) -> Self {
+        Self { brake: brake.map(Armature::new), ..self }
+    }
+
+    /// Takes over what a loss of the drive's power does not change.
+    pub(super) fn inherit(&mut self, before: &Self) {
+        (self.position, self.load, self.brake) = (before.position, before.load, before.brake);
+        self.moved_against_brake = before.moved_against_brake;
+        self.moved_freely = before.moved_freely;
+        if self.can_coast() {
+            self.velocity = before.velocity;
+        }
+    }
+
+    fn can_coast(&self) -> bool {
+        self.brake.is_some() || self.mechanics.gravity != 0.0
+    }
+
+    pub(super) fn switch_brake(&mut self, has_current: bool) {
+        self.brake.iter_mut().for_each(|brake| brake.has_current = has_current);
+    }
+
+    pub(super) fn is_brake_closed(&self) -> bool {
+        self.brake.is_some_and(|brake| brake.is_closed())
+    }
+
+    pub(super) fn move_by(&mut self, turns: f64) {
+        self.position += turns;
+        self.load.follow(turns, &self.mechanics);
+    }
+
+    pub(super) fn load_position(&self) -> f64 {
+        self.load.position(self.position, &self.mechanics)
+    }
+
+    pub(super) fn load_speed(&self) -> f64 {
+        if self.velocity == 0.0 { 0.0 } else { self.load_speed }
     }
 
     pub(super) fn set_load(&mut self, torque: f64) {
@@ -121,7 +168,8 @@ impl Motor {
 
     /// A bare motor's loop needs no integral, since it knows the motor's own friction.
     fn has_load(&self) -> bool {
-        self.mechanics.load != 0.0 || self.mechanics.friction > 0.0
+        let Mechanics { load, friction, hard_stops, .. } = self.mechanics;
+        load != 0.0 || friction > 0.0 || hard_stops.is_some() || self.can_coast()
     }
 
     /// The demand of one dead time ago. Switching off acts at once.
@@ -139,9 +187,13 @@ impl Motor {
     }
 
     /// Moves the shaft and what is behind it for one `step`.
-    fn turn(&mut self, is_braked: bool, step: f64) {
-        let Mechanics { inertia, load, friction, spring, .. } = self.mechanics;
-        let mut push = RATED_ACCELERATION * (self.torque + if is_braked { 0.0 } else { load });
+    fn turn(&mut self, is_off: bool, step: f64) {
+        let Mechanics { inertia, load, gravity, friction, spring, .. } = self.mechanics;
+        let is_braked = is_off && !self.can_coast();
+        let ideal_brake = if is_braked { 1.0 } else { 0.0 };
+        let brake = self.brake.as_mut().map_or(ideal_brake, |brake| brake.step(step));
+        let mut push =
+            RATED_ACCELERATION * (self.torque + if is_braked { 0.0 } else { load + gravity });
         if let Some(spring) = spring {
             let (rate, slip) = (TAU * spring.hertz, self.load_velocity - self.velocity);
             let pull = rate * (rate * self.twist + 2.0 * SPRING_DAMPING * slip);
@@ -149,14 +201,22 @@ impl Motor {
             push += pull * spring.inertia;
         }
         let friction = if self.velocity == 0.0 { BREAKAWAY * friction } else { friction };
-        let grip =
-            (friction + if is_braked { 1.0 } else { 0.0 }) * RATED_ACCELERATION * step / inertia;
+        let grip = (friction + brake) * RATED_ACCELERATION * step / inertia;
         self.velocity += step * (push - FRICTION * self.velocity) / inertia;
+        let (load_before, response) = (self.load_position(), RATED_ACCELERATION / inertia);
+        self.velocity =
+            load::meet_stops((load_before, self.velocity), &self.mechanics, response, step);
         self.velocity -= self.velocity.clamp(-grip, grip);
         if self.is_jammed {
             self.velocity = 0.0;
         }
-        self.position += step * self.velocity;
+        self.move_by(step * self.velocity);
+        self.load_speed = (self.load_position() - load_before) / step;
+        if self.is_brake_closed() {
+            self.moved_against_brake += step * self.velocity.abs();
+        } else if is_off && !is_braked {
+            self.moved_freely += step * self.velocity.abs();
+        }
         self.twist += step * (self.load_velocity - self.velocity);
     }
 }

@@ -239,8 +239,11 @@ impl Axis {
         }
     }
 
-    /// Whether the brake still holds the shaft of a drive that says that it is enabled.
+    /// Whether the ideal brake still holds the shaft of a drive that says that it is enabled.
     pub(super) fn is_braked(&self, context: &Context) -> bool {
+        if self.machine.can_coast() {
+            return false;
+        }
         let is_delta = self.vendor == Vendor::Delta && self.power.is_newly_enabled(1_000_000_000);
         let millis = is_delta.then(|| context.objects.dictionary.read(DELTA_BRAKE_DELAY, 0));
         let delay = millis.flatten().unwrap_or(0).clamp(0, 1000) as Nanos * 1_000_000;

@@ -29,6 +29,19 @@ pub(super) fn is_well_formed(frame: &[u8]) -> bool {
     false
 }
 
+/// Whether the frame has a logical read or write.
+pub(super) fn has_process_data(frame: &[u8]) -> bool {
+    let mut start = FIRST_DATAGRAM;
+    while let Some((bytes, more)) = extent(frame, start) {
+        let is_logical = matches!(frame[start], 10..=12);
+        if is_logical || !more {
+            return is_logical;
+        }
+        start = bytes.end;
+    }
+    false
+}
+
 /// What a controller does whose port 0 has no link. It destroys a frame that is marked already.
 pub(super) fn mark_as_circulating(frame: &mut [u8]) -> bool {
     const CIRCULATING: u8 = 0x40;

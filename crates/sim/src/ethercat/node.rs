@@ -159,6 +159,8 @@ impl Node {
             axis.inherit_shaft(before);
         }
         *self = Self { is_powered: self.is_powered, errors: self.errors, ..fresh };
+        self.spec.port.restart_counter(self.last_tick);
+        self.switch_outputs();
     }
 
     pub(super) fn is_powered(&self) -> bool {
@@ -192,6 +194,25 @@ impl Node {
 
     pub(super) fn timer_period(&self) -> Nanos {
         self.sync0_cycle.map_or(FREE_RUN_PERIOD, |cycle| 4 * cycle)
+    }
+
+    pub(super) fn next_event(&self) -> Nanos {
+        self.controller.clock.next_pulse_at().map_or(self.timer_due, |at| at.min(self.timer_due))
+    }
+
+    pub(crate) fn switch_outputs(&mut self) {
+        let (is_operational, now) = (self.state() == OP, self.controller.clock.now());
+        self.spec.port.switch_outputs(&mut self.dictionary, is_operational, now);
+    }
+
+    fn sample_inputs(&mut self, now: Nanos) {
+        self.spec.port.sample_inputs(&mut self.dictionary, now);
+        self.process_data.give_inputs(&self.dictionary, &mut self.controller.memory);
+    }
+
+    /// Whether it is an encoder terminal that has only the frames to keep time by.
+    fn samples_after_frames(&self) -> bool {
+        self.spec.counter.is_some() && self.sync0_cycle.is_none() && self.state() >= SAFE_OP
     }
 
     pub(super) fn advance(&mut self, to: Nanos) {
@@ -255,15 +276,18 @@ impl Node {
         if is_operational && self.sync0_cycle.is_some() {
             self.process_data.take_outputs(&self.controller.memory, &mut self.dictionary);
         }
+        self.switch_outputs();
         let elapsed = now - self.last_tick;
-        let tick = Tick { elapsed, sync_period: self.sync0_cycle, is_operational };
+        let tick = Tick { elapsed, end: now, sync_period: self.sync0_cycle, is_operational };
         for axis in &mut self.axes {
             if let Some(emergency) = axis.tick(&mut self.dictionary, tick) {
                 objects::log_diagnosis(&mut self.dictionary, emergency);
                 self.mailbox.send_emergency(emergency);
             }
         }
-        self.process_data.give_inputs(&self.dictionary, &mut self.controller.memory);
+        if !self.samples_after_frames() {
+            self.sample_inputs(now);
+        }
         self.last_tick = now;
         self.timer_due = now + self.timer_period();
     }
@@ -282,6 +306,10 @@ impl Node {
     pub(super) fn pass(&mut self, frame: &mut [u8], entry: Nanos, ports: [Option<Nanos>; 4]) {
         self.advance(entry);
         self.controller.clock.frame_enters(entry, ports);
+        // Without a processor, the controller latches its pins as the frame begins.
+        if self.spec.port.field.is_wired() && self.controller.emulates_device() {
+            self.sample_inputs(entry);
+        }
         // Nothing takes effect before the frame's checksum has passed.
         self.advance(entry + datagram::wire_time(frame.len()));
         let now = self.controller.clock.now();
@@ -299,6 +327,10 @@ impl Node {
             if self.state() == OP && self.sync0_cycle.is_none() {
                 self.process_data.take_outputs(&self.controller.memory, &mut self.dictionary);
             }
+        }
+        self.switch_outputs();
+        if self.samples_after_frames() && datagram::has_process_data(frame) {
+            self.sample_inputs(now);
         }
     }
 

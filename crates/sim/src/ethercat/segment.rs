@@ -98,6 +98,7 @@ impl Segment {
         start: Nanos,
         random: &mut Rng,
     ) -> Option<Nanos> {
+        self.keep_in_step(start);
         if self.route.is_empty() || !datagram::is_well_formed(frame) {
             return None;
         }
@@ -128,12 +129,27 @@ impl Segment {
         (!is_corrupt).then_some(round_trip)
     }
 
+    /// Runs devices that are wired to each other in the order of their events.
+    pub(crate) fn keep_in_step(&mut self, now: Nanos) {
+        if !self.nodes.first().is_some_and(|node| node.spec.port.field.is_wired()) {
+            return;
+        }
+        while let Some(node) = self.nodes.iter_mut().min_by_key(|node| node.next_event()) {
+            match node.next_event() {
+                time if time <= now => node.advance(time),
+                _ => break,
+            }
+        }
+    }
+
     pub(crate) fn advance(&mut self, now: Nanos) {
+        self.keep_in_step(now);
         self.nodes.iter_mut().for_each(|node| node.advance(now));
     }
 
     /// A device as it is at `now`.
     pub(crate) fn node(&mut self, device: usize, now: Nanos) -> &mut Node {
+        self.keep_in_step(now);
         let node = &mut self.nodes[device];
         node.advance(now);
         node

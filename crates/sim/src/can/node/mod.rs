@@ -155,16 +155,29 @@ impl Node {
         at.map(|at| self.outbox.remove(at)).is_some()
     }
 
+    /// When the shaft moves on, while the firmware does not run.
+    fn coasts_at(&self) -> Nanos {
+        let is_watched = self.spec.machine.can_coast() || self.spec.port.field.is_wired();
+        if is_watched { self.pacer.due } else { Nanos::MAX }
+    }
+
+    pub(super) fn switch_outputs(&mut self, now: Nanos) {
+        self.spec.port.switch_outputs(&mut self.dictionary, self.state == State::Operational, now);
+    }
+
     pub(super) fn due(&self) -> Nanos {
         match self.state {
-            State::Initialising if self.boots_at == Nanos::MAX => Nanos::MAX,
-            State::Initialising => self.boots_at.min(self.announces_at),
+            State::Initialising if self.boots_at == Nanos::MAX => self.coasts_at(),
+            State::Initialising => self.boots_at.min(self.announces_at).min(self.coasts_at()),
             _ => self.pacer.due.min(self.error_control.due()).min(self.starts_at),
         }
     }
 
     pub(super) fn handle_time(&mut self, now: Nanos) {
-        if self.state == State::Initialising && now < self.boots_at {
+        if self.state == State::Initialising && now >= self.coasts_at() {
+            let tick = self.pacer.handle_time(now, false);
+            return self.axes.iter_mut().for_each(|axis| axis.coast(tick));
+        } else if self.state == State::Initialising && now < self.boots_at {
             self.announces_at = now + ANNOUNCEMENT_PERIOD;
             return self.send(now, self.heartbeat(0));
         } else if self.state == State::Initialising {
@@ -202,11 +215,13 @@ impl Node {
     }
 
     fn run_application(&mut self, tick: Tick, now: Nanos) {
+        self.switch_outputs(now);
         for at in 0..self.axes.len() {
             if let Some(message) = self.axes[at].tick(&mut self.dictionary, tick) {
                 self.send_emergency(message, now);
             }
         }
+        self.spec.port.sample_inputs(&mut self.dictionary, now);
         for pdo in self.transmit_pdos.iter_mut().filter(|_| self.state == State::Operational) {
             if let Some(frame) = pdo.poll_event(&self.dictionary, now) {
                 Self::post(&mut self.outbox, now, frame);
@@ -288,6 +303,7 @@ impl Node {
 
     /// Inputs are sampled at the SYNC, and the outputs that came before it then take effect.
     fn handle_sync(&mut self, now: Nanos) {
+        self.spec.port.sample_inputs(&mut self.dictionary, now);
         if self.state == State::Operational {
             for pdo in &mut self.transmit_pdos {
                 if let Some(frame) = pdo.poll_sync(&self.dictionary, now) {

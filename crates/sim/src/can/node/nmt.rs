@@ -11,6 +11,7 @@ impl Node {
     pub(in crate::can) fn set_powered(&mut self, is_powered: bool, now: Nanos) {
         if is_powered != (self.boots_at != Nanos::MAX) {
             self.restart(now);
+            self.spec.port.restart_counter(now);
             self.boots_at = if is_powered { self.boots_at } else { Nanos::MAX };
         }
     }
@@ -82,6 +83,7 @@ impl Node {
 
     pub(super) fn miss_master(&mut self, now: Nanos) {
         self.record.errors += 1;
+        self.spec.port.switch_outputs(&mut self.dictionary, false, now);
         let mut has_reported = false;
         for (number, axis) in (0..).zip(&mut self.axes) {
             let is_ignored = self.dictionary.read(0x6007 + 0x800 * number, 0) == Some(0);
