@@ -3,6 +3,7 @@ use crate::{Awaited, Failure, Statusword};
 use core::time::Duration;
 
 const ENABLED: u16 = 0x01;
+const CONTINUOUS: u16 = 0x02;
 const ON_INDEX: u16 = 0x04;
 /// For the rising edge; the falling edge has the next bit.
 const SAMPLE_EDGE: u16 = 0x10;
@@ -53,6 +54,7 @@ pub struct TouchProbe {
     number: u16,
     timeout: Duration,
     trigger: Trigger,
+    is_continuous: bool,
     state: ProbeState,
     timer: Timer,
     /// "Edge stored" has been clear since the arming, so it no longer tells of the last one.
@@ -65,13 +67,25 @@ impl TouchProbe {
     pub fn new(probe: Probe, timeout: Duration) -> Self {
         let (trigger, state) = (Trigger::RisingEdge, ProbeState::Off);
         let (number, timer) = (probe as u16, Timer::default());
-        Self { number, timeout, trigger, state, timer, is_cleared: false, statuses_seen: 0 }
+        let (is_continuous, is_cleared) = (false, false);
+        Self { number, timeout, trigger, is_continuous, state, timer, is_cleared, statuses_seen: 0 }
     }
 
     /// Forgets the last position and waits for `trigger`.
     pub fn arm(&mut self, trigger: Trigger) {
         (self.trigger, self.state, self.timer) = (trigger, ProbeState::Clearing, Timer::default());
-        (self.is_cleared, self.statuses_seen) = (false, 0);
+        (self.is_continuous, self.is_cleared, self.statuses_seen) = (false, false, 0);
+    }
+
+    /// Like [`Self::arm`], but each later trigger replaces the latched position.
+    pub fn arm_continuously(&mut self, trigger: Trigger) {
+        self.arm(trigger);
+        self.is_continuous = true;
+    }
+
+    /// Whether it was last [armed continuously](Self::arm_continuously).
+    pub fn is_continuous(&self) -> bool {
+        self.is_continuous
     }
 
     /// Switches it off.
@@ -92,9 +106,10 @@ impl TouchProbe {
     /// Its bits of 0x60B8. Combine those of both probes with `|`.
     pub fn function(&self) -> u16 {
         let source = if self.trigger == Trigger::Index { ON_INDEX } else { 0 };
+        let mode = if self.is_continuous { CONTINUOUS } else { 0 };
         match self.state {
             ProbeState::Off | ProbeState::Clearing | ProbeState::Failed(_) => 0,
-            _ => (ENABLED | source | SAMPLE_EDGE << self.edge()) << (8 * self.number),
+            _ => (ENABLED | mode | source | SAMPLE_EDGE << self.edge()) << (8 * self.number),
         }
     }
 

@@ -5,7 +5,7 @@ use crate::setup::Direction;
 use crate::work::{SharedWork, Work};
 use crate::{DeviceHealth, DeviceInfo, Error, Event, Frames, Link, Position, Timing};
 use atomic_refcell::AtomicRefMut;
-use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
+use servobus_fieldbus::{Cyclic, Delay, Exchanged, Inputs};
 use servobus_od::{Address, Field};
 use servobus_rt::Instant;
 use std::fmt;
@@ -138,6 +138,18 @@ impl Cyclic for Master {
             Some(plan.fields(direction, member.offset).collect())
         });
         fields.unwrap_or_default()
+    }
+
+    fn delay(&self, device: usize) -> Delay {
+        let Some(exchange) = &self.exchange else { return Delay::AT_EXCHANGE };
+        let plan = self.work(self.devices[device].position).plan.clone();
+        let phase = exchange.phase_nanos as f64 / exchange.settings.period_nanos() as f64;
+        // Without SYNC0, a device with a processor samples after one frame for the next.
+        let (input, output) = match plan.is_some_and(|plan| plan.has_pulses()) {
+            true => (phase, 2.0 - phase),
+            false => (1.0, 1.0),
+        };
+        Delay { input: input + f64::from(exchange.settings.defers_replies), output, target: output }
     }
 
     fn health(&self, device: usize) -> DeviceHealth {

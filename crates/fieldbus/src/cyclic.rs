@@ -17,6 +17,22 @@ pub struct Exchanged {
     pub has_changed: bool,
 }
 
+/// When a device samples and acts, in cycles from the exchange that has brought the latest inputs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Delay {
+    /// Its inputs were sampled this long before.
+    pub input: f64,
+    /// An output that is set now changes this long after.
+    pub output: f64,
+    /// A drive's own demand is at a position target that is set now this long after.
+    pub target: f64,
+}
+
+impl Delay {
+    /// For a device that samples and acts at each exchange.
+    pub const AT_EXCHANGE: Self = Self { input: 0.0, output: 1.0, target: 1.0 };
+}
+
 /// What the last cycle brought.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Inputs<'a> {
@@ -74,6 +90,11 @@ pub trait Cyclic: Send {
                 field.write(self.outputs(), value as u64);
             }
         }
+    }
+
+    /// When a device samples and acts, while it is running.
+    fn delay(&self, _device: usize) -> Delay {
+        Delay::AT_EXCHANGE
     }
 
     /// The condition of a device.

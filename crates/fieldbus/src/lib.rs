@@ -11,7 +11,7 @@ mod setup;
 pub use health::{DeviceHealth, Frames};
 #[doc(hidden)]
 pub use {
-    cyclic::{Cyclic, Exchanged, Inputs},
+    cyclic::{Cyclic, Delay, Exchanged, Inputs},
     event::{Event, Events},
     health::Timing,
     settings::Settings,

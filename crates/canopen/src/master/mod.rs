@@ -15,7 +15,7 @@ use crate::{
     BitRate, DeviceHealth, DeviceInfo, Error, Event, Frames, Link, NEVER, NodeId, SdoTiming, Timing,
 };
 use cycle::Exchange;
-use servobus_fieldbus::{Cyclic, Exchanged, Inputs};
+use servobus_fieldbus::{Cyclic, Delay, Exchanged, Inputs};
 use servobus_od::{Address, Field};
 use servobus_profile::Profiles;
 use servobus_rt::Instant;
@@ -130,6 +130,11 @@ impl Cyclic for Master {
     fn fields(&self, device: usize, direction: Direction) -> Vec<(Address, Field)> {
         let member = self.nodes.list[device].member.as_ref();
         member.map_or_else(Vec::new, |member| member.layout.fields[direction as usize].clone())
+    }
+
+    /// A drive interpolates to its target from the SYNC at which it takes it until the next.
+    fn delay(&self, _device: usize) -> Delay {
+        Delay { target: 2.0, ..Delay::AT_EXCHANGE }
     }
 
     fn health(&self, device: usize) -> DeviceHealth {

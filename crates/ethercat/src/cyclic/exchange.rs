@@ -67,6 +67,8 @@ pub(crate) struct Exchange {
     schedule: Schedule,
     phase_lock: Option<PhaseLock>,
     pub(crate) due: Instant,
+    /// Nanoseconds from SYNC0 to the frames.
+    pub(crate) phase_nanos: u64,
     /// Nanoseconds that punctual frames have to spare before SYNC0, merged and split.
     margins: [u64; 2],
     /// Cycles whose frames left too late for their SYNC0.
@@ -116,6 +118,7 @@ impl Exchange {
                 .final_spin(settings.final_spin),
             phase_lock: has_reference.then_some(phase_lock),
             due,
+            phase_nanos: phase,
             margins,
             too_late: 0,
             budget,
