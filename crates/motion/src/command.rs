@@ -1,4 +1,5 @@
-use crate::{AxisError, AxisId, CamId, HomingMethod, Mode};
+use crate::coupling::Engagement;
+use crate::{AxisError, AxisId, CamId, Camming, Gear, HomingMethod, Mode};
 use std::time::Duration;
 
 /// Identifies a command that an axis has taken.
@@ -99,7 +100,7 @@ pub(crate) enum Kind {
     MoveBy(f64),
     RunAt(f64),
     Torque(f64),
-    Couple(AxisId, Law),
+    Couple(Engagement),
     Line,
 }
 
@@ -191,12 +192,32 @@ impl Command {
 
     /// Moves `ratio` times as far as `master`'s demand. It is done once the velocities match.
     pub fn gear_to(master: AxisId, ratio: f64) -> Self {
-        Self::new(Kind::Couple(master, Law::Gear(ratio)))
+        Self::gear_in(Gear { is_plain: true, ..Gear::new(master, ratio) })
     }
 
     /// Keeps to the position that `cam` gives for `master`'s demand. It is done once it is there.
     pub fn cam_to(master: AxisId, cam: CamId) -> Self {
-        Self::new(Kind::Couple(master, Law::Cam(cam)))
+        Self::cam_in(Camming { is_plain: true, ..Camming::new(master, cam) })
+    }
+
+    /// Engages a gear, or changes its ratio in motion (PLCopen's MC_GearIn and MC_GearInPos). It is
+    /// done once the follower is in step.
+    ///
+    /// Without a position, the follower catches up at [`Self::acceleration`], or else at half of its
+    /// maximum. If the command fails as it begins, a follower that has a gear or a cam to this master
+    /// keeps that, and any other halts.
+    pub fn gear_in(gear: Gear) -> Self {
+        Self::new(Kind::Couple(Engagement::Gear(gear)))
+    }
+
+    /// Engages a cam, or swaps it for another (PLCopen's MC_CamIn). It is done once the follower is
+    /// on the cam.
+    ///
+    /// A follower that is not on the cam at its start catches up at [`Self::velocity`] and
+    /// [`Self::acceleration`], or else at half of what it has to spare. A cam that does not pass
+    /// [`Axes::check_cam`](crate::Axes::check_cam) fails as it begins; see [`Self::gear_in`].
+    pub fn cam_in(camming: Camming) -> Self {
+        Self::new(Kind::Couple(Engagement::Cam(camming)))
     }
 
     /// The top speed of a move or of homing, and the speed at which a torque fades to nothing. The

@@ -1,4 +1,4 @@
-use crate::{AxisId, Direction, Feature, HandshakeError, Mode};
+use crate::{AxisId, CouplingError, Direction, Feature, HandshakeError, Mode};
 use servobus_cia402::Failure;
 use servobus_drives::Alarm;
 use servobus_od::{AbortCode, Address};
@@ -157,6 +157,9 @@ pub enum AxisError {
     /// An error has parted this follower from the axis, and both are in one fault group.
     #[error("{0} no longer follows this axis; gear it again, or release it with a halt")]
     FollowerLost(AxisId),
+    /// A gear or a cam cannot be followed.
+    #[error(transparent)]
+    Coupling(#[from] CouplingError),
     /// The bus stopped the axis.
     #[error("the bus stopped the axis, because it cannot trust the cycle")]
     StoppedByBus,

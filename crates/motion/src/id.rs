@@ -62,11 +62,11 @@ fn keep(name: String) -> &'static String {
 
 /// Identifies a [`Cam`](crate::Cam) that was [added](crate::Axes::add_cam) to one bus's axes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct CamId(Owner, usize);
+pub struct CamId(Owner, u32, u32);
 
 impl CamId {
-    pub(crate) fn new(owner: Owner, index: usize) -> Self {
-        Self(owner, index)
+    pub(crate) fn new(owner: Owner, index: usize, generation: u32) -> Self {
+        Self(owner, index as u32, generation)
     }
 
     pub(crate) fn owner(self) -> Owner {
@@ -74,6 +74,11 @@ impl CamId {
     }
 
     pub(crate) fn index(self) -> usize {
-        self.1
+        self.1 as usize
+    }
+
+    /// How many cams have had its place before.
+    pub(crate) fn generation(self) -> u32 {
+        self.2
     }
 }

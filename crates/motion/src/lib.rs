@@ -14,6 +14,8 @@ mod cam;
 pub mod cia402;
 mod command;
 mod config;
+mod coupling;
+mod coupling_error;
 #[doc(hidden)]
 pub mod drive;
 mod error;
@@ -21,6 +23,7 @@ mod feature;
 mod handshake_error;
 mod id;
 mod profile;
+mod quintic;
 #[doc(hidden)]
 pub mod requests;
 mod warning;
@@ -29,9 +32,11 @@ pub use axes::{Axes, AxisHandle, Completion, Line};
 pub use axis::Axis;
 #[doc(hidden)]
 pub use axis::{BusEvent, Check};
-pub use cam::Cam;
+pub use cam::{Cam, CamBuilder};
 pub use command::{Command, CommandId, Homing, Status};
 pub use config::{AxisConfig, Units};
+pub use coupling::{Camming, Gear};
+pub use coupling_error::{CouplingError, Limit};
 pub use error::{AxisError, CommandError, ConfigError};
 pub use feature::Feature;
 pub use handshake_error::HandshakeError;

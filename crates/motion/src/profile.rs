@@ -5,6 +5,7 @@
 use rsruckig::block::Block;
 use rsruckig::position_third_step1::PositionThirdOrderStep1;
 use rsruckig::velocity_third_step1::VelocityThirdOrderStep1;
+use std::ops::{Add, Sub};
 
 /// rsruckig panics on the not-a-number that an overflow would give.
 const LARGEST_INPUT: f64 = 1e9;
@@ -21,11 +22,71 @@ impl State {
         Self { position, velocity, acceleration: 0.0 }
     }
 
+    /// After `time` in which the acceleration fades at this `jerk`.
+    pub(crate) fn coasted(self, jerk: f64, time: f64) -> Self {
+        let fading = (self.acceleration.abs() / jerk).min(time);
+        let faded = self.after(-jerk.copysign(self.acceleration), fading);
+        if fading < time {
+            Self::moving(faded.position, faded.velocity).after(0.0, time - fading)
+        } else {
+            faded
+        }
+    }
+
+    /// After `t` seconds at this `jerk`.
+    #[inline]
+    pub(crate) fn after(self, jerk: f64, t: f64) -> Self {
+        let travel = t * (self.velocity + t * (self.acceleration / 2.0 + t * jerk * (1.0 / 6.0)));
+        Self {
+            position: self.position + travel,
+            velocity: self.velocity + t * (self.acceleration + t * jerk / 2.0),
+            acceleration: self.acceleration + t * jerk,
+        }
+    }
+
+    /// With no more acceleration than can fade within `bounds`, before the motion is too fast or
+    /// turns round. Any profile can take over from there.
+    #[inline]
+    pub(crate) fn tamed(self, bounds: Bounds) -> Self {
+        let (speed, size) = (self.velocity.abs(), self.acceleration.abs());
+        let room =
+            if self.velocity * self.acceleration < 0.0 { speed } else { bounds.velocity - speed };
+        let square = 2.0 * bounds.jerk * room.max(0.0);
+        let size = if size * size <= square { size } else { square.sqrt() };
+        Self { acceleration: size.min(bounds.acceleration).copysign(self.acceleration), ..self }
+    }
+
     /// After `time` of braking without a jerk limit, which cannot fail.
     pub(crate) fn braked(self, deceleration: f64, time: f64) -> Self {
         let left = self.velocity.abs() / deceleration;
         let velocity = if left <= time { 0.0 } else { self.velocity * (1.0 - time / left) };
         Self::moving(self.position + (self.velocity + velocity) / 2.0 * left.min(time), velocity)
+    }
+}
+
+impl Add for State {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self {
+            position: self.position + other.position,
+            velocity: self.velocity + other.velocity,
+            acceleration: self.acceleration + other.acceleration,
+        }
+    }
+}
+
+impl Sub for State {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            position: self.position - other.position,
+            velocity: self.velocity - other.velocity,
+            acceleration: self.acceleration - other.acceleration,
+        }
     }
 }
 
@@ -40,6 +101,14 @@ pub(crate) struct Bounds {
     pub(crate) velocity: f64,
     pub(crate) acceleration: f64,
     pub(crate) jerk: f64,
+}
+
+impl Bounds {
+    /// This share of each.
+    pub(crate) fn share(self, share: f64) -> Self {
+        let Self { velocity, acceleration, jerk } = self;
+        Self { velocity: velocity * share, acceleration: acceleration * share, jerk: jerk * share }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -144,19 +213,24 @@ impl Profile {
             self.current += 1;
         }
         let Segment { begins, start, jerk } = self.segments[self.current];
-        let t = time - begins;
         let origin = if self.is_finished() { 0.0 } else { self.origin };
-        let travel = t * (start.velocity + t * (start.acceleration / 2.0 + t * jerk * (1.0 / 6.0)));
-        self.state = State {
-            position: origin + (start.position + travel),
-            velocity: start.velocity + t * (start.acceleration + t * jerk / 2.0),
-            acceleration: start.acceleration + t * jerk,
-        };
+        let state = start.after(jerk, time - begins);
+        self.state = State { position: origin + state.position, ..state };
         self.state
     }
 
     pub(crate) fn state(&self) -> State {
         self.state
+    }
+
+    /// Where it reaches its goal.
+    #[inline]
+    pub(crate) fn end(&self) -> State {
+        self.segments[9].start
+    }
+
+    pub(crate) fn seconds_left(&self, period: f64) -> f64 {
+        (self.segments[9].begins - self.cycles as f64 * period).max(0.0)
     }
 
     pub(crate) fn is_finished(&self) -> bool {

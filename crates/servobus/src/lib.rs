@@ -65,10 +65,10 @@ pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
 pub use servobus_motion::{
-    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamId, Command, CommandError,
-    CommandId, Completion, ConfigError, DigitalInputs, DigitalOutputs, Direction, Feature,
-    HandshakeError, Homing, HomingMethod, Line, Mode, Probe, Reference, Status, Trigger, Units,
-    Warning,
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamBuilder, CamId, Camming,
+    Command, CommandError, CommandId, Completion, ConfigError, CouplingError, DigitalInputs,
+    DigitalOutputs, Direction, Feature, Gear, HandshakeError, Homing, HomingMethod, Limit, Line,
+    Mode, Probe, Reference, Status, Trigger, Units, Warning,
 };
 pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};

@@ -1,6 +1,7 @@
 //! Axes that are geared or cammed to others.
 
 use super::Axes;
+use crate::axis::Lead;
 use crate::command::Law;
 use crate::{Axis, AxisId, Command};
 
@@ -24,7 +25,7 @@ impl Axes {
                 continue;
             }
             match self.axes[master.index()].lead(law) {
-                Ok(demand) => self.axes[index].step(Some((demand, &self.cams))),
+                Ok(master) => self.axes[index].step(Some(&Lead { master, cams: &self.cams })),
                 Err(error) => {
                     self.axes[index].reject(error);
                     self.axes[index].step(None);
@@ -53,9 +54,13 @@ impl Axes {
             // The bound ends a ring of followers.
             for _ in 0..self.axes.len() {
                 let Some((master, law)) = leader.coupling() else { break };
-                if let Law::Gear(ratio) = law {
-                    deceleration /= ratio.abs();
-                }
+                deceleration /= match law {
+                    Law::Gear(ratio) => ratio.abs(),
+                    // Half is left for the cam's own curves.
+                    Law::Cam(_) => {
+                        leader.steepest_gain(&self.cams).map_or(1.0, |it| (2.0 * it).max(1.0))
+                    }
+                };
                 leader = &self[master];
             }
             if leader.id() != follower.id() {

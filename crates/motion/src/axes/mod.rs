@@ -1,5 +1,6 @@
 //! All axes of a machine, and what involves more than one.
 
+mod cams;
 mod completion;
 mod followers;
 mod handle;
@@ -10,7 +11,8 @@ pub use completion::Completion;
 pub use handle::AxisHandle;
 pub use line::Line;
 
-use crate::{Axis, AxisConfig, AxisError, AxisId, Cam, CamId, CommandId, Owner, Status};
+use crate::cam::Cams;
+use crate::{Axis, AxisConfig, AxisError, AxisId, CommandId, Owner, Status};
 use handle_server::HandleServer;
 use std::ops::{Index, IndexMut};
 use std::slice;
@@ -21,7 +23,7 @@ pub struct Axes {
     owner: Owner,
     axes: Vec<Axis>,
     groups: Vec<Vec<AxisId>>,
-    cams: Vec<Cam>,
+    cams: Cams,
     lines_begun: u64,
     /// Whether an axis followed another in the last cycle.
     has_followers: bool,
@@ -33,11 +35,12 @@ impl Axes {
     /// No axes yet.
     #[doc(hidden)]
     pub fn new() -> Self {
+        let owner = Owner::unique();
         Self {
-            owner: Owner::unique(),
+            owner,
             axes: Vec::new(),
             groups: Vec::new(),
-            cams: Vec::new(),
+            cams: Cams::new(owner),
             lines_begun: 0,
             has_followers: false,
             is_stopped: false,
@@ -56,12 +59,6 @@ impl Axes {
         let id = AxisId::new(self.owner, index, label);
         self.axes.push(Axis::new(id, config));
         id
-    }
-
-    /// Keeps a cam for [`Command::cam_to`](crate::Command::cam_to). It allocates.
-    pub fn add_cam(&mut self, cam: Cam) -> CamId {
-        self.cams.push(cam);
-        CamId::new(self.owner, self.cams.len() - 1)
     }
 
     /// Makes an error on any of `members` stop the others, and keep them from moving until it is

@@ -1,7 +1,7 @@
 //! From a command to an activity.
 
 use super::Axis;
-use super::generator::{Activity, Coupling, SpeedLimit, Target, TorqueRamp};
+use super::generator::{Activity, SpeedLimit, Target, TorqueRamp};
 use super::guard::Stop;
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
@@ -181,10 +181,7 @@ impl Axis {
                 self.generator.set_speed_limit(command.velocity.map(limit));
             }
             Kind::Home(homing) => self.begin_homing(homing, bounds),
-            Kind::Couple(master, law) => {
-                let coupling = Coupling::new(master, law, most, self.reference.modulo());
-                self.generator.enter(Activity::Coupled(coupling));
-            }
+            Kind::Couple(engagement) => self.begin_coupling(engagement, &command),
             _ => {}
         }
         Ok(true)

@@ -2,7 +2,7 @@
 
 use super::guard::Stop;
 use super::{Axis, Contact};
-use crate::command::{Kind, Law};
+use crate::command::Kind;
 use crate::config::{first_of, is_positive};
 use crate::drive::{Order, Request};
 use crate::{AxisError, Command, CommandId, Homing, Status};
@@ -118,11 +118,8 @@ impl Axis {
             Contact::Unreachable => return Err(AxisError::Unreachable),
             Contact::Detached | Contact::ShutDown => return Err(AxisError::NotRunning),
         }
-        if let Kind::Couple(master, law) = command.kind {
-            let owner = self.id.owner();
-            if master.owner() != owner || matches!(law, Law::Cam(cam) if cam.owner() != owner) {
-                return Err(AxisError::Invalid("the master or the cam belongs to another bus"));
-            }
+        if let Kind::Couple(engagement) = command.kind {
+            engagement.check(self.id)?;
         }
         let candidates = command.modes();
         let Some(&best) = candidates.first() else {
@@ -168,9 +165,8 @@ impl Axis {
             Kind::Home(Homing { position, .. }) => {
                 self.guard.check_exact(position, &self.reference)
             }
-            Kind::MoveBy(value) | Kind::Couple(_, Law::Gear(value)) if !value.is_finite() => {
-                Err(AxisError::NotFinite)
-            }
+            Kind::MoveBy(value) if !value.is_finite() => Err(AxisError::NotFinite),
+            Kind::Couple(engagement) => engagement.check_finite(),
             _ => Ok(()),
         }
     }
@@ -200,7 +196,8 @@ impl Axis {
             (outcome, _) => outcome?,
         }
         let heading = match command.kind {
-            Kind::MoveTo(_) | Kind::Couple(_, Law::Cam(_)) if self.reference.needs_homing() => {
+            Kind::MoveTo(_) if self.reference.needs_homing() => return Err(AxisError::NotHomed),
+            Kind::Couple(it) if it.is_absolute() && self.reference.needs_homing() => {
                 return Err(AxisError::NotHomed);
             }
             Kind::Home(_) => return self.partners.check_may_home(),

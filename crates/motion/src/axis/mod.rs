@@ -25,6 +25,7 @@ mod commands;
 mod extras;
 mod feedback;
 mod follow;
+mod following;
 mod homing;
 mod link;
 mod outcome;
@@ -33,6 +34,7 @@ mod stop;
 mod together;
 mod view;
 
+pub(crate) use generator::Lead;
 pub use guard::Check;
 pub use link::BusEvent;
 pub(crate) use partners::LinePart;

@@ -70,7 +70,7 @@ impl Axis {
             (Kind::Torque(_), Activity::Torque(ramp)) => {
                 ramp.present() == ramp.target() && self.feedback.mode == self.generator.mode()
             }
-            (Kind::Couple(..), Activity::Coupled(coupling)) => coupling.is_in_step(),
+            (Kind::Couple(_), _) => return self.coupling_outcome(),
             _ => false,
         };
         is_done.then_some(Ok(()))

@@ -64,6 +64,10 @@ impl Queue {
         matches!(self.active_kind(), Some(Kind::Stop | Kind::Disable))
     }
 
+    pub(super) fn commands(&self) -> impl Iterator<Item = &Command> {
+        self.entries.iter().map(|entry| &entry.command)
+    }
+
     pub(super) fn find(&self, kind: Kind) -> Option<u64> {
         let is_wanted = |it: &&Entry| it.command.kind == kind && it.stage != Stage::Failed;
         self.entries.iter().find(is_wanted).map(|entry| entry.number)

@@ -1,11 +1,11 @@
 //! Making one cycle's demand: the generator proposes, and the guard passes or stops.
 
 use super::Axis;
-use super::generator::{Activity, SpeedLimit, Target};
+use super::generator::{Activity, Lead, SpeedLimit, Target};
 use super::guard::{Stop, Switches};
 use crate::drive::{Order, Task};
 use crate::profile::State;
-use crate::{AxisError, Cam, Command};
+use crate::{AxisError, Command};
 
 impl Axis {
     /// The first half of a cycle, which decides whose master an axis needs for the second.
@@ -19,7 +19,7 @@ impl Axis {
 
     /// Makes this cycle's demand. A coupled axis needs its `master`'s, and the cams.
     #[inline]
-    pub(crate) fn step(&mut self, master: Option<(State, &[Cam])>) {
+    pub(crate) fn step(&mut self, master: Option<&Lead<'_>>) {
         // The user's position was checked when it was set.
         if self.generator.take_target() {
             return;
@@ -34,7 +34,7 @@ impl Axis {
     }
 
     #[inline]
-    fn next_demand(&mut self, master: Option<(State, &[Cam])>) -> Result<Option<State>, AxisError> {
+    fn next_demand(&mut self, master: Option<&Lead<'_>>) -> Result<Option<State>, AxisError> {
         if matches!(self.generator.activity(), Activity::Follow(_)) {
             return self.hold_without_target().map(Some);
         }

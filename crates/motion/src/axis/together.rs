@@ -1,6 +1,6 @@
 //! What [`Axes`](crate::Axes) needs of an axis for couplings, fault groups and lines.
 
-use super::generator::{Activity, Plan, Target};
+use super::generator::{Activity, Master, Plan, Target};
 use super::guard::Stop;
 use super::{Axis, LinePart, Partners};
 use crate::command::{Kind, Law};
@@ -36,7 +36,7 @@ impl Axis {
     }
 
     /// What a follower by this `law` follows in this cycle.
-    pub(crate) fn lead(&mut self, law: Law) -> Result<State, AxisError> {
+    pub(crate) fn lead(&mut self, law: Law) -> Result<Master, AxisError> {
         if let Activity::Task { target: Target::Home { .. }, .. } = self.generator.activity() {
             return Err(AxisError::Invalid("an axis cannot follow a master that is homing"));
         } else if self.error == Some(AxisError::Unreachable) {
@@ -44,14 +44,7 @@ impl Axis {
             return Err(AxisError::Partner(self.id));
         }
         self.partners.add_follower(law);
-        let demand = self.demand();
-        Ok(match law {
-            // From the drive's own zero, which a new name for the position leaves where it is.
-            Law::Gear(_) => {
-                State { position: demand.position - self.reference.position(0), ..demand }
-            }
-            Law::Cam(_) => demand,
-        })
+        Ok(self.as_master())
     }
 
     pub(crate) fn partners(&self) -> &Partners {

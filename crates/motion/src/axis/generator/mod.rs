@@ -21,7 +21,8 @@ pub(super) struct Step {
 mod tests;
 
 pub(super) use activity::{Activity, Target, TorqueRamp};
-pub(super) use coupling::Coupling;
+pub(super) use coupling::{Coupling, Follower, PlacedCam, Request};
+pub(crate) use coupling::{Lead, Master};
 pub(super) use plan::Plan;
 pub(super) use speed_limit::SpeedLimit;
 
@@ -30,7 +31,7 @@ use super::reference::Reference;
 use crate::config::Limits;
 use crate::drive::{Feedback, SetPoint};
 use crate::profile::{Bounds, Goal, State};
-use crate::{AxisError, AxisId, Cam, Mode};
+use crate::{AxisError, AxisId, Mode};
 
 /// Seconds for which a motor must have stood still to count as settled.
 const SETTLING_TIME: f64 = 0.04;
@@ -195,11 +196,22 @@ impl Generator {
 
     #[inline]
     pub(super) fn enter(&mut self, activity: Activity) {
-        if !matches!(activity, Activity::Planned(_)) {
+        if !matches!(activity, Activity::Planned(_) | Activity::Coupled(_)) {
             self.demand.acceleration = 0.0;
         }
         self.activity = activity;
         (self.elapsed, self.speed_limit) = (0.0, None);
+    }
+
+    /// A gear or a cam to the present master goes on from the present one.
+    pub(super) fn couple(&mut self, request: Request, follower: Follower) {
+        match &mut self.activity {
+            Activity::Coupled(coupling) if coupling.master() == request.engagement.master() => {
+                coupling.renew(request, follower);
+                self.elapsed = 0.0;
+            }
+            _ => self.enter(Activity::Coupled(Coupling::new(request, follower))),
+        }
     }
 
     /// It lasts as long as the present activity.
@@ -374,7 +386,7 @@ impl Generator {
     pub(super) fn propose(
         &mut self,
         speed_override: f64,
-        master: Option<(State, &[Cam])>,
+        master: Option<&Lead<'_>>,
     ) -> Result<Option<State>, AxisError> {
         let is_position = self.is_in_position_mode();
         Ok(Some(match &mut self.activity {
@@ -395,8 +407,8 @@ impl Generator {
             }
             Activity::Coupled(coupling) => {
                 let no_master = "the master does not exist, or follows its follower";
-                let (master, cams) = master.ok_or(AxisError::Invalid(no_master))?;
-                coupling.advance(self.demand, master, cams, self.period)?
+                let lead = master.ok_or(AxisError::Invalid(no_master))?;
+                coupling.advance(self.demand, *lead, Default::default(), self.period)?.0
             }
             _ => return Ok(None),
         }))

@@ -1,0 +1,346 @@
+//! Gears and cams. The follower's demand is a [`Mapping`] of the master's position, plus a
+//! [`CatchUp`] that takes up the difference at the moment of engaging.
+
+mod approach;
+mod catch_up;
+mod ends;
+mod mapping;
+mod placed_cam;
+
+pub(crate) use ends::{Follower, Master};
+pub(crate) use placed_cam::PlacedCam;
+
+use crate::cam::Cams;
+use crate::command::Law;
+use crate::coupling::{Engagement, Ratio, Start};
+use crate::profile::{Bounds, Goal, State};
+use crate::quintic::Extremes;
+use crate::{AxisError, AxisId, CamId, Camming, CouplingError};
+use approach::Approach;
+use catch_up::CatchUp;
+use mapping::Mapping;
+
+/// A command to engage, which waits for the master's next demand.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::axis) struct Request {
+    pub(in crate::axis) engagement: Engagement,
+    /// For catching up.
+    pub(in crate::axis) velocity: Option<f64>,
+    pub(in crate::axis) acceleration: Option<f64>,
+}
+
+/// A cam that waits for the master to reach `start`, going the way of `heading`.
+#[derive(Debug, Clone, Copy)]
+struct Swap {
+    cam: PlacedCam,
+    start: f64,
+    heading: f64,
+}
+
+/// How a request was refused.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::axis) struct Refusal {
+    pub(in crate::axis) error: AxisError,
+    /// Whether the follower goes on with its earlier gear or cam. If not, it is halting.
+    pub(in crate::axis) goes_on: bool,
+}
+
+/// What rides on a coupling in this cycle.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Shifts {
+    /// Added to the master.
+    pub(super) phase: State,
+    /// Added to the follower.
+    pub(super) superimposed: State,
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::axis) struct Coupling {
+    master: AxisId,
+    follower: Follower,
+    request: Request,
+    is_request_new: bool,
+    /// `None` until the first cycle.
+    mapping: Option<Mapping>,
+    /// Whether the mapping was asked for. If not, it only makes the follower wait.
+    is_engaged: bool,
+    catch_up: CatchUp,
+    swap: Option<Swap>,
+    refusal: Option<Refusal>,
+}
+
+/// What a coupling is given in each cycle.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Lead<'a> {
+    pub(crate) master: Master,
+    pub(crate) cams: &'a Cams,
+}
+
+impl Coupling {
+    pub(in crate::axis) fn new(request: Request, follower: Follower) -> Self {
+        Self {
+            master: request.engagement.master(),
+            follower,
+            request,
+            is_request_new: true,
+            mapping: None,
+            is_engaged: false,
+            catch_up: CatchUp::default(),
+            swap: None,
+            refusal: None,
+        }
+    }
+
+    /// Takes another request for the same master, which goes on from the present gear or cam.
+    pub(super) fn renew(&mut self, request: Request, follower: Follower) {
+        (self.request, self.is_request_new, self.follower) = (request, true, follower);
+        (self.swap, self.refusal) = (None, None);
+    }
+
+    pub(in crate::axis) fn master(&self) -> AxisId {
+        self.master
+    }
+
+    /// A cam that waits for its start counts too, since it goes by the master's position.
+    pub(in crate::axis) fn law(&self) -> Law {
+        match (self.mapping, self.request.engagement) {
+            (Some(mapping), _) if !self.is_request_new && self.swap.is_none() => mapping.law(),
+            (_, Engagement::Gear(gear)) => Law::Gear(gear.ratio.value()),
+            (_, Engagement::Cam(camming)) => Law::Cam(camming.cam),
+        }
+    }
+
+    pub(in crate::axis) fn uses(&self, cam: CamId) -> bool {
+        self.law() == Law::Cam(cam) || self.mapping.is_some_and(|it| it.law() == Law::Cam(cam))
+    }
+
+    /// What the present gear or cam asks of the follower, for each unit of the master's motion.
+    pub(in crate::axis) fn extremes(&self, cams: &Cams) -> Option<Extremes> {
+        self.mapping?.extremes(cams).ok()
+    }
+
+    pub(in crate::axis) fn is_in_step(&self) -> bool {
+        self.has_own_mapping()
+            && !self.is_request_new
+            && self.swap.is_none()
+            && self.catch_up.is_over()
+    }
+
+    fn has_own_mapping(&self) -> bool {
+        self.is_engaged && matches!(self.mapping, Some(Mapping::Gear(..) | Mapping::Cam(_)))
+    }
+
+    pub(in crate::axis) fn refusal(&self) -> Option<Refusal> {
+        self.refusal
+    }
+
+    /// What follows the follower's `demand`, and whether that has taken the `shifts` into itself.
+    pub(super) fn advance(
+        &mut self,
+        demand: State,
+        lead: Lead<'_>,
+        shifts: Shifts,
+        period: f64,
+    ) -> Result<(State, bool), AxisError> {
+        let master = Master { demand: lead.master.demand + shifts.phase, ..lead.master };
+        let shifted = Lead { master, ..lead };
+        let mut own = match &self.mapping {
+            Some(mapping) => {
+                let point = mapping.at(master.demand.position, &master, lead.cams)?;
+                point.driven_by(master.demand) + self.catch_up.advance(period)
+            }
+            None => demand.coasted(self.follower.most.jerk, period),
+        };
+        let mut is_absorbed = false;
+        if std::mem::take(&mut self.is_request_new) {
+            let begun = match self.request.engagement {
+                Engagement::Cam(camming) if camming.start != Start::Now => {
+                    self.await_start(&camming, own, shifted).map(|()| false)
+                }
+                _ => self.engage(own + shifts.superimposed, lead, period).map(|()| true),
+            };
+            is_absorbed = begun.or_else(|error| self.refuse(error, own).map(|()| false))?;
+        } else if matches!(self.mapping, Some(Mapping::Approach(_))) {
+            self.watch_approach(own, shifted, period)?;
+        }
+        if let Some(swap) = self.swap
+            && (master.demand.position - swap.start) * swap.heading >= 0.0
+        {
+            own = self.swap_cam(swap, own, shifted, period)?;
+        }
+        Ok(((own + shifts.superimposed).tamed(self.follower.most), is_absorbed))
+    }
+
+    /// Begins the request now, from the follower's `own` motion in this cycle.
+    fn engage(&mut self, own: State, lead: Lead<'_>, period: f64) -> Result<(), AxisError> {
+        let Lead { master, cams } = lead;
+        match self.request.engagement {
+            Engagement::Gear(gear) => {
+                let is_there = |(at, position): (f64, f64)| {
+                    master.next_at(at) == Ok(master.demand.position) && position == own.position
+                };
+                match gear.in_step_at.filter(|&aim| !(is_there(aim) && own.velocity == 0.0)) {
+                    None => self.catch_up_with(Mapping::Gear(gear.ratio, 0.0), own, lead)?,
+                    Some(aim) => {
+                        let slope =
+                            (!master.stands()).then(|| own.velocity / master.demand.velocity);
+                        // An encoder's acceleration is noise to a follower that has not been geared.
+                        let master = self.as_followed(master);
+                        let (approach, catch_up) = Approach::plan(
+                            (&gear, aim),
+                            &master,
+                            (&self.follower, own, slope),
+                            period,
+                        )?;
+                        (self.mapping, self.catch_up) =
+                            (Some(Mapping::Approach(approach)), catch_up);
+                    }
+                }
+            }
+            Engagement::Cam(camming) => {
+                let placed = match camming.is_plain {
+                    true => PlacedCam::plain(camming.cam),
+                    false => PlacedCam::checked(
+                        (&camming, cams.get(camming.cam)?),
+                        (&master, master.demand.position),
+                        (&self.follower, own.position),
+                    )?,
+                };
+                self.catch_up_with(Mapping::Cam(placed), own, lead)?;
+            }
+        }
+        self.is_engaged = true;
+        Ok(())
+    }
+
+    /// Without its acceleration, unless that is part of the follower's motion already.
+    fn as_followed(&self, master: Master) -> Master {
+        let acceleration = if self.mapping.is_some() { master.demand.acceleration } else { 0.0 };
+        Master { demand: State { acceleration, ..master.demand }, ..master }
+    }
+
+    /// Changes to `mapping`. If that fails, nothing changes.
+    fn catch_up_with(
+        &mut self,
+        mut mapping: Mapping,
+        own: State,
+        Lead { master, cams }: Lead<'_>,
+    ) -> Result<(), AxisError> {
+        let master = self.as_followed(master);
+        let wanted = mapping.at(master.demand.position, &master, cams)?.driven_by(master.demand);
+        // The other half of the limits is for what the master does meanwhile.
+        let most = self.follower.most;
+        let spare = (most.velocity - wanted.velocity.abs()).max(most.velocity / 10.0);
+        let bounds = Bounds {
+            velocity: self.request.velocity.map_or(spare / 2.0, |asked| asked.min(spare)),
+            acceleration: self.request.acceleration.unwrap_or(most.acceleration / 2.0),
+            jerk: most.jerk / 2.0,
+        };
+        let mut difference = own - wanted;
+        // A master may accelerate harder than half of the jerk can undo. Its gear then still fits.
+        if difference.acceleration != 0.0 {
+            difference = own.tamed(Bounds { jerk: bounds.jerk, ..most }) - wanted;
+            difference.acceleration =
+                difference.acceleration.max(-most.acceleration).min(most.acceleration);
+        }
+        let goal = match &mapping {
+            Mapping::Cam(placed) => Goal::Position(placed.whole_periods(
+                cams.get(placed.id())?,
+                difference.position,
+                self.follower.modulo,
+            )),
+            _ => Goal::Velocity(0.0),
+        };
+        let (catch_up, stays) = CatchUp::plan(difference, goal, bounds)?;
+        match &mut mapping {
+            Mapping::Cam(placed) => placed.shift(stays),
+            Mapping::Gear(_, offset) => *offset += stays,
+            Mapping::Approach(_) => {}
+        }
+        (self.mapping, self.catch_up) = (Some(mapping), catch_up);
+        Ok(())
+    }
+
+    fn halt(&mut self, own: State) -> Result<(), AxisError> {
+        let (catch_up, position) = CatchUp::plan(own, Goal::Velocity(0.0), self.follower.most)?;
+        (self.mapping, self.catch_up) = (Some(Mapping::Gear(Ratio::ZERO, position)), catch_up);
+        self.is_engaged = false;
+        Ok(())
+    }
+
+    /// A follower that was in a gear or on a cam stays there, since its tool may be in the product.
+    fn refuse(&mut self, error: AxisError, own: State) -> Result<(), AxisError> {
+        let goes_on = self.has_own_mapping();
+        self.refusal = Some(Refusal { error, goes_on });
+        if goes_on { Ok(()) } else { self.halt(own.tamed(self.follower.most)) }
+    }
+
+    fn watch_approach(&mut self, own: State, lead: Lead<'_>, period: f64) -> Result<(), AxisError> {
+        let Some(Mapping::Approach(approach)) = &mut self.mapping else { return Ok(()) };
+        let master = &lead.master;
+        if approach.has_arrived(master.demand.position - master.origin) {
+            let (ratio, offset) = approach.gear();
+            self.mapping = Some(Mapping::Gear(ratio, offset));
+            let too_soon = CouplingError::MasterSpedUp(crate::Limit::Acceleration);
+            return if self.catch_up.is_over() { Ok(()) } else { Err(too_soon.into()) };
+        }
+        approach.check_ramp(master, self.follower.most)?;
+        let kept_up = approach.keep_up(master, &self.follower, self.catch_up.seconds_left(period));
+        kept_up.or_else(|error| self.refuse(error.into(), own))
+    }
+
+    fn await_start(
+        &mut self,
+        camming: &Camming,
+        own: State,
+        lead: Lead<'_>,
+    ) -> Result<(), AxisError> {
+        let Lead { master, cams } = lead;
+        let here = master.demand.position;
+        let start = match (camming.start, self.mapping) {
+            (Start::At(position), _) => master.next_at(position)?,
+            (_, Some(Mapping::Cam(present))) => {
+                present.end(cams.get(present.id())?, &master).unwrap_or(here)
+            }
+            _ => here,
+        };
+        if !self.has_own_mapping() {
+            self.halt(own.tamed(self.follower.most))?;
+        }
+        let there = self.mapping.map(|it| it.at(start, &master, cams)).transpose()?;
+        let cam = PlacedCam::checked(
+            (camming, cams.get(camming.cam)?),
+            (&master, start),
+            (&self.follower, there.map_or(own.position, |point| point.position)),
+        )?;
+        self.swap = Some(Swap { cam, start, heading: (start - here).signum() });
+        Ok(())
+    }
+
+    /// The master has reached the start of the cam. Returns the follower's motion in this cycle.
+    fn swap_cam(
+        &mut self,
+        Swap { mut cam, start, .. }: Swap,
+        own: State,
+        lead: Lead<'_>,
+        period: f64,
+    ) -> Result<State, AxisError> {
+        let Lead { master, cams } = lead;
+        let table = cams.get(cam.id())?;
+        (self.swap, self.is_engaged) = (None, true);
+        if let Some(present) = self.mapping.filter(|_| self.catch_up.is_over()) {
+            let mut step = present.at(start, &master, cams)?.driven_by(master.demand)
+                - cam.at(table, start).driven_by(master.demand);
+            let periods = cam.whole_periods(table, step.position, self.follower.modulo);
+            step.position -= periods;
+            // Curves that meet need no catching up, so the new one holds from its very start.
+            let steps = [step.position / period.powi(2), step.velocity / period, step.acceleration];
+            if steps.iter().all(|it| it.abs() <= 0.01 * self.follower.most.jerk * period) {
+                cam.shift(periods);
+                self.mapping = Some(Mapping::Cam(cam));
+                return Ok(cam.at(table, master.demand.position).driven_by(master.demand));
+            }
+        }
+        self.catch_up_with(Mapping::Cam(cam), own, lead).map(|()| own)
+    }
+}
