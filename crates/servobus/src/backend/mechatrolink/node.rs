@@ -18,18 +18,20 @@ pub(super) fn write_query(address: Address, data: &[u8]) -> Result<Query, Failur
     }
 }
 
-fn query_for(request: &Request) -> Result<Query, Failure> {
-    match *request {
+/// `None` for a request that the drive need not be asked for.
+fn query_for(request: &Request) -> Option<Result<Query, Failure>> {
+    Some(match *request {
         Request::Object(Transfer { address, is_write, ref data, .. }) => match address.sub_index {
             _ if is_write => write_query(address, data),
             0 => Ok(Query::Read(ParameterId::new(address.index))),
             _ => Err(Failure::Invalid("has no sub-indices")),
         },
         // A query is answered only after an SMON, which brings the status.
-        Request::Status | Request::Borrowed => Ok(Query::Alarms { history: false }),
+        Request::Status => Ok(Query::Alarms { history: false }),
         Request::Alarms { history } => Ok(Query::Alarms { history }),
         Request::Save => Ok(Query::Write(ParameterId::short(SAVE_PARAMETER), 1)),
-    }
+        Request::Borrowed => return None,
+    })
 }
 
 pub(super) struct Node {
@@ -126,8 +128,9 @@ impl Node {
     fn start_query(&mut self) {
         if let (None, Some(request)) = (self.asked, &self.request) {
             match query_for(request) {
-                Ok(query) => self.ask(query),
-                Err(cause) => self.end_request(Err(Cause::Mechatrolink(cause))),
+                Some(Ok(query)) => self.ask(query),
+                Some(Err(cause)) => self.end_request(Err(Cause::Mechatrolink(cause))),
+                None => self.end_request(Ok(&[])),
             }
         }
     }
