@@ -18,7 +18,9 @@ use motion::Motion;
 use parameters::DriveData;
 use power::Step;
 use query::Queries;
-use servobus_motion::drive::{Capabilities, Drive, Feedback, Order, Request, SetPoint, TaskWatch};
+use servobus_motion::drive::{
+    BrakeWait, Capabilities, Drive, Feedback, Order, Request, SetPoint, TaskWatch,
+};
 use servobus_motion::{AxisError, DigitalInputs, Feature, Mode, Probe};
 
 /// In turns/s. A position whose step is further than this, and half the speed, from what the
@@ -93,8 +95,7 @@ pub struct HiwinDrive {
     first_counts_per_turn: Option<f64>,
     step: Step,
     entered_at: Duration,
-    /// Until then, its brake opens or closes.
-    brake_moves_until: Duration,
+    brake: BrakeWait,
     request: Option<Request>,
     motion: Motion,
     watch: TaskWatch,
@@ -125,7 +126,7 @@ impl HiwinDrive {
             first_counts_per_turn: None,
             step: Step::Idle,
             entered_at: Duration::ZERO,
-            brake_moves_until: Duration::ZERO,
+            brake: BrakeWait::default(),
             request: None,
             motion: Motion::default(),
             watch: TaskWatch::default(),

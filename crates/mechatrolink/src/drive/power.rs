@@ -27,12 +27,12 @@ pub(super) enum Step {
 
 impl HiwinDrive {
     pub(super) fn power(&self) -> Power {
-        match (self.request, self.step) {
-            _ if self.time < self.brake_moves_until => Power::Changing,
+        let power = match (self.request, self.step) {
             (None, Step::Idle) => Power::Disabled,
             (None | Some(Request::ResetFault), Step::On) => Power::Enabled,
             _ => Power::Changing,
-        }
+        };
+        self.brake.power(power, self.time)
     }
 
     pub(super) fn enter(&mut self, step: Step) {
@@ -49,7 +49,7 @@ impl HiwinDrive {
     }
 
     fn enter_after_brake(&mut self, step: Step, delay: Option<Duration>) {
-        self.brake_moves_until = self.time.saturating_add(delay.unwrap_or_default());
+        self.brake.start(delay, self.time);
         self.enter(step);
     }
 

@@ -11,6 +11,7 @@
 //! 3. calls `Axes::advance`;
 //! 4. calls `Axis::apply`, and takes each drive's outputs.
 
+mod brake_wait;
 mod task_watch;
 
 use crate::{
@@ -18,6 +19,7 @@ use crate::{
 };
 use std::time::Duration;
 
+pub use brake_wait::BrakeWait;
 pub use servobus_cia402::{Request, SupportedModes};
 pub use task_watch::TaskWatch;
 

@@ -8,7 +8,7 @@ use crate::timing::Load;
 use crate::{Channel, Error, Failure, Operation};
 use servobus_drives::Model;
 use servobus_motion::AxisError;
-use servobus_motion::drive::{Capabilities, Feedback, Power, Request, Task, TaskWatch};
+use servobus_motion::drive::{BrakeWait, Capabilities, Feedback, Power, Request, Task, TaskWatch};
 use servobus_rt::Instant;
 use std::sync::Arc;
 use std::time::Duration;
@@ -54,8 +54,7 @@ pub(super) struct Supervisor {
     is_engaged: bool,
     /// Whether a trip has yet to reach the drive.
     owes_stop: bool,
-    /// Until then, its brake opens or closes.
-    brake_moves_until: Instant,
+    brake: BrakeWait,
 }
 
 /// The axis gets the reason, and the log the station and the register.
@@ -98,7 +97,7 @@ impl Supervisor {
             contact: Contact::default(),
             is_engaged: false,
             owes_stop: false,
-            brake_moves_until: Instant::default(),
+            brake: BrakeWait::default(),
         }
     }
 
@@ -112,12 +111,12 @@ impl Supervisor {
 
     pub(super) fn feedback(&self) -> Feedback {
         let mut feedback = Feedback::default();
-        feedback.power = match self.phase {
-            _ if self.channel.now() < self.brake_moves_until => Power::Changing,
+        let power = match self.phase {
             Phase::Off => Power::Disabled,
             Phase::Awaiting(..) => Power::Changing,
             Phase::On => Power::Enabled,
         };
+        feedback.power = self.brake.power(power, self.time());
         (feedback.error, feedback.progress) = (self.error, self.watch.progress());
         (feedback.position, feedback.velocity) = (self.sample.position, Some(self.sample.velocity));
         feedback.torque_percent = self.sample.torque_percent;
@@ -321,11 +320,11 @@ impl Supervisor {
             (Phase::On, None) => {}
             (Phase::Awaiting(Request::Enable, _), None) if is_powered => {
                 self.phase = Phase::On;
-                self.await_brake(options.brake_release_delay);
+                self.brake.start(options.brake_release_delay, self.time());
             }
             (Phase::Awaiting(Request::Disable, _), _) if !is_powered => {
                 (self.phase, self.is_engaged) = (Phase::Off, false);
-                self.await_brake(options.brake_engage_delay);
+                self.brake.start(options.brake_engage_delay, self.time());
             }
             (Phase::Awaiting(Request::QuickStop, _), _) if !is_powered || self.is_at_rest() => {
                 self.phase = Phase::Off;
@@ -338,10 +337,6 @@ impl Supervisor {
             (Phase::Awaiting(..), _) => {}
         }
         Ok(())
-    }
-
-    fn await_brake(&mut self, delay: Option<Duration>) {
-        self.brake_moves_until = self.channel.now() + delay.unwrap_or_default();
     }
 
     /// The drive may still hear us, so it is told to stop. One without torque is also disabled,
