@@ -6,6 +6,7 @@ mod captures;
 mod clocks;
 mod descriptions;
 mod hostile;
+mod left_enabled;
 mod mailbox;
 mod odd_links;
 mod recovery;

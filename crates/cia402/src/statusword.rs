@@ -67,6 +67,13 @@ impl Statusword {
             _ => Some(PowerState::ReadyToSwitchOn),
         })
     }
+
+    /// Whether the drive acts on its targets. One that lacks bit 5 shows "quick stop active" then.
+    #[doc(hidden)]
+    pub fn is_operation_enabled(self, has_quick_stop_bit: bool) -> bool {
+        let status = if has_quick_stop_bit { self } else { self | Self::NO_QUICK_STOP };
+        status.state() == Some(PowerState::OperationEnabled)
+    }
 }
 
 #[cfg(test)]

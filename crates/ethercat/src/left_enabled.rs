@@ -2,32 +2,39 @@
 
 use crate::Failure;
 use crate::coe::Mailbox;
+use servobus_cia402::Statusword;
 use servobus_od::Address;
-use servobus_od::standard::{CONTROLWORD, STATUSWORD, TARGET_TORQUE, TARGET_VELOCITY};
-
-/// Each further axis has its objects so many indices on.
-const AXIS_STEP: u16 = 0x800;
-const STATE_BITS: u64 = 0x6F;
-const OPERATION_ENABLED: u64 = 0x27;
+use servobus_od::standard::{
+    CONTROLWORD, POSITION, STATUSWORD, TARGET_POSITION, TARGET_TORQUE, TARGET_VELOCITY,
+};
 
 /// Disables each such axis whose controlword is among `outputs`. It would act on its old targets
 /// as soon as its SYNC0 starts, which is before any new output counts.
 pub(crate) async fn disable(
     mailbox: &mut Mailbox,
     outputs: impl Iterator<Item = Address>,
+    has_quick_stop_bit: bool,
 ) -> Result<(), Failure> {
     let offsets = outputs.filter_map(|it| it.index.checked_sub(CONTROLWORD.address().index));
-    for offset in offsets.filter(|it| it % AXIS_STEP == 0 && it / AXIS_STEP < 8) {
+    for offset in offsets.filter(|it| it % Address::AXIS_SPAN == 0 && it / Address::AXIS_SPAN < 8) {
         let of_axis = |address: Address| Address::new(address.index + offset, 0);
         let status = if_possible(mailbox.read_number(of_axis(STATUSWORD.address())).await)?;
-        if status.flatten().is_some_and(|it| it & STATE_BITS == OPERATION_ENABLED) {
-            for (address, bytes) in [
-                (CONTROLWORD.address(), 2),
-                (TARGET_VELOCITY.address(), 4),
-                (TARGET_TORQUE.address(), 2),
-            ] {
-                if_possible(mailbox.download(of_axis(address), false, &[0; 4][..bytes]).await)?;
-            }
+        let status = Statusword::from_bits_retain(status.flatten().unwrap_or(0) as u16);
+        if !status.is_operation_enabled(has_quick_stop_bit) {
+            continue;
+        }
+        for (address, bytes) in [
+            (CONTROLWORD.address(), 2),
+            (TARGET_VELOCITY.address(), 4),
+            (TARGET_TORQUE.address(), 2),
+        ] {
+            if_possible(mailbox.download(of_axis(address), false, &[0; 4][..bytes]).await)?;
+        }
+        // It may take its targets once more before it takes the controlword.
+        let position = if_possible(mailbox.read_number(of_axis(POSITION.address())).await)?;
+        if let Some(counts) = position.flatten() {
+            let (address, bytes) = (of_axis(TARGET_POSITION.address()), counts.to_le_bytes());
+            if_possible(mailbox.download(address, false, &bytes[..4]).await)?;
         }
     }
     Ok(())

@@ -92,7 +92,7 @@ impl Worker {
             return Ok(());
         }
         let outputs = plan.fields(Direction::Outputs, 0).map(|(address, _)| address);
-        left_enabled::disable(&mut self.mailbox, outputs).await?;
+        left_enabled::disable(&mut self.mailbox, outputs, plan.has_quick_stop_bit).await?;
         plan.repeat(&mut self.mailbox).await?;
         plan.connect(&self.port, &self.device, self.offset).await?;
         plan.enter_safe_op(&mut self.mailbox).await?;

@@ -139,6 +139,7 @@ impl Negotiation {
             placement: self.place(&sides, device)?,
             sides,
             goal: State::Op,
+            has_quick_stop_bit: self.setup.profile.handshake.quick_stop_bit != Some(false),
             synchronisation: self.ladder.synchronisation(),
             guards: self.ladder.guards(),
             writes,

@@ -59,6 +59,8 @@ pub(crate) struct Plan {
     /// OP, or PRE-OP for a device that is only watched.
     pub(crate) goal: State,
     pub(crate) settings: Settings,
+    /// Whether its statusword has bit 5, which its profile may deny.
+    pub(crate) has_quick_stop_bit: bool,
     pub(super) synchronisation: Synchronisation,
     pub(super) guards: Guards,
     pub(super) writes: Writes,
@@ -90,6 +92,7 @@ impl Plan {
             placement: Placement::default(),
             goal: State::PreOp,
             settings,
+            has_quick_stop_bit: true,
             synchronisation: Synchronisation::default(),
             guards: Guards::ALL,
             writes: Writes::default(),

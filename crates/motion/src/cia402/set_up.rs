@@ -227,7 +227,7 @@ impl Cia402Drive {
             registers: &mut self.registers,
             list: &mut self.start_up_writes,
         };
-        writer.disable_if_left_enabled().await?;
+        writer.disable_if_left_enabled(profile).await?;
         if modes.uses_profile_ramps() {
             ramps.set_profile_ramps(writer).await?;
         }

@@ -5,8 +5,9 @@ use super::refusal::Refusal;
 use super::registers::{Register, Registers};
 use super::{SdoError, SdoWrite, SetUpError};
 use crate::Mode;
-use servobus_cia402::{self as cia402, PowerState};
+use servobus_cia402 as cia402;
 use servobus_od::AbortCode;
+use servobus_profile::DeviceProfile;
 use std::time::Duration;
 
 #[derive(Debug, Default)]
@@ -113,12 +114,14 @@ impl Writer<'_, '_> {
 
     /// A drive whose master was killed may still be enabled. It would act on its old targets at a
     /// new mode, or as soon as its clock starts.
-    pub(super) async fn disable_if_left_enabled(&mut self) -> Result<(), SetUpError> {
+    pub(super) async fn disable_if_left_enabled(
+        &mut self,
+        profile: &DeviceProfile,
+    ) -> Result<(), SetUpError> {
         use Register::*;
         let status = self.registers.found(Statusword).unwrap_or(0) as u16;
-        if cia402::Statusword::from_bits_retain(status).meaning()
-            != Some(PowerState::OperationEnabled)
-        {
+        let has_quick_stop_bit = profile.handshake.quick_stop_bit != Some(false);
+        if !cia402::Statusword::from_bits_retain(status).is_operation_enabled(has_quick_stop_bit) {
             return Ok(());
         }
         let position = self.registers.found(Position).map(|counts| (TargetPosition, counts));
