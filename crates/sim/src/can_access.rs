@@ -33,12 +33,14 @@ impl Simulation {
 
     /// Queues a frame in the simulated host, and returns whether its CAN interface took it.
     pub fn send_can(&self, frame: CanFrame) -> bool {
-        self.with_can(|can, host| can.send(frame, host)) == Some(true)
+        self.serve(|World { host, can, .. }| can.as_mut().is_some_and(|can| can.send(frame, host)))
     }
 
     /// Lets time pass until the host's CAN controller has news, or until `deadline`.
     pub fn receive_can(&self, deadline: Instant) -> Option<CanNews> {
-        let news = self.with_can(|can, host| can.receive(deadline.as_nanos(), host))?;
+        let news = self.serve(|World { host, can, .. }| {
+            can.as_mut().map(|can| can.receive(deadline.as_nanos(), host))
+        })?;
         if news.is_none() {
             self.pace(deadline);
         }

@@ -1,5 +1,5 @@
 use crate::field::{Field, Layout, Port};
-use crate::machine::{Machine, machine_builder};
+use crate::machine::{Absolute, Machine, machine_builder};
 use crate::quirk::Quirks;
 use crate::{Brake, Counter, Mechanics, Nanos, Pin, Quirk, sii};
 use servobus_esi::{self as esi, DescriptionFile};
@@ -12,7 +12,7 @@ use std::sync::{Arc, LazyLock};
 pub enum DeviceError {
     /// The name is neither a built-in device nor a file.
     #[error(
-        "no simulated device is called {0:?}; use sdp, a2e, a3e, a3m, b3e, ssc, soes or the path of an ESI or EDS file"
+        "no simulated device is called {0:?}; use sdp, a2e, a3e, a3m, b3e, ssc, soes, io, io-node or the path of an ESI or EDS file"
     )]
     Unknown(String),
     /// The file has no device of the name after its `#`.
@@ -50,9 +50,27 @@ pub struct Device {
     pub(crate) machine: Machine,
     pub(crate) presets: Vec<(u16, u8, i64)>,
     pub(crate) counter: Option<Counter>,
+    pub(crate) serial: Option<u32>,
+    pub(crate) has_hard_stop_homing: bool,
     /// It leads nowhere until the device is part of a simulation.
     pub(crate) port: Port,
 }
+
+type Change = fn(Device) -> Device;
+
+/// What may follow a device's name.
+const OPTIONS: [(&str, Change); 4] = [
+    ("absolute", |device| device.absolute_origin(0.0)),
+    ("stops", |device| {
+        let mechanics = device.machine.mechanics.hard_stops(-10.0..10.0);
+        device.mechanics(mechanics)
+    }),
+    ("unwired", Device::unwired),
+    ("vertical", |device| {
+        let mechanics = device.machine.mechanics.gravity(-0.2);
+        device.mechanics(mechanics).brake(Brake::by_drive())
+    }),
+];
 
 fn built_in(file: &[u8]) -> Arc<esi::Device> {
     let description = DescriptionFile::parse(file).expect("the project's own files are tested");
@@ -69,6 +87,47 @@ impl Device {
     /// Gives a drive's motor a holding brake.
     pub fn brake(mut self, brake: Brake) -> Self {
         self.machine.brake = Some(brake);
+        self
+    }
+
+    /// Gives a drive's motor an absolute multi-turn encoder with a battery, and no origin yet.
+    ///
+    /// An ASDA-A3 gets P2.069 = 1, and an SDP PA28 = 1. Any other drive gets the objects 0x2F00
+    /// (16 bits; bit 0 says that the position is valid, and bit 1 that the battery is low) and
+    /// 0x2F01 (the encoder's serial number).
+    pub fn absolute_encoder(mut self) -> Self {
+        self.machine.absolute = Some(Absolute { origin: None });
+        self
+    }
+
+    /// Gives it an [absolute encoder](Self::absolute_encoder) that has been homed, and counts
+    /// zero where the shaft is at so many turns.
+    pub fn absolute_origin(mut self, turns: f64) -> Self {
+        self.machine.absolute = Some(Absolute { origin: Some(turns) });
+        self
+    }
+
+    /// Gives it a serial number, in its EEPROM and in 0x1018:04. The ASDA-A3-M has neither.
+    pub fn serial_number(mut self, serial: u32) -> Self {
+        self.serial = Some(serial);
+        self
+    }
+
+    /// Leaves a drive as it comes from the factory. Its limit and emergency stop inputs are
+    /// normally closed and nothing is wired to them, so it does not enable.
+    ///
+    /// Parameters switch those inputs off: P2.015 to P2.017 on an ASDA-A3, and a
+    /// [preset](Self::preset) PD01 on an SDP.
+    pub fn unwired(mut self) -> Self {
+        self.machine.is_unwired = true;
+        self
+    }
+
+    /// Gives an ASDA-A3-M the homing methods -1 to -4, which its manual does not list.
+    ///
+    /// The A3-E and the B3-E always have them.
+    pub fn hard_stop_homing(mut self) -> Self {
+        self.has_hard_stop_homing = true;
         self
     }
 
@@ -93,11 +152,31 @@ impl Device {
         Self::new(A3M.clone())
     }
 
-    /// `sdp`, `a2e`, `a3e`, `a3m`, `b3e`, `ssc`, `soes`, or the first device of the description
-    /// file at that path.
+    /// `sdp`, `a2e`, `a3e`, `a3m`, `b3e`, `ssc`, `soes`, `io`, `io-node`, or the first device of
+    /// the description file at that path.
     ///
     /// `FILE#MODEL` is the latest revision of the device with that name in the file.
+    ///
+    /// These may follow any drive, as in `a3e+vertical+absolute`:
+    ///
+    /// | Option | Gives it |
+    /// |---|---|
+    /// | `+absolute` | An [absolute encoder](Self::absolute_origin) with its origin at zero |
+    /// | `+stops` | [Hard stops](Mechanics::hard_stops) at ±10 turns |
+    /// | `+unwired` | [Open inputs](Self::unwired) |
+    /// | `+vertical` | [Gravity](Mechanics::gravity) of -0.2, and a [brake](Brake::by_drive) |
     pub fn named(name: &str) -> Result<Self, DeviceError> {
+        let (mut base, mut options) = (name, Vec::new());
+        while let Some((rest, option)) = base.rsplit_once('+') {
+            let known = OPTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(option));
+            let Some((_, add)) = known.filter(|_| !Path::new(base).exists()) else { break };
+            options.push(add);
+            base = rest;
+        }
+        Ok(options.into_iter().fold(Self::without_options(base)?, |device, add| add(device)))
+    }
+
+    fn without_options(name: &str) -> Result<Self, DeviceError> {
         match name.to_ascii_lowercase().as_str() {
             "sdp" => Ok(Self::sdp()),
             "a3e" => Ok(Self::a3e()),
@@ -106,6 +185,8 @@ impl Device {
             "a3m" => Ok(Self::a3m()),
             "ssc" => Ok(Self::ssc()),
             "soes" => Ok(Self::soes()),
+            "io" => Ok(Self::io_terminal()),
+            "io-node" => Ok(Self::io_node()),
             _ if !Path::new(name).exists() => {
                 let unknown = || DeviceError::Unknown(name.into());
                 let (file, model) = name
@@ -151,6 +232,8 @@ impl Device {
             machine: Machine::default(),
             presets: Vec::new(),
             counter: None,
+            serial: None,
+            has_hard_stop_homing: false,
             port: Port::default(),
         }
     }

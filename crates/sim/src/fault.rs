@@ -89,6 +89,51 @@ pub enum Fault {
     Noise(Noise),
     /// An EtherCAT device's processor restarts, while its controller keeps links and registers.
     RestartProcessor(usize),
+    /// The battery of a drive's [absolute encoder](crate::Device::absolute_encoder) changes.
+    Battery {
+        /// The drive.
+        device: usize,
+        /// Its state from now on.
+        state: Battery,
+    },
+    /// An absolute encoder miscounts its turns, and says so.
+    Miscount {
+        /// The drive.
+        device: usize,
+        /// The position that it reports grows by so many turns.
+        turns: i32,
+    },
+    /// A drive is switched off, gets another motor, and is switched on. The load stays where it is.
+    ExchangeMotor {
+        /// The drive.
+        device: usize,
+        /// An absolute encoder then reports a position that is greater by so many turns.
+        shift: f64,
+        /// Whether that encoder has been homed elsewhere, so that the drive takes it to be valid.
+        has_origin: bool,
+    },
+    /// A drive is switched off, and one with the same saved settings takes its place.
+    ExchangeDrive {
+        /// The drive.
+        device: usize,
+        /// The new [serial number](crate::Device::serial_number).
+        serial: u32,
+        /// With an absolute encoder it reports a position that is greater by so many turns, and
+        /// does not notice.
+        shift: f64,
+    },
+}
+
+/// The state of an absolute encoder's battery.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Battery {
+    /// As at the start, or newly replaced.
+    Good,
+    /// The drive warns, and the position is kept.
+    Low,
+    /// Empty or unplugged. The position is lost once the drive is without power too.
+    Dead,
 }
 
 /// Seeded, random trouble between the host and the bus. Each share is from 0 to 1.

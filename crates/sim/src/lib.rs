@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod blocking;
 mod brake;
 mod can;
 mod can_access;
@@ -35,7 +36,7 @@ mod snapshot;
 pub use brake::Brake;
 pub use can::{CanFrame, CanNews};
 pub use device::{Device, DeviceError};
-pub use fault::{Fault, Noise};
+pub use fault::{Battery, Fault, Noise};
 pub use field::{Counter, Marks, Pin, Sensor, Track};
 pub use mechanics::Mechanics;
 pub use memories::Memories;

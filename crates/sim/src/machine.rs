@@ -2,6 +2,12 @@ use crate::brake::Brake;
 use crate::mechanics::Mechanics;
 use std::ops::Range;
 
+/// An absolute encoder as it is at the start.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Absolute {
+    pub(crate) origin: Option<f64>,
+}
+
 /// What a motor is built into. Positions are turns of its shaft.
 #[derive(Debug, Clone)]
 pub(crate) struct Machine {
@@ -13,6 +19,9 @@ pub(crate) struct Machine {
     pub(crate) probe_mark: Option<Range<f64>>,
     pub(crate) mechanics: Mechanics,
     pub(crate) brake: Option<Brake>,
+    pub(crate) absolute: Option<Absolute>,
+    /// Nothing is connected to the drive's limit and emergency stop inputs.
+    pub(crate) is_unwired: bool,
 }
 
 impl Default for Machine {
@@ -26,6 +35,8 @@ impl Default for Machine {
             probe_mark: None,
             mechanics: Mechanics::default(),
             brake: None,
+            absolute: None,
+            is_unwired: false,
         }
     }
 }

@@ -83,6 +83,10 @@ pub(crate) fn set_alias(image: &mut [u8], alias: u16) {
     seal(image);
 }
 
+pub(crate) fn set_serial(image: &mut [u8], serial: u32) {
+    put(image, 28, &serial.to_le_bytes());
+}
+
 fn seal(image: &mut [u8]) {
     const SII: crc::Algorithm<u8> = crc::Algorithm { init: 0xFF, ..crc::CRC_8_SMBUS };
     let checksum = crc::Crc::<u8>::new(&SII).checksum(&image[..14]);

@@ -1,3 +1,4 @@
+use crate::blocking::Blocking;
 use crate::can::{Network, Wiring};
 use crate::dictionary::Dictionary;
 use crate::drive::Axis;
@@ -17,6 +18,7 @@ pub struct SimulationBuilder {
     jitter: Option<Duration>,
     reply_delay: Option<Duration>,
     paced: bool,
+    blocking_threshold: Option<Duration>,
     lenient: bool,
     recording: bool,
     pub(crate) wiring: Wiring,
@@ -49,6 +51,15 @@ impl SimulationBuilder {
         Self { paced, ..self }
     }
 
+    /// Lets a control loop that blocks miss its cycles, as it would on a real bus.
+    ///
+    /// When the controller stays away from the bus for longer than `threshold` in real time, that
+    /// time also passes for the devices. The simulation is then [paced](Self::paced), and a run
+    /// no longer depends on its seed alone.
+    pub fn notice_blocking(self, threshold: Duration) -> Self {
+        Self { blocking_threshold: Some(threshold), paced: true, ..self }
+    }
+
     /// Makes the devices overlook missed cycles and wait 2 s before a watchdog trips.
     pub fn lenient(self, lenient: bool) -> Self {
         Self { lenient, ..self }
@@ -73,8 +84,9 @@ impl SimulationBuilder {
         let can = is_can
             .then(|| Network::new(std::mem::take(&mut self.devices), self.wiring, self.recording));
         let segment = Segment::new(self.devices, &mut host.random);
+        let blocking = self.blocking_threshold.map(Blocking::new);
         let simulation = Simulation {
-            world: Arc::new(Mutex::new(World { host, segment, can, field })),
+            world: Arc::new(Mutex::new(World { host, segment, can, field, blocking })),
             paced_from: self.paced.then(|| MonotonicClock.now()),
         };
         brake_outputs.into_iter().for_each(|output| simulation.watch_output(output));
@@ -89,9 +101,16 @@ pub(crate) struct World {
     segment: Segment,
     pub(crate) can: Option<Network>,
     pub(crate) field: Field,
+    blocking: Option<Blocking>,
 }
 
 impl World {
+    fn count_absence(&mut self) {
+        if let Some(blocking) = &mut self.blocking {
+            self.host.now += blocking.take_absence(std::time::Instant::now());
+        }
+    }
+
     /// Devices run only when a frame or a test reaches them. This runs them all.
     pub(crate) fn catch_up(&mut self) {
         match &mut self.can {
@@ -155,19 +174,29 @@ impl Simulation {
     /// Waits for real time to catch up, if the simulation is paced.
     pub(crate) fn pace(&self, time: Instant) {
         if let Some(origin) = self.paced_from {
+            self.world().blocking.iter_mut().for_each(Blocking::arrive);
             MonotonicClock.sleep_until(origin + Duration::from_nanos(time.as_nanos()));
+            self.world().blocking.iter_mut().for_each(|it| it.leave(std::time::Instant::now()));
         }
+    }
+
+    /// Serves a call of the controller.
+    pub(crate) fn serve<T>(&self, act: impl FnOnce(&mut World) -> T) -> T {
+        let world = &mut *self.world();
+        world.count_absence();
+        let result = act(world);
+        world.blocking.iter_mut().for_each(|blocking| blocking.leave(std::time::Instant::now()));
+        result
     }
 
     /// Sends an Ethernet frame from the simulated host.
     pub fn send(&self, frame: &[u8]) {
-        let World { host, segment, .. } = &mut *self.world();
-        host.send(frame, segment);
+        self.serve(|World { host, segment, .. }| host.send(frame, segment));
     }
 
     /// Lets time pass until a frame reaches the host, and returns its length, or until `deadline`.
     pub fn receive(&self, buffer: &mut [u8], deadline: Instant) -> Option<usize> {
-        self.world().host.receive(buffer, deadline.as_nanos())
+        self.serve(|world| world.host.receive(buffer, deadline.as_nanos()))
     }
 
     /// Passes a frame from a real host through the devices, `elapsed` after their power-on.
@@ -197,6 +226,19 @@ impl Simulation {
                 on_axes(device, &|axis| axis.misread_units(speed, ramp))
             }
             Fault::Jam { device, stuck } => on_axes(device, &|axis| axis.jam(stuck)),
+            Fault::Battery { device, state } => on_axes(device, &|axis| axis.set_battery(state)),
+            Fault::Miscount { device, turns } => on_axes(device, &|axis| axis.miscount(turns)),
+            Fault::ExchangeMotor { device, shift, has_origin } => {
+                self.inject_into_bus(Fault::PowerOff(device));
+                on_axes(device, &|axis| axis.exchange_motor(shift, has_origin));
+                self.inject_into_bus(Fault::PowerOn(device));
+            }
+            Fault::ExchangeDrive { device, shift, .. } => {
+                self.inject_into_bus(Fault::PowerOff(device));
+                on_axes(device, &|axis| axis.shift_origin(shift));
+                self.inject_into_bus(fault);
+                self.inject_into_bus(Fault::PowerOn(device));
+            }
             Fault::LoseFrames(count) => self.world().host.frames_to_lose = count,
             Fault::LoseReplies(count) => self.world().host.replies_to_lose = count,
             Fault::StallHost(time) => self.world().host.stall = nanos(time),
@@ -217,6 +259,9 @@ impl Simulation {
             Fault::PowerOff(device) => segment.set_powered(device, false, now),
             Fault::PowerOn(device) => segment.set_powered(device, true, now),
             Fault::RestartProcessor(device) => segment.node(device, now).restart_processor(),
+            Fault::ExchangeDrive { device, serial, .. } => {
+                segment.node(device, now).exchange(serial, &mut host.random)
+            }
             Fault::BadCable { device, share } => segment.set_corruption(device, share),
             Fault::DropToSafeOp { device, code } => segment.node(device, now).drop_to_safe_op(code),
             _ => {}
@@ -226,7 +271,7 @@ impl Simulation {
     /// Puts a freshly powered `replacement` in the place of a device.
     pub fn replace(&self, device: usize, mut replacement: Device) {
         let mut world = self.world();
-        let World { host, segment, can, field } = &mut *world;
+        let World { host, segment, can, field, .. } = &mut *world;
         match can {
             Some(can) => can.advance(host),
             None => segment.keep_in_step(host.now),
@@ -284,11 +329,13 @@ impl Simulation {
 
 impl Clock for Simulation {
     fn now(&self) -> Instant {
-        Instant::from_nanos(self.world().host.now)
+        let mut world = self.world();
+        world.count_absence();
+        Instant::from_nanos(world.host.now)
     }
 
     fn sleep_until(&mut self, deadline: Instant) {
-        self.world().host.sleep_until(deadline.as_nanos());
+        self.serve(|world| world.host.sleep_until(deadline.as_nanos()));
         self.pace(deadline);
     }
 }

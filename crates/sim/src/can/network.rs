@@ -185,6 +185,7 @@ impl Network {
             Fault::BadCable { device, share } => self.nodes[device].corruption = share,
             Fault::DropToSafeOp { device, .. } => self.nodes[device].drop_to_pre_operational(),
             Fault::SlowAnswer { device, delay } => self.nodes[device].extra_delay = nanos(delay),
+            Fault::ExchangeDrive { device, serial, .. } => self.nodes[device].set_serial(serial),
             Fault::BusOff(lasting) => self.controller.go_bus_off(now, nanos(lasting)),
             // The others concern the axes and the host, and are the same on every bus.
             _ => {}

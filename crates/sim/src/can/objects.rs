@@ -32,6 +32,7 @@ pub(super) fn dictionary(spec: &Device, id: u8) -> Dictionary {
             dictionary.write(index, sub_index, value.into());
         }
     }
+    spec.serial.into_iter().for_each(|serial| dictionary.write(0x1018, 4, serial.into()));
     if let Some(slot) = dictionary.find(0x1008, 0) {
         let name = dictionary.entry_mut(slot);
         if name.size() == 0 {

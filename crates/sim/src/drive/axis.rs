@@ -1,5 +1,6 @@
 //! One axis of a drive, from its objects to its shaft and back.
 
+use super::absolute::AbsoluteSystem;
 use super::brake_output::BrakeOutput;
 use super::homing::Homing;
 use super::listed_modes::{self, ListedModes};
@@ -9,6 +10,7 @@ use super::objects::{self, Objects, Slots};
 use super::power::Power;
 use super::profile_position::ProfilePosition;
 use super::ramp::Ramp;
+use super::switches::OpenInputs;
 use super::touch_probe::{Sweep, TouchProbes};
 use super::units::{Misreading, Units};
 use super::vendor::{Series, Vendor};
@@ -40,6 +42,13 @@ impl Axis {
         }
         let follows = spec.quirks.modes_follow_mapping;
         let listed_modes = follows.then(|| ListedModes::new(dictionary, offset)).flatten();
+        let is_on_ethercat = !spec.is_canopen();
+        let has_hard_stop_homing = (vendor, series) == (Vendor::Delta, Series::X3)
+            && (is_on_ethercat || spec.has_hard_stop_homing);
+        if let Some(slot) = dictionary.find(objects::HOMING_METHOD + offset, 0) {
+            let lowest = &mut dictionary.entry_mut(slot).about.min;
+            *lowest = lowest.map(|it| if has_hard_stop_homing { it.min(-4) } else { it });
+        }
         let position = spec.machine.start;
         Self {
             vendor,
@@ -73,17 +82,22 @@ impl Axis {
             reported_alarm: None,
             port: (offset == 0).then(|| spec.port.clone()),
             wired_inputs: (0, 0),
+            open_inputs: OpenInputs::default(),
+            absolute: spec.machine.absolute.map(AbsoluteSystem::new),
+            has_hard_stop_homing,
             brake_output: BrakeOutput::default(),
             torque_offset: 0.0,
         }
     }
 
-    /// Takes over the shaft after a loss of power. The encoder is incremental, so zero is here.
-    pub(crate) fn inherit_shaft(&mut self, before: &Self) {
+    /// Takes over the shaft after a loss of power. An incremental encoder's zero is here.
+    pub(crate) fn inherit_shaft(&mut self, before: &Self, dictionary: &mut Dictionary) {
         self.motor.inherit(&before.motor);
         self.ramp.position = before.motor.position;
         self.zero = before.motor.position;
         self.record = before.record.clone();
+        self.absolute = before.absolute.clone();
+        self.read_absolute_encoder(dictionary);
     }
 
     pub(crate) fn supports_cycle(&self, cycle: Nanos) -> bool {
@@ -166,6 +180,8 @@ impl Axis {
 
         let before = (self.ramp, self.motor.position);
         let load_before = self.motor.load_position();
+        let open_input = self.heed_open_inputs(&mut context);
+        self.warning.standing = open_input.or(self.serve_absolute_encoder(&mut context));
         self.obey_controlword(&context);
         self.select_mode(&context);
         let demand = self.demand(&context);
@@ -218,7 +234,7 @@ impl Axis {
             // Some drives give their negative limit with its sign.
             limit.map_or(PEAK_TORQUE, |limit| (limit as f64 / 1e3).abs().min(PEAK_TORQUE))
         };
-        let most = limit(objects::MAX_TORQUE);
+        let most = limit(objects::MAX_TORQUE).min(self.homing.torque_limit());
         let limits = -limit(objects::NEGATIVE_TORQUE_LIMIT).min(most)
             ..=limit(objects::POSITIVE_TORQUE_LIMIT).min(most);
         let is_cyclic = self.mode >= 8 && self.power.is_operating();

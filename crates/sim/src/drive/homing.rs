@@ -1,4 +1,4 @@
-//! Homing mode, with the standard methods.
+//! Homing mode, with the standard methods and Delta's search for a hard stop.
 
 use super::modes::{ACTIVE, Context, ERROR, REACHED, START, flag};
 use super::motor::Demand;
@@ -6,6 +6,23 @@ use super::ramp::Rates;
 use super::vendor::Vendor;
 use super::{Axis, load, objects};
 use crate::machine::Machine;
+
+/// The ASDA-A3's P1.087 in per cent, and P1.088 in milliseconds.
+const DELTA_STOP_TORQUE: u16 = 0x2157;
+const DELTA_STOP_TIME: u16 = 0x2158;
+/// It pushes with a tenth of the rated torque more than P1.087.
+const DELTA_EXCESS_TORQUE: f64 = 0.1;
+
+/// A search for a hard stop.
+#[derive(Debug, Clone, Copy)]
+struct Push {
+    direction: f64,
+    torque: f64,
+    /// The seconds for which the torque must stay, and for which it has.
+    time: f64,
+    held_for: f64,
+    uses_index: bool,
+}
 
 /// Where a method finds home.
 #[derive(Debug, Clone, Copy)]
@@ -28,6 +45,7 @@ enum Phase {
     Starting(u32),
     Seeking(Search),
     Approaching(Search),
+    Pushing(Push),
     Settling(f64),
     Failed,
 }
@@ -45,6 +63,13 @@ impl Homing {
         self.phase = Phase::Idle;
     }
 
+    pub(super) fn torque_limit(&self) -> f64 {
+        match self.phase {
+            Phase::Pushing(push) => push.torque + DELTA_EXCESS_TORQUE,
+            _ => f64::INFINITY,
+        }
+    }
+
     pub(super) fn status(&self) -> u16 {
         match self.phase {
             Phase::Idle | Phase::Starting(_) => REACHED | flag(self.is_attained, ACTIVE),
@@ -52,6 +77,10 @@ impl Homing {
             _ => 0,
         }
     }
+}
+
+fn next_index(position: f64, direction: f64) -> f64 {
+    ((position * direction).floor() + 1.0) * direction
 }
 
 fn search(method: i64, machine: &Machine, position: f64) -> Option<Search> {
@@ -79,7 +108,7 @@ fn search(method: i64, machine: &Machine, position: f64) -> Option<Search> {
     // The switches see the load, and the index pulse is on the shaft.
     let is_switch = !matches!(base, 33 | 34);
     let edge = if is_switch { load::shaft_for(edge, direction, &machine.mechanics) } else { edge };
-    let home = if uses_index { ((edge * direction).floor() + 1.0) * direction } else { edge };
+    let home = if uses_index { next_index(edge, direction) } else { edge };
     Some(Search { edge, direction, home, uses_limit_switches: matches!(base, 1 | 2), detour })
 }
 
@@ -92,7 +121,10 @@ impl Axis {
         }
         self.homing.phase = self.next_homing_phase(context);
         self.mode_status = self.homing.status() & !flag(self.ramp.velocity != 0.0, REACHED);
-        self.hold_ramp()
+        match self.homing.phase {
+            Phase::Pushing(_) => Demand::Velocity(self.ramp.velocity),
+            _ => self.hold_ramp(),
+        }
     }
 
     /// Counts from the new home, once that is due.
@@ -101,6 +133,7 @@ impl Axis {
             Some((zero, 0)) => {
                 (self.zero, self.homing.next_zero) = (*zero, None);
                 self.profile_position.forget_wrap();
+                self.store_origin();
             }
             Some((_, ticks)) => *ticks -= 1,
             None => {}
@@ -148,6 +181,11 @@ impl Axis {
                 let has_passed = (self.ramp.position - search.home) * search.direction >= 0.0;
                 if has_passed { Phase::Settling(search.home) } else { Phase::Approaching(search) }
             }
+            Phase::Pushing(_) if is_blocked => Phase::Failed,
+            Phase::Pushing(push) => {
+                self.ramp.run_at(speed(1) * push.direction, rates, time);
+                self.push_on(push, context)
+            }
             Phase::Settling(home) => {
                 let is_there = self.ramp.move_to(home, speed(2), rates, time);
                 if is_there && (self.motor.position - home).abs() < 1e-5 {
@@ -163,10 +201,43 @@ impl Axis {
         }
     }
 
+    /// The ASDA-A3's manual, 7.1.3.1 and P1.087.
+    fn push_on(&mut self, push: Push, context: &Context) -> Phase {
+        let is_pressing = self.motor.torque * push.direction >= push.torque;
+        let held_for = if is_pressing { push.held_for + context.time } else { 0.0 };
+        if held_for < push.time {
+            return Phase::Pushing(Push { held_for, ..push });
+        }
+        let (edge, direction) = (self.motor.position, -push.direction);
+        (self.ramp.position, self.ramp.velocity) = (edge, 0.0);
+        if !push.uses_index {
+            return self.attain_home(edge, context);
+        }
+        let home = next_index(edge, direction);
+        Phase::Approaching(Search {
+            edge,
+            direction,
+            home,
+            uses_limit_switches: false,
+            detour: None,
+        })
+    }
+
     fn start_homing(&mut self, context: &Context) -> Phase {
         self.homing.is_attained = false;
         match context.objects.get(objects::HOMING_METHOD) {
             37 if self.vendor == Vendor::Delta => Phase::Failed,
+            // As with the methods 1, 2, 17 and 18, the odd ones search backward.
+            method @ -4..=-1 if self.has_hard_stop_homing => {
+                let read = |index| context.objects.dictionary.read(index, 0).unwrap_or(0) as f64;
+                Phase::Pushing(Push {
+                    direction: if method % 2 == 0 { 1.0 } else { -1.0 },
+                    torque: read(DELTA_STOP_TORQUE) / 100.0,
+                    time: read(DELTA_STOP_TIME) / 1e3,
+                    held_for: 0.0,
+                    uses_index: method >= -2,
+                })
+            }
             35 | 37 => self.attain_home(self.ramp.position, context),
             method => search(method, &self.machine_as_wired(), self.ramp.position)
                 .map_or(Phase::Failed, Phase::Seeking),

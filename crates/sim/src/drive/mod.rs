@@ -1,5 +1,6 @@
 //! A CiA 402 drive with its motor, behind any bus.
 
+mod absolute;
 mod axis;
 mod brake_output;
 mod caps;
@@ -29,6 +30,7 @@ use crate::field::Port;
 use crate::machine::Machine;
 use crate::quirk::Quirks;
 use crate::{AxisSnapshot, Device, Nanos};
+use absolute::AbsoluteSystem;
 use brake_output::BrakeOutput;
 use homing::Homing;
 use listed_modes::ListedModes;
@@ -39,6 +41,7 @@ use power::Power;
 use profile_position::ProfilePosition;
 use servobus_esi::{Access, DataType};
 use std::sync::Arc;
+use switches::OpenInputs;
 use touch_probe::TouchProbes;
 use units::Misreading;
 use vendor::{Series, Vendor};
@@ -77,10 +80,17 @@ pub(crate) fn axes(spec: &Device, dictionary: &mut Dictionary) -> Vec<Axis> {
     brake_output::commission(vendor, spec.machine.brake, dictionary);
     let offsets = axis_offsets(dictionary);
     offsets.iter().for_each(|&offset| factory::add_objects(spec, vendor, dictionary, offset));
-    let axes = offsets.iter().map(|&offset| Axis::new(spec, dictionary, offset)).collect();
+    for &offset in offsets.iter().filter(|_| spec.machine.absolute.is_some()) {
+        absolute::commission(vendor, dictionary, offset);
+    }
+    let mut axes: Vec<_> = offsets.iter().map(|&it| Axis::new(spec, dictionary, it)).collect();
     spec.quirks.objects.apply(dictionary);
     for &(index, sub_index, value) in &spec.presets {
         dictionary.write(index, sub_index, value);
+    }
+    for axis in &mut axes {
+        axis.read_absolute_encoder(dictionary);
+        axis.read_forced_inputs(dictionary);
     }
     axes
 }
@@ -124,6 +134,10 @@ pub(crate) struct Axis {
     port: Option<Port>,
     /// The bits of 0x60FD that have a sensor, and those of them that are on.
     wired_inputs: (u32, u32),
+    /// The normally closed inputs that are open, and that the drive heeds.
+    open_inputs: OpenInputs,
+    absolute: Option<AbsoluteSystem>,
+    has_hard_stop_homing: bool,
     brake_output: BrakeOutput,
     /// The latest value of 0x60B2 that was in effect, in rated torques.
     torque_offset: f64,

@@ -73,6 +73,12 @@ impl Power {
         self.raised.get_or_insert(alarm);
     }
 
+    /// No fault reset clears this alarm.
+    pub(super) fn raise_for_good(&mut self, alarm: Alarm) {
+        self.cause_lasts_until = Nanos::MAX;
+        self.raise(alarm);
+    }
+
     pub(super) fn status_bits(&self) -> u16 {
         match self.state {
             State::NotReady => 0x00,
@@ -126,7 +132,9 @@ impl Axis {
     }
 
     pub(crate) fn press_emergency_stop(&mut self, lasting: Nanos) {
-        self.power.cause_lasts_until = self.power.uptime + lasting;
+        if self.power.cause_lasts_until != Nanos::MAX {
+            self.power.cause_lasts_until = self.power.uptime + lasting;
+        }
         self.power.raise(Alarm::EmergencyStop);
     }
 

@@ -45,6 +45,10 @@ pub(crate) enum Alarm {
     UnsupportedMode,
     /// The ASDA-A3's answer to an absolute move after its count has wrapped.
     CountWrapped,
+    // The SDP's, for its absolute encoder.
+    EncoderOverflow,
+    EncoderBattery,
+    EncoderCount,
     // The rest are the ASDA-A3's, on CAN.
     SdoOverflow,
     PdoOverflow,
@@ -82,6 +86,9 @@ impl Vendor {
             Alarm::Synchronisation => (0x84, 0x3E3, 0x8700),
             Alarm::UnsupportedMode => (0x89, 0x3E3, 0x6320),
             Alarm::CountWrapped => (0, 0x3F1, 0x6320),
+            Alarm::EncoderOverflow => (0x29, 0, 0x7300),
+            Alarm::EncoderBattery => (0x2A, 0, 0x7300),
+            Alarm::EncoderCount => (0x2B, 0, 0x7300),
             Alarm::SdoOverflow => (0, 0x111, 0x8110),
             Alarm::PdoOverflow => (0, 0x112, 0x8110),
             Alarm::PdoLength => (0, 0x123, 0x8210),

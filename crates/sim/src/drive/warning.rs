@@ -12,12 +12,14 @@ const FORWARD_LIMIT: u16 = 0x015;
 #[derive(Debug, Default)]
 pub(super) struct Warning {
     number: Option<u16>,
+    /// One that no reset clears, because its cause is still there.
+    pub(super) standing: Option<u16>,
     reported: Option<u16>,
 }
 
 impl Warning {
     pub(super) fn number(&self) -> Option<u16> {
-        self.number
+        self.number.or(self.standing)
     }
 
     pub(super) fn clear(&mut self) {
@@ -36,7 +38,7 @@ impl Axis {
 
     /// The value of 0x603F for the warning. Delta gives a generic code there.
     pub(super) fn warning_code(&self) -> u16 {
-        match (self.warning.number, self.vendor) {
+        match (self.warning.number(), self.vendor) {
             (None, _) => 0,
             (Some(number), Vendor::Shihlin) => 0xFF00 | number,
             (Some(_), Vendor::Delta) => 0x1000,
@@ -46,7 +48,7 @@ impl Axis {
 
     /// Returns an emergency message when a warning begins. A fault takes its place (manual, 12.2.2.5).
     pub(super) fn report_warning(&mut self, dictionary: &mut Dictionary) -> Option<[u8; 8]> {
-        let number = self.warning.number.filter(|_| self.power.alarm.is_none());
+        let number = self.warning.number().filter(|_| self.power.alarm.is_none());
         if std::mem::replace(&mut self.warning.reported, number) == number {
             return None;
         }

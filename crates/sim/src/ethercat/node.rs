@@ -76,6 +76,9 @@ impl Node {
         if let Some(alias) = spec.alias {
             sii::set_alias(&mut image, alias);
         }
+        if let Some(serial) = spec.serial {
+            sii::set_serial(&mut image, serial);
+        }
         odd_eeprom::alter(&mut image, quirks);
         let controller = Controller::new(Eeprom::new(image, *quirks), clock, *quirks);
         let mut node = Self::power_on(spec, controller);
@@ -98,6 +101,7 @@ impl Node {
         let mut counters = entries.filter(|entry| entry.name.to_lowercase().contains("event miss"));
         let missed_events = counters.next().map_or(11, |entry| entry.sub_index);
         let mut dictionary = objects::dictionary(&spec.description);
+        spec.serial.into_iter().for_each(|serial| dictionary.write(0x1018, 4, serial.into()));
         let axes = drive::axes(&spec, &mut dictionary);
         Self {
             spec,
@@ -153,10 +157,16 @@ impl Node {
         self.become_fresh(Self::with_fresh_firmware(self.spec.clone(), controller));
     }
 
+    /// Becomes another device of the same kind, on the same machine.
+    pub(crate) fn exchange(&mut self, serial: u32, random: &mut Rng) {
+        let spec = self.spec.clone().serial_number(serial);
+        self.become_fresh(Self::new(spec, self.controller.clock.now(), random));
+    }
+
     /// Keeps only what outlasts the firmware.
     fn become_fresh(&mut self, mut fresh: Self) {
         for (axis, before) in fresh.axes.iter_mut().zip(&self.axes) {
-            axis.inherit_shaft(before);
+            axis.inherit_shaft(before, &mut fresh.dictionary);
         }
         *self = Self { is_powered: self.is_powered, errors: self.errors, ..fresh };
         self.spec.port.restart_counter(self.last_tick);
@@ -169,6 +179,7 @@ impl Node {
 
     pub(super) fn set_powered(&mut self, is_powered: bool) {
         if is_powered != self.is_powered {
+            self.axes.iter_mut().for_each(|axis| axis.set_supply(is_powered));
             let Controller { eeprom, clock, .. } = &self.controller;
             let controller = Controller::new(eeprom.clone(), clock.restarted(), self.spec.quirks);
             self.become_fresh(Self::power_on(self.spec.clone(), controller));

@@ -10,15 +10,23 @@ use crate::drive::Alarm;
 impl Node {
     pub(in crate::can) fn set_powered(&mut self, is_powered: bool, now: Nanos) {
         if is_powered != (self.boots_at != Nanos::MAX) {
+            self.axes.iter_mut().for_each(|axis| axis.set_supply(is_powered));
             self.restart(now);
             self.spec.port.restart_counter(now);
             self.boots_at = if is_powered { self.boots_at } else { Nanos::MAX };
         }
     }
 
+    /// It shows the new number from its next start on.
+    pub(in crate::can) fn set_serial(&mut self, serial: u32) {
+        self.spec.serial = Some(serial);
+    }
+
     fn restart(&mut self, now: Nanos) {
         let mut fresh = Self::new(self.id, self.spec.clone(), now);
-        fresh.axes.iter_mut().zip(&self.axes).for_each(|(axis, before)| axis.inherit_shaft(before));
+        for (axis, before) in fresh.axes.iter_mut().zip(&self.axes) {
+            axis.inherit_shaft(before, &mut fresh.dictionary);
+        }
         let (is_plugged, corruption, record) =
             (self.is_plugged, self.corruption, self.record.clone());
         *self = Self { is_plugged, corruption, record, ..fresh };
