@@ -26,6 +26,7 @@ pub(crate) fn exchange(damage: &[u8]) -> usize {
                     target: round as i64,
                     velocity: 1e5,
                     acceleration: 1e7,
+                    deceleration: 1e7,
                 }));
             }
             _ => enabled += usize::from(feedback.power == Power::Enabled),

@@ -105,7 +105,7 @@ fn the_cycle_never_allocates_and_the_line_stops_the_drive_when_it_hangs() {
     let found = line.scan_modbus().unwrap()[0];
     let mut worker = servobus::serial::Worker::new(line);
     let mut drive = worker.attach(&[(found, None)]).unwrap().remove(0);
-    let run = Task::Run { velocity: 50_000.0, acceleration: 1e6 };
+    let run = Task::Run { velocity: 50_000.0, acceleration: 1e6, deceleration: 1e6 };
     for order in [Order::Power(Request::Enable), Order::Start(run)] {
         assert_eq!(measure(|| drive.obey(order)).count_total, 0);
         for _ in 0..20 {

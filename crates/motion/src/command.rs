@@ -1,6 +1,5 @@
 use crate::coupling::Engagement;
-use crate::{AxisError, AxisId, CamId, Camming, Gear, HomingMethod, Mode};
-use std::time::Duration;
+use crate::{AxisError, AxisId, CamId, Camming, Direction, Gear, Homing, Mode};
 
 /// Identifies a command that an axis has taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -47,46 +46,6 @@ impl Status {
     }
 }
 
-/// How to home an axis. Directions and values are the axis's, not the drive's.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[must_use]
-pub struct Homing {
-    pub(crate) method: HomingMethod,
-    pub(crate) position: f64,
-    pub(crate) velocities: Option<(f64, f64)>,
-    pub(crate) timeout: Duration,
-}
-
-impl Homing {
-    /// Home is position 0, and the search has two minutes.
-    pub fn new(method: HomingMethod) -> Self {
-        Self { method, position: 0.0, velocities: None, timeout: Duration::from_secs(120) }
-    }
-
-    /// The position that home has.
-    pub fn position(self, position: f64) -> Self {
-        Self { position, ..self }
-    }
-
-    /// For the search for the switch, and for the final approach. By default the search is at a
-    /// tenth of the maximum velocity, up to 2 turns/s of the motor, and the approach at a fifth
-    /// of that.
-    pub fn velocities(self, search: f64, creep: f64) -> Self {
-        Self { velocities: Some((search, creep)), ..self }
-    }
-
-    /// How long the search may take.
-    pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout, ..self }
-    }
-}
-
-impl From<HomingMethod> for Homing {
-    fn from(method: HomingMethod) -> Self {
-        Self::new(method)
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
     Enable,
@@ -99,6 +58,8 @@ pub(crate) enum Kind {
     MoveTo(f64),
     MoveBy(f64),
     RunAt(f64),
+    Jog(f64),
+    Inch(f64),
     Torque(f64),
     Couple(Engagement),
     Line,
@@ -126,13 +87,23 @@ pub struct Command {
     pub(crate) kind: Kind,
     pub(crate) velocity: Option<f64>,
     pub(crate) acceleration: Option<f64>,
+    pub(crate) deceleration: Option<f64>,
+    pub(crate) direction: Option<Direction>,
     pub(crate) torque_slope: f64,
     pub(crate) mode: Option<Mode>,
 }
 
 impl Command {
     pub(crate) fn new(kind: Kind) -> Self {
-        Self { kind, velocity: None, acceleration: None, torque_slope: 1000.0, mode: None }
+        Self {
+            kind,
+            velocity: None,
+            acceleration: None,
+            deceleration: None,
+            direction: None,
+            torque_slope: 1000.0,
+            mode: None,
+        }
     }
 
     /// Gives the motor torque, and holds it where it is.
@@ -165,7 +136,7 @@ impl Command {
         Self::new(Kind::SetPosition(position))
     }
 
-    /// Has the drive find home.
+    /// Finds home, by the drive's search or by the host's.
     pub fn home(homing: impl Into<Homing>) -> Self {
         Self::new(Kind::Home(homing.into()))
     }
@@ -183,6 +154,21 @@ impl Command {
     /// Runs at a signed velocity. It is done once that is reached.
     pub fn run_at(velocity: f64) -> Self {
         Self::new(Kind::RunAt(velocity))
+    }
+
+    /// Runs at a signed velocity for as long as it is started again within the axis's
+    /// [jog timeout](crate::AxisConfig::jog_timeout). It is done once the axis stands after that.
+    ///
+    /// It halts at a soft limit without an error, and is [slow](crate::AxisConfig::unhomed_velocity)
+    /// on an axis that has to be homed. A velocity of 0 ends a jog, and leaves any other command.
+    pub fn jog(velocity: f64) -> Self {
+        Self::new(Kind::Jog(velocity))
+    }
+
+    /// Like [`move_by`](Self::move_by), but it ends at a soft limit without an error, and is
+    /// [slow](crate::AxisConfig::unhomed_velocity) on an axis that has to be homed.
+    pub fn inch(distance: f64) -> Self {
+        Self::new(Kind::Inch(distance))
     }
 
     /// Applies a signed torque, in percent of rated torque. It is done once that is reached.
@@ -238,6 +224,18 @@ impl Command {
         Self { acceleration: Some(acceleration), ..self }
     }
 
+    /// The deceleration of a move, a run, a jog or a halt, in place of its
+    /// [`acceleration`](Self::acceleration). A motion that has to turn round then halts first.
+    pub fn deceleration(self, deceleration: f64) -> Self {
+        Self { deceleration: Some(deceleration), ..self }
+    }
+
+    /// The way that a [modulo](crate::Units::modulo) axis takes to an absolute target. The default
+    /// is the shorter one. An axis that stands at the target does not move.
+    pub fn direction(self, direction: Direction) -> Self {
+        Self { direction: Some(direction), ..self }
+    }
+
     /// How fast a torque builds up. The default is 1000 % of rated torque per second.
     pub fn torque_slope(self, percent_per_second: f64) -> Self {
         Self { torque_slope: percent_per_second, ..self }
@@ -253,14 +251,15 @@ impl Command {
     pub(crate) fn modes(&self) -> &'static [Mode] {
         use Mode::*;
         match self.kind {
-            Kind::MoveTo(_) | Kind::MoveBy(_) => {
+            Kind::MoveTo(_) | Kind::MoveBy(_) | Kind::Inch(_) => {
                 &[CyclicPosition, InterpolatedPosition, ProfilePosition]
             }
-            Kind::RunAt(_) => {
+            Kind::RunAt(_) | Kind::Jog(_) => {
                 &[CyclicPosition, InterpolatedPosition, CyclicVelocity, ProfileVelocity]
             }
             Kind::Torque(_) => &[CyclicTorque, ProfileTorque],
-            Kind::Home(_) => &[Homing],
+            Kind::Home(homing) if homing.method().is_some() => &[Homing],
+            Kind::Home(_) => &[CyclicPosition, InterpolatedPosition],
             Kind::Couple(..) | Kind::Line => &[CyclicPosition, InterpolatedPosition],
             _ => &[],
         }

@@ -1,6 +1,7 @@
 use crate::feature::Feature;
 use crate::profile::Bounds;
-use crate::{ConfigError, Direction, Mode};
+use crate::switch::{Role, SwitchInput};
+use crate::{Brake, ConfigError, DigitalOutputs, Direction, Mode, SignalId, Switch};
 use servobus_cia402::SupportedModes;
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -16,6 +17,9 @@ const DEFAULT_RESPONSE_TIME: Duration = Duration::from_millis(80);
 const DEFAULT_FOLLOWING_ERROR: (f64, f64) = (1.0, 2.5);
 /// Seconds in which the acceleration builds up.
 const DEFAULT_JERK_TIME: f64 = 0.02;
+const DEFAULT_JOG_TIMEOUT: Duration = Duration::from_millis(250);
+/// As a share of the maximum velocity.
+const DEFAULT_UNHOMED_VELOCITY: f64 = 0.1;
 
 /// What an axis counts in. Velocities are these units per second, and so on.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -88,20 +92,31 @@ pub struct AxisConfig {
     pub(crate) stop_deceleration: Option<f64>,
     velocity: Option<f64>,
     acceleration: Option<f64>,
+    deceleration: Option<f64>,
     jerk: Option<f64>,
     torque_percent: f64,
     following_error: Option<f64>,
     motion_tolerance: Option<f64>,
     response_time: Duration,
     window: Option<f64>,
-    travel: RangeInclusive<f64>,
+    pub(crate) travel: RangeInclusive<f64>,
+    pub(crate) are_limits_once_homed: bool,
+    pub(crate) jog_timeout: Duration,
+    unhomed_velocity: Option<f64>,
+    pub(crate) switches: Vec<(Role, Switch)>,
+    pub(crate) brake: Option<Brake>,
+    pub(crate) gravity_percent: Option<f64>,
 }
 
 /// The limits of a configuration, with the defaults filled in.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Limits {
     pub(crate) velocity: f64,
+    /// The lesser of the next two, for a motion that does not tell them apart.
     pub(crate) acceleration: f64,
+    pub(crate) speeding_up: f64,
+    pub(crate) slowing_down: f64,
+    pub(crate) unhomed_velocity: f64,
     pub(crate) jerk: f64,
     pub(crate) stop_deceleration: f64,
     pub(crate) torque_percent: f64,
@@ -135,6 +150,7 @@ impl AxisConfig {
             stop_deceleration: None,
             velocity: None,
             acceleration: None,
+            deceleration: None,
             jerk: None,
             torque_percent: 100.0,
             following_error: None,
@@ -142,6 +158,12 @@ impl AxisConfig {
             response_time: DEFAULT_RESPONSE_TIME,
             window: None,
             travel: f64::NEG_INFINITY..=f64::INFINITY,
+            are_limits_once_homed: false,
+            jog_timeout: DEFAULT_JOG_TIMEOUT,
+            unhomed_velocity: None,
+            switches: Vec::new(),
+            brake: None,
+            gravity_percent: None,
         }
     }
 
@@ -201,9 +223,16 @@ impl AxisConfig {
         Self { velocity: Some(velocity), ..self }
     }
 
-    /// For braking too. The default is 100 turns/s² of the motor.
+    /// For braking too, unless that has a limit of its own. The default is 100 turns/s² of the motor.
     pub fn max_acceleration(self, acceleration: f64) -> Self {
         Self { acceleration: Some(acceleration), ..self }
+    }
+
+    /// For braking in moves, runs, jogs and halts. The default is the maximum acceleration.
+    ///
+    /// Lines, paths, couplings and homing keep to the lesser of the two.
+    pub fn max_deceleration(self, deceleration: f64) -> Self {
+        Self { deceleration: Some(deceleration), ..self }
     }
 
     /// For moves planned on the host. By default the acceleration builds up in 20 ms.
@@ -213,7 +242,7 @@ impl AxisConfig {
 
     /// For a stop or an error, and for the drive's quick stop.
     ///
-    /// By default the axis stops at its maximum acceleration, and the drive keeps its own setting.
+    /// By default the axis stops at its maximum deceleration, and the drive keeps its own setting.
     pub fn stop_deceleration(self, deceleration: f64) -> Self {
         Self { stop_deceleration: Some(deceleration), ..self }
     }
@@ -257,6 +286,104 @@ impl AxisConfig {
         Self { travel, ..self }
     }
 
+    /// Lets the soft limits apply only while the axis is homed, since its positions mean nothing
+    /// before.
+    pub fn soft_limits_once_homed(self, is_on: bool) -> Self {
+        Self { are_limits_once_homed: is_on, ..self }
+    }
+
+    /// A [jog](crate::Command::jog) that is not renewed for this long halts. The default is 250 ms.
+    pub fn jog_timeout(self, time: Duration) -> Self {
+        Self { jog_timeout: time, ..self }
+    }
+
+    /// The top speed of a jog or an inch while the axis has to be homed, or its soft limits wait for
+    /// that. The default is a tenth of the maximum velocity.
+    pub fn unhomed_velocity(self, velocity: f64) -> Self {
+        Self { unhomed_velocity: Some(velocity), ..self }
+    }
+
+    /// Adds a limit switch at this end, beside the drive's own. The axis brakes with an error when
+    /// it meets the switch, and may then only move off it.
+    pub fn limit_switch(self, end: Direction, switch: impl Into<Switch>) -> Self {
+        self.switch(Role::limit(end), switch.into())
+    }
+
+    /// The switch for [`Homing::to_switch`](crate::Homing::to_switch), in place of the drive's own.
+    pub fn home_switch(self, switch: impl Into<Switch>) -> Self {
+        self.switch(Role::Home, switch.into())
+    }
+
+    /// Adds an input that stops the axis with an error, which cannot be reset while it is pressed.
+    /// The motor keeps its torque. It is no emergency stop, and no safety function.
+    pub fn stop_input(self, switch: impl Into<Switch>) -> Self {
+        self.switch(Role::Stop, switch.into())
+    }
+
+    fn switch(mut self, role: Role, switch: Switch) -> Self {
+        self.switches.push((role, switch));
+        match switch.input {
+            SwitchInput::Drive(_) => self.feature(Feature::DigitalInputs),
+            SwitchInput::Terminal(_) => self,
+        }
+    }
+
+    /// Gives the axis a holding brake, which opens after the torque comes and closes before it goes.
+    pub fn brake(self, brake: Brake) -> Self {
+        let config = Self { brake: Some(brake), ..self };
+        match brake.drive_outputs().is_empty() {
+            true => config,
+            false => config.feature(Feature::DigitalOutputs),
+        }
+    }
+
+    /// The torque that carries the axis's weight, in percent of rated torque and the axis's
+    /// direction. It is fed forward in CSP, IP and CSV, so the axis does not sag as its brake opens.
+    pub fn gravity_torque_percent(self, percent: f64) -> Self {
+        Self { gravity_percent: Some(percent), ..self }.feature(Feature::FeedForward)
+    }
+
+    /// The terminals' inputs and outputs that it names.
+    #[doc(hidden)]
+    pub fn signals(&self) -> impl Iterator<Item = SignalId> {
+        let inputs = self.switches.iter().filter_map(|(_, switch)| match switch.input {
+            SwitchInput::Terminal(input) => Some(input),
+            SwitchInput::Drive(_) => None,
+        });
+        inputs.chain(self.brake_terminal())
+    }
+
+    /// The terminal's output that works its brake.
+    #[doc(hidden)]
+    pub fn brake_terminal(&self) -> Option<SignalId> {
+        self.brake?.terminal()
+    }
+
+    pub(crate) fn brake_outputs(&self) -> DigitalOutputs {
+        self.brake.map(Brake::drive_outputs).unwrap_or_default()
+    }
+
+    pub(crate) fn replace_soft_limits(
+        &mut self,
+        travel: RangeInclusive<f64>,
+    ) -> Result<(), &'static str> {
+        self.check_travel(&travel).map(|()| self.travel = travel)
+    }
+
+    fn check_travel(&self, travel: &RangeInclusive<f64>) -> Result<(), &'static str> {
+        let is_bounded = travel.start().is_finite() || travel.end().is_finite();
+        if travel.is_empty()
+            || *travel.start() == f64::INFINITY
+            || *travel.end() == f64::NEG_INFINITY
+        {
+            Err("the lower soft limit must be below the upper")
+        } else if is_bounded && self.units.period.is_some() {
+            Err("a modulo axis cannot have soft limits")
+        } else {
+            Ok(())
+        }
+    }
+
     /// Refuses absolute moves until the axis is homed.
     pub fn require_homing(self, is_on: bool) -> Self {
         Self { needs_homing: is_on, ..self }
@@ -270,7 +397,10 @@ impl AxisConfig {
             ("modulo period", self.units.period.unwrap_or(1.0)),
             ("counts per turn", self.counts_per_turn.unwrap_or(1.0)),
             ("maximum velocity", limits.velocity),
-            ("maximum acceleration", limits.acceleration),
+            ("maximum acceleration", limits.speeding_up),
+            ("maximum deceleration", limits.slowing_down),
+            ("unhomed velocity", limits.unhomed_velocity),
+            ("jog timeout", self.jog_timeout.as_secs_f64()),
             ("maximum jerk", limits.jerk),
             ("stop deceleration", limits.stop_deceleration),
             ("maximum torque", limits.torque_percent),
@@ -282,13 +412,23 @@ impl AxisConfig {
         if let Some((name, _)) = values.iter().find(|(_, value)| !is_positive(*value)) {
             return Err(ConfigError::NotPositive(name));
         }
-        let is_bounded = limits.lowest.is_finite() || limits.highest.is_finite();
-        Err(ConfigError::Conflict(if self.travel.is_empty() {
-            "the lower soft limit must be below the upper"
-        } else if is_bounded && self.units.period.is_some() {
-            "a modulo axis cannot have soft limits"
-        } else if limits.stop_deceleration < limits.acceleration {
-            "the stop deceleration must be at least the maximum acceleration"
+        self.check_travel(&self.travel).map_err(ConfigError::Conflict)?;
+        self.brake.map_or(Ok(()), Brake::check)?;
+        let is_unwired = |(_, switch): &(Role, Switch)| matches!(switch.input, SwitchInput::Drive(it) if it.is_empty());
+        let can_carry = self.gravity_percent.is_none_or(|it| it.abs() <= limits.torque_percent);
+        Err(ConfigError::Conflict(if limits.stop_deceleration < limits.slowing_down {
+            match self.deceleration {
+                Some(_) => "the stop deceleration must be at least the maximum deceleration",
+                None => "the stop deceleration must be at least the maximum acceleration",
+            }
+        } else if limits.unhomed_velocity > limits.velocity {
+            "the unhomed velocity must not exceed the maximum velocity"
+        } else if !can_carry {
+            "the gravity torque must be a number within the maximum torque"
+        } else if self.switches.iter().any(is_unwired) {
+            "a switch names no input of the drive"
+        } else if self.switches.iter().filter(|it| it.0 == Role::Home).count() > 1 {
+            "an axis can have only one home switch"
         } else {
             return Ok(());
         }))
@@ -300,11 +440,15 @@ impl AxisConfig {
         let velocity = self.velocity.unwrap_or(DEFAULT_VELOCITY * turn);
         let response_time = self.response_time.as_secs_f64();
         let (turns, response_times) = DEFAULT_FOLLOWING_ERROR;
+        let deceleration = self.deceleration.unwrap_or(acceleration);
         Limits {
             velocity,
-            acceleration,
-            jerk: self.jerk.unwrap_or(acceleration / DEFAULT_JERK_TIME),
-            stop_deceleration: self.stop_deceleration.unwrap_or(acceleration),
+            acceleration: acceleration.min(deceleration),
+            speeding_up: acceleration,
+            slowing_down: deceleration,
+            unhomed_velocity: self.unhomed_velocity.unwrap_or(DEFAULT_UNHOMED_VELOCITY * velocity),
+            jerk: self.jerk.unwrap_or(acceleration.max(deceleration) / DEFAULT_JERK_TIME),
+            stop_deceleration: self.stop_deceleration.unwrap_or(deceleration),
             torque_percent: self.torque_percent,
             given_following_error: self.following_error,
             default_following_error: turns * turn + response_times * response_time * velocity,

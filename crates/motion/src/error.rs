@@ -64,6 +64,35 @@ pub enum AxisError {
     /// A limit switch is pressed.
     #[error("the {0} limit switch is pressed; once reset and enabled, the axis can move off it")]
     LimitSwitch(Direction),
+    /// A [stop input](crate::AxisConfig::stop_input) is or was pressed, or brings no values.
+    #[error(
+        "a stop input was pressed, or its device is out of reach; release it, then reset the axis"
+    )]
+    StopInput,
+    /// A stop is [held](crate::Axis::hold_stop).
+    #[error("a stop is held; release it first")]
+    StopHeld,
+    /// The terminal that works the brake is out of reach, so the brake is closed.
+    #[error("the terminal of the brake is out of reach; once it is back, reset the axis")]
+    BrakeLost,
+    /// A switch that homing relies on brings no values.
+    #[error(
+        "homing lost the input of a home or limit switch; check its device, then reset the axis"
+    )]
+    StaleInput,
+    /// The host's search has reached its distance, or both limit switches.
+    #[error(
+        "home was not found within the homing's distance; check its switch or probe, its direction and `Homing::max_distance`"
+    )]
+    HomeNotFound,
+    /// The host's search has used up its time.
+    #[error("home was not found in time; check the speeds and `Homing::timeout`")]
+    HomingTimeout,
+    /// One side of a gantry found its home, and the other did not find its own near by.
+    #[error(
+        "the gantry's sides did not find home within `Homing::max_skew` of each other; check both switches"
+    )]
+    GantrySkew,
     /// The motor is too far from its demand.
     #[error("the following error is too large; check for a jam, the load and the drive's gains")]
     FollowingError,

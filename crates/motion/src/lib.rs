@@ -9,6 +9,7 @@
 
 mod axes;
 mod axis;
+mod brake;
 mod cam;
 #[doc(hidden)]
 pub mod cia402;
@@ -21,29 +22,38 @@ pub mod drive;
 mod error;
 mod feature;
 mod handshake_error;
+mod homing;
 mod id;
 mod profile;
 mod quintic;
 #[doc(hidden)]
 pub mod requests;
+mod signals;
+mod switch;
 mod warning;
 
 pub use axes::{Axes, AxisHandle, Completion, Line};
 pub use axis::Axis;
 #[doc(hidden)]
 pub use axis::{BusEvent, Check};
+pub use brake::Brake;
 pub use cam::{Cam, CamBuilder};
-pub use command::{Command, CommandId, Homing, Status};
+pub use command::{Command, CommandId, Status};
 pub use config::{AxisConfig, Units};
 pub use coupling::{Camming, Gear};
 pub use coupling_error::{CouplingError, Limit};
 pub use error::{AxisError, CommandError, ConfigError};
 pub use feature::Feature;
 pub use handshake_error::HandshakeError;
+pub use homing::Homing;
 #[doc(hidden)]
 pub use id::Owner;
 pub use id::{AxisId, CamId};
 pub use servobus_cia402::{
     DigitalInputs, DigitalOutputs, Direction, HomingMethod, Mode, Probe, Reference, Trigger,
 };
+pub use signals::{Input, Output, SwitchedOutput};
+#[doc(hidden)]
+pub use signals::{SignalId, Terminals};
+pub use switch::Switch;
 pub use warning::Warning;

@@ -53,7 +53,7 @@ mod services;
 mod status;
 
 pub use backend::Options;
-pub use bus::{Bus, Input, Output, Remote};
+pub use bus::{Bus, Remote};
 pub use common::{
     At, Cause, Description, Device, Error, ErrorKind, Event, EventKind, Health, Settings,
     Statistics, Survey,
@@ -65,10 +65,10 @@ pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
 pub use servobus_motion::{
-    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Cam, CamBuilder, CamId, Camming,
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Brake, Cam, CamBuilder, CamId, Camming,
     Command, CommandError, CommandId, Completion, ConfigError, CouplingError, DigitalInputs,
-    DigitalOutputs, Direction, Feature, Gear, HandshakeError, Homing, HomingMethod, Limit, Line,
-    Mode, Probe, Reference, Status, Trigger, Units, Warning,
+    DigitalOutputs, Direction, Feature, Gear, HandshakeError, Homing, HomingMethod, Input, Limit,
+    Line, Mode, Output, Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning,
 };
 pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};

@@ -115,14 +115,14 @@ impl HiwinDrive {
 
     fn plan(&self, task: Task) -> Result<(Option<Mode>, Command), &'static str> {
         let (mode, command) = match task {
-            Task::Move { target, velocity, acceleration } => {
+            Task::Move { target, velocity, acceleration, .. } => {
                 let count = i32::try_from(self.to_drive(target)).map_err(
                     |_| "the target is beyond the drive's 32 bits; plan the move on the host",
                 )?;
                 let (speed, profile) = ((velocity as u32).max(1), self.profile(Some(acceleration)));
                 (Mode::ProfilePosition, Command::Position(count, speed, profile))
             }
-            Task::Run { velocity, acceleration } => (
+            Task::Run { velocity, acceleration, .. } => (
                 Mode::ProfileVelocity,
                 Command::Feed(round(velocity), self.profile(Some(acceleration))),
             ),

@@ -1,7 +1,9 @@
 //! What a handle asks of the cyclic thread, and the future of its outcome.
 
 use crate::requests::{Pending, Refusal};
-use crate::{AxisError, AxisId, Command, CommandError, DigitalOutputs, Line, Probe, Trigger};
+use crate::{
+    AxisError, AxisId, Command, CommandError, DigitalOutputs, Homing, Line, Probe, Trigger,
+};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -12,6 +14,11 @@ pub(super) enum Action {
     Queue(Command),
     Line(Line),
     Check,
+    HomeGantry(AxisId, Homing),
+    HoldStop,
+    ReleaseStop,
+    SoftLimits(f64, f64),
+    GravityTorque(f64),
     SpeedOverride(f64),
     TorqueLimit(f64),
     Outputs(DigitalOutputs, bool),

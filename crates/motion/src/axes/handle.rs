@@ -2,7 +2,10 @@ use super::completion::{Action, Completion, Outcome, Request};
 use crate::command::Kind;
 use crate::requests::{Client, Ticket};
 use crate::warning::{SharedWarning, Warning};
-use crate::{Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Homing, Line, Probe, Trigger};
+use crate::{
+    Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Direction, Homing, Line, Probe, Trigger,
+};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{
     AtomicU64,
@@ -19,6 +22,12 @@ const FRESH: u64 = 1 << 40;
 const REACHABLE: u64 = 1 << 41;
 const BUSY: u64 = 1 << 42;
 const IDLE: u64 = 1 << 43;
+const STOP_HELD: u64 = 1 << 44;
+const STOP_INPUT: u64 = 1 << 45;
+const AT_HOME_SWITCH: u64 = 1 << 46;
+const AT_NEGATIVE_LIMIT: u64 = 1 << 47;
+const AT_POSITIVE_LIMIT: u64 = 1 << 48;
+const BRAKE_OPEN: u64 = 1 << 49;
 
 /// What the cyclic thread publishes of an axis.
 #[derive(Debug, Default)]
@@ -27,6 +36,7 @@ pub(super) struct Snapshot {
     position: AtomicU64,
     velocity: AtomicU64,
     torque_percent: AtomicU64,
+    soft_limits: [AtomicU64; 2],
     /// The digital inputs, with the flags above them.
     bits: AtomicU64,
     /// The tickets of the last command that a handle sent, and of the last request that the flags
@@ -47,6 +57,9 @@ impl Snapshot {
         self.position.store(axis.position().to_bits(), Relaxed);
         self.velocity.store(axis.velocity().to_bits(), Relaxed);
         self.torque_percent.store(axis.torque_percent().unwrap_or(f64::NAN).to_bits(), Relaxed);
+        let (lowest, highest) = axis.soft_limits().into_inner();
+        self.soft_limits[0].store(lowest.to_bits(), Relaxed);
+        self.soft_limits[1].store(highest.to_bits(), Relaxed);
         self.warning.store(axis.warning());
         let inputs = axis.inputs().map_or(0, |inputs| HAS_INPUTS | u64::from(inputs.bits()));
         let flag = |is_set, bit| if is_set { bit } else { 0 };
@@ -55,14 +68,20 @@ impl Snapshot {
             | flag(!axis.is_stale(), FRESH)
             | flag(axis.is_reachable(), REACHABLE)
             | flag(axis.is_busy(), BUSY)
-            | flag(axis.is_idle(), IDLE);
+            | flag(axis.is_idle(), IDLE)
+            | flag(axis.is_stop_held(), STOP_HELD)
+            | flag(axis.is_stop_input_pressed(), STOP_INPUT)
+            | flag(axis.is_at_home_switch(), AT_HOME_SWITCH)
+            | flag(axis.is_at_limit_switch(Direction::Negative), AT_NEGATIVE_LIMIT)
+            | flag(axis.is_at_limit_switch(Direction::Positive), AT_POSITIVE_LIMIT)
+            | flag(axis.is_brake_open(), BRAKE_OPEN);
         self.bits.store(inputs | flags, Relaxed);
         self.last_taken.store(last_taken.0, Release);
     }
 
     /// The bus has stopped, so nothing is known of the drive any more.
     pub(super) fn close(&self) {
-        self.bits.fetch_and(!(ENABLED | HOMED | FRESH | REACHABLE | BUSY), Relaxed);
+        self.bits.fetch_and(!(ENABLED | HOMED | FRESH | REACHABLE | BUSY | BRAKE_OPEN), Relaxed);
         // No command is on its way, since the stop refuses them all.
         self.last_taken.store(u64::MAX, Release);
     }
@@ -116,10 +135,19 @@ impl AxisHandle {
     }
 
     fn send_for<T>(&self, action: Action, output: fn(f64) -> T) -> Completion<T> {
-        let is_urgent = matches!(action, Action::Start(command)
+        let is_urgent = matches!(action, Action::HoldStop)
+            || matches!(action, Action::Start(command)
             if matches!(command.kind, Kind::Stop | Kind::Halt | Kind::Disable));
         let sent = self.client.send((self.id, action), if is_urgent { 0 } else { RESERVE });
-        if let (Ok(sent), Action::Start(_) | Action::Queue(_) | Action::Line(_)) = (&sent, action) {
+        if let (
+            Ok(sent),
+            Action::Start(_)
+            | Action::Queue(_)
+            | Action::Line(_)
+            | Action::HomeGantry(..)
+            | Action::HoldStop,
+        ) = (&sent, action)
+        {
             self.snapshot.last_sent.fetch_max(sent.ticket().0, Relaxed);
         }
         Completion::new(sent, (self.id, self.snapshot.name.clone()), output)
@@ -178,6 +206,41 @@ impl AxisHandle {
     /// Starts [`Command::run_at`].
     pub fn run_at(&self, velocity: f64) -> Completion {
         self.start(Command::run_at(velocity))
+    }
+
+    /// Starts or renews [`Command::jog`]. It ends as soon as the axis has taken it.
+    pub fn jog(&self, velocity: f64) -> Completion {
+        self.start(Command::jog(velocity))
+    }
+
+    /// Starts [`Command::inch`].
+    pub fn inch(&self, distance: f64) -> Completion {
+        self.start(Command::inch(distance))
+    }
+
+    /// See [`Axes::home_gantry`](crate::Axes::home_gantry). This axis is the master.
+    pub fn home_gantry(&self, follower: AxisId, homing: Homing) -> Completion {
+        self.send(Action::HomeGantry(follower, homing))
+    }
+
+    /// See [`Axis::hold_stop`]. It ends once the axis stands.
+    pub fn hold_stop(&self) -> Completion {
+        self.send(Action::HoldStop)
+    }
+
+    /// See [`Axis::release_stop`].
+    pub fn release_stop(&self) -> Completion {
+        self.send(Action::ReleaseStop)
+    }
+
+    /// See [`Axis::set_soft_limits`].
+    pub fn set_soft_limits(&self, travel: RangeInclusive<f64>) -> Completion {
+        self.send(Action::SoftLimits(*travel.start(), *travel.end()))
+    }
+
+    /// See [`Axis::set_gravity_torque`].
+    pub fn set_gravity_torque(&self, percent: f64) -> Completion {
+        self.send(Action::GravityTorque(percent))
     }
 
     /// Starts [`Command::apply_torque`].
@@ -265,6 +328,42 @@ impl AxisHandle {
     /// Whether the readings are from an earlier cycle. Without contact they keep their last values.
     pub fn is_stale(&self) -> bool {
         !self.snapshot.has(FRESH)
+    }
+
+    /// See [`Axis::soft_limits`].
+    pub fn soft_limits(&self) -> RangeInclusive<f64> {
+        let [lowest, highest] =
+            self.snapshot.soft_limits.each_ref().map(|it| f64::from_bits(it.load(Relaxed)));
+        lowest..=highest
+    }
+
+    /// See [`Axis::is_at_limit_switch`].
+    pub fn is_at_limit_switch(&self, end: Direction) -> bool {
+        self.snapshot.has(if end == Direction::Positive {
+            AT_POSITIVE_LIMIT
+        } else {
+            AT_NEGATIVE_LIMIT
+        })
+    }
+
+    /// See [`Axis::is_at_home_switch`].
+    pub fn is_at_home_switch(&self) -> bool {
+        self.snapshot.has(AT_HOME_SWITCH)
+    }
+
+    /// See [`Axis::is_stop_input_pressed`].
+    pub fn is_stop_input_pressed(&self) -> bool {
+        self.snapshot.has(STOP_INPUT)
+    }
+
+    /// See [`Axis::is_stop_held`].
+    pub fn is_stop_held(&self) -> bool {
+        self.snapshot.has(STOP_HELD)
+    }
+
+    /// See [`Axis::is_brake_open`].
+    pub fn is_brake_open(&self) -> bool {
+        self.snapshot.has(BRAKE_OPEN)
     }
 
     /// See [`Axis::is_reachable`].

@@ -2,6 +2,7 @@
 
 use super::completion::{Action, Outcome, Request};
 use super::handle::{AxisHandle, Snapshot};
+use crate::command::Kind;
 use crate::requests::{Server, Ticket};
 use crate::{Axes, Axis, AxisError, AxisId, CommandId, Probe};
 use std::sync::Arc;
@@ -71,6 +72,24 @@ impl HandleServer {
             };
             let axis = &mut axes[id];
             let awaited = match action {
+                // A jog is renewed many times, and each renewal must not wait for its end.
+                Action::Start(it) if matches!(it.kind, Kind::Jog(_)) => {
+                    Awaited::Nothing(axis.start(it).map(drop))
+                }
+                Action::HomeGantry(follower, homing) => {
+                    command(axes.home_gantry(id, follower, homing))
+                }
+                Action::HoldStop => command(axis.hold_stop()),
+                Action::ReleaseStop => {
+                    axis.release_stop();
+                    Awaited::Nothing(Ok(()))
+                }
+                Action::SoftLimits(lowest, highest) => {
+                    Awaited::Nothing(axis.set_soft_limits(lowest..=highest))
+                }
+                Action::GravityTorque(percent) => {
+                    Awaited::Nothing(axis.set_gravity_torque(percent))
+                }
                 Action::Start(it) => command(axis.start(it)),
                 Action::Queue(it) => command(axis.queue(it)),
                 Action::Line(line) => command(axes.move_line(line)),

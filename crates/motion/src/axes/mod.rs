@@ -3,9 +3,11 @@
 mod cams;
 mod completion;
 mod followers;
+mod gantry;
 mod handle;
 mod handle_server;
 mod line;
+mod terminals;
 
 pub use completion::Completion;
 pub use handle::AxisHandle;
@@ -28,6 +30,10 @@ pub struct Axes {
     /// Whether an axis followed another in the last cycle.
     has_followers: bool,
     is_stopped: bool,
+    is_homing_gantry: bool,
+    /// Whether any axis has a switch or a brake on a terminal.
+    uses_terminals: bool,
+    pending_outputs: terminals::PendingOutputs,
     handle_server: Option<Box<HandleServer>>,
 }
 
@@ -44,6 +50,9 @@ impl Axes {
             lines_begun: 0,
             has_followers: false,
             is_stopped: false,
+            is_homing_gantry: false,
+            uses_terminals: false,
+            pending_outputs: Default::default(),
             handle_server: None,
         }
     }
@@ -57,6 +66,7 @@ impl Axes {
             Some(_) => format!("{name:?} (number {index})"),
         };
         let id = AxisId::new(self.owner, index, label);
+        self.uses_terminals |= config.signals().next().is_some();
         self.axes.push(Axis::new(id, config));
         id
     }
@@ -158,6 +168,9 @@ impl Axes {
         if self.lines_begun > 0 {
             self.watch_lines();
             self.spread_line_stops();
+        }
+        if self.is_homing_gantry {
+            self.step_gantries();
         }
         let mut followers = 0;
         for axis in &mut self.axes {

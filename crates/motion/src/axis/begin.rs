@@ -1,12 +1,12 @@
 //! From a command to an activity.
 
 use super::Axis;
-use super::generator::{Activity, SpeedLimit, Target, TorqueRamp};
+use super::generator::{Activity, Ramps, SpeedLimit, Target, TorqueRamp};
 use super::guard::Stop;
 use crate::command::Kind;
 use crate::drive::{Order, Power, Request, Task};
 use crate::profile::{Bounds, Goal};
-use crate::{AxisError, Command, Mode};
+use crate::{AxisError, Command, Direction, Mode};
 
 impl Axis {
     /// Begins the active command if it can.
@@ -42,14 +42,18 @@ impl Axis {
                 return Ok(false);
             }
             Kind::SetPosition(_) if !is_measured => return self.error.map_or(Ok(false), Err),
-            Kind::Enable => match self.error {
-                Some(error) => return Err(error),
-                None if is_off => self.outbox.put(Order::Power(Request::Enable)),
-                None => {}
-            },
+            // After a quick stop the drive still holds the motor, and either would end that.
+            Kind::Enable | Kind::Reset if is_off && !self.is_brake_closed() => return Ok(false),
+            Kind::Enable => {
+                self.check_may_enable()?;
+                if is_off {
+                    self.outbox.put(Order::Power(Request::Enable));
+                }
+            }
             Kind::Reset if self.error.is_none() && !is_off => {}
             Kind::Reset if !is_still || self.feedback.power == Power::Changing => return Ok(false),
             Kind::Reset => {
+                self.interlocks.check_stop_input()?;
                 self.error = None;
                 self.outbox.put(Order::Power(Request::ResetFault));
             }
@@ -58,10 +62,14 @@ impl Axis {
                 return Ok(false);
             }
             // It must not take the place of a quick stop that has yet to go out.
-            Kind::Disable if self.outbox.has_power_request() => return Ok(false),
+            Kind::Disable if self.outbox.has_power_request() || !self.is_brake_closed() => {
+                return Ok(false);
+            }
             Kind::Disable => self.stop_by(Stop::Disable),
             Kind::Stop => self.stop_by(Stop::Controlled),
-            Kind::Halt => self.stop_by(self.halt_as_asked(command.acceleration)),
+            Kind::Halt => {
+                self.stop_by(self.halt_as_asked(command.deceleration.or(command.acceleration)))
+            }
             Kind::SetPosition(_) if !is_still => return Err(AxisError::Busy),
             Kind::SetPosition(position) => {
                 self.partners.check_may_relabel()?;
@@ -78,14 +86,21 @@ impl Axis {
         // A motor that only dithers about its demand is there, and so round numbers stay round.
         let is_at_demand = self.is_in_window(demand) && self.estimator.is_near(demand);
         let here = if is_at_demand { demand } else { actual };
+        self.name_place(here, position);
+    }
+
+    /// Calls `position` what was called `here`, and the axis homed.
+    pub(super) fn name_place(&mut self, here: f64, position: f64) {
+        let (demand, actual) = (self.demand().position, self.estimator.actual().position);
         self.reference.shift(position - here);
         self.estimator.relabel(position + (actual - here));
         self.generator.relabel(position + (demand - here));
+        self.update_soft_limits();
     }
 
     /// A halt is never refused, so a deceleration that cannot be used gives way to the usual one.
     fn halt_as_asked(&self, deceleration: Option<f64>) -> Stop {
-        let most = self.limits().acceleration;
+        let most = self.limits().slowing_down;
         let asked = deceleration.filter(|&it| it > 0.0).map(|it| it.min(most));
         let usable = asked.filter(|&it| it == most || self.has_room_to_brake(it));
         usable.map_or(Stop::Smooth, Stop::SmoothAt)
@@ -93,10 +108,7 @@ impl Axis {
 
     /// Whether braking at `deceleration` would end within the soft limits.
     fn has_room_to_brake(&self, deceleration: f64) -> bool {
-        /// Seconds, for the jerk limit's and the drive's delays.
-        const MARGIN: f64 = 0.1;
-        let (demand, most) = (self.demand(), self.limits().bounds());
-        let delay = MARGIN + self.capabilities.latency + self.estimator.age();
+        let (demand, most, delay) = (self.demand(), self.limits().bounds(), self.braking_delay());
         // A drive that plans its own motion may have reached its speed since it was last measured.
         let aims = match *self.generator.activity() {
             // It may even be at an earlier order still.
@@ -121,27 +133,84 @@ impl Axis {
             _ => demand.position,
         };
         aims.into_iter().chain([demand.velocity]).all(|velocity| {
-            let speed = velocity.abs() + demand.acceleration.powi(2) / most.jerk;
-            let time = speed / (2.0 * deceleration) + most.acceleration / most.jerk + delay;
-            let distance = (speed * time).copysign(velocity);
             [demand.position, late_from]
                 .iter()
-                .all(|from| self.check_target(from + distance).is_ok())
+                .all(|&from| self.has_room_at(velocity, from, deceleration))
         })
+    }
+
+    /// Seconds.
+    fn braking_delay(&self) -> f64 {
+        /// For the jerk limit's and the drive's delays.
+        const MARGIN: f64 = 0.1;
+        MARGIN + self.capabilities.latency + self.estimator.age()
+    }
+
+    /// The same for a motor that has this velocity at `from`.
+    pub(super) fn has_room_at(&self, velocity: f64, from: f64, deceleration: f64) -> bool {
+        let most = self.limits();
+        let speed = velocity.abs() + self.demand().acceleration.powi(2) / most.jerk;
+        let time =
+            speed / (2.0 * deceleration) + most.slowing_down / most.jerk + self.braking_delay();
+        self.check_target(from + (speed * time).copysign(velocity)).is_ok()
+    }
+
+    /// Halts at a command's own deceleration, unless the axis is halting already.
+    pub(super) fn slow_down(&mut self, deceleration: f64) {
+        match self.generator.activity() {
+            Activity::Planned(_) if !self.generator.is_halting() => {
+                self.stop_by(self.halt_as_asked(Some(deceleration)))
+            }
+            _ => self.stop_by(Stop::Smooth),
+        }
+    }
+
+    /// The command's limits, or else the axis's.
+    pub(super) fn bounds_of(&self, command: &Command) -> (Bounds, Ramps) {
+        let most = self.limits();
+        let usual = command.acceleration.map_or(most.slowing_down, |it| it.min(most.slowing_down));
+        let ramps = Ramps {
+            acceleration: command.acceleration.unwrap_or(most.speeding_up),
+            deceleration: command.deceleration.unwrap_or(usual),
+        };
+        let velocity = command.velocity.unwrap_or(most.velocity);
+        (Bounds { velocity, acceleration: ramps.least(), jerk: most.jerk }, ramps)
+    }
+
+    /// The continuous position at which this move to `target` ends.
+    pub(super) fn absolute_target(&self, target: f64, command: &Command) -> f64 {
+        let (Some(period), Some(direction)) = (self.reference.modulo(), command.direction) else {
+            return self.nearest(target);
+        };
+        let (demand, sign) =
+            (self.demand(), if direction == Direction::Positive { 1.0 } else { -1.0 });
+        // It must not pass the target and come back, nor go a whole turn for a rounding error.
+        let least = match demand.velocity * sign > 0.0 && !self.generator.is_holding() {
+            true => {
+                self.generator.braking_distance(self.bounds_of(command).1.deceleration)
+                    * (1.0 - 1e-9)
+            }
+            false => -self.limits().window,
+        };
+        let from = demand.position + sign * least;
+        target + sign * (sign * (from - target) / period).ceil() * period
     }
 
     fn begin_motion(&mut self, command: Command) -> Result<bool, AxisError> {
         self.check_ready(&command)?;
         let mode = command.mode.unwrap_or(Mode::CyclicPosition);
         self.partners.forget_line_stop();
+        if self.search.is_some() {
+            return Ok(false);
+        }
         if matches!(command.kind, Kind::Home(homing) if self.pauses(homing)) {
             self.stop_by(Stop::Smooth);
             return Ok(false);
         }
         let can_take_over = self.generator.mode() == Some(mode)
+            && !matches!(command.kind, Kind::Home(_))
             && match self.generator.activity() {
-                Activity::Task { .. } => mode != Mode::Homing,
-                Activity::Torque(_) => true,
+                Activity::Task { .. } | Activity::Torque(_) => true,
                 _ => self.generator.is_host_driven(),
             };
         if !can_take_over && !self.generator.is_holding() {
@@ -157,30 +226,43 @@ impl Axis {
             return Ok(false);
         }
 
-        let most = self.limits().bounds();
-        let bounds = Bounds {
-            velocity: command.velocity.unwrap_or(most.velocity),
-            acceleration: command.acceleration.unwrap_or(most.acceleration),
-            jerk: most.jerk,
-        };
+        let (mut bounds, ramps) = self.bounds_of(&command);
         let here = self.demand().position;
         match command.kind {
             Kind::MoveTo(target) => {
-                return self.begin_goal(mode, Goal::Position(self.nearest(target)), bounds);
+                // The soft limits may have changed while it waited.
+                let target = self.absolute_target(target, &command);
+                self.guard.envelope().check_target(target, here)?;
+                return self.begin_goal(mode, Goal::Position(target), bounds, ramps);
             }
             Kind::MoveBy(distance) => {
                 self.check_target(here + distance)?;
-                return self.begin_goal(mode, Goal::Position(here + distance), bounds);
+                return self.begin_goal(mode, Goal::Position(here + distance), bounds, ramps);
+            }
+            Kind::Inch(distance) => {
+                let target = self.within_soft_limits(here + distance);
+                self.check_target(target)?;
+                bounds.velocity = bounds.velocity.min(self.manual_velocity());
+                return self.begin_goal(mode, Goal::Position(target), bounds, ramps);
             }
             Kind::RunAt(velocity) => {
-                return self.begin_goal(mode, Goal::Velocity(velocity), bounds);
+                return self.begin_goal(mode, Goal::Velocity(velocity), bounds, ramps);
+            }
+            Kind::Jog(velocity) => {
+                match self.jog_goal(velocity, mode, &mut bounds, ramps.deceleration) {
+                    Some(goal) => return self.begin_goal(mode, goal, bounds, ramps),
+                    None => self.slow_down(ramps.deceleration),
+                }
             }
             Kind::Torque(percent) => {
                 self.begin_torque(mode, percent, command.torque_slope);
                 let limit = |speed| SpeedLimit::new(speed, percent, command.torque_slope);
                 self.generator.set_speed_limit(command.velocity.map(limit));
             }
-            Kind::Home(homing) => self.begin_homing(homing, bounds),
+            Kind::Home(homing) => match (homing.method(), self.plan_homing(&command)) {
+                (Some(method), _) => self.begin_homing(homing, method, bounds),
+                (None, plan) => plan.into_iter().for_each(|plan| self.begin_search(plan, None)),
+            },
             Kind::Couple(engagement) => self.begin_coupling(engagement, &command),
             _ => {}
         }
@@ -194,40 +276,53 @@ impl Axis {
             && (self.generator.last_step() != 0.0 || self.feedback.mode != self.generator.mode())
     }
 
-    fn begin_goal(&mut self, mode: Mode, goal: Goal, bounds: Bounds) -> Result<bool, AxisError> {
+    fn begin_goal(
+        &mut self,
+        mode: Mode,
+        goal: Goal,
+        bounds: Bounds,
+        ramps: Ramps,
+    ) -> Result<bool, AxisError> {
         if !mode.is_cyclic() {
-            return self.begin_task(goal, bounds).map(|()| true);
+            return self.begin_task(goal, bounds.velocity, ramps).map(|()| true);
         }
-        match self.generator.plan(goal, bounds) {
+        match self.generator.plan_on(goal, bounds, ramps) {
             true => Ok(true),
             false if self.generator.is_holding() => Err(AxisError::Unplannable),
             false => {
-                self.stop_by(Stop::Smooth);
+                self.slow_down(ramps.deceleration);
                 Ok(false)
             }
         }
     }
 
-    fn begin_task(&mut self, goal: Goal, bounds: Bounds) -> Result<(), AxisError> {
+    fn begin_task(&mut self, goal: Goal, speed: f64, asked: Ramps) -> Result<(), AxisError> {
+        let mut ramps =
+            if self.capabilities.has_two_ramps { asked } else { Ramps::both(asked.least()) };
         // A gentler ramp than that of the motion under way could overshoot a soft limit.
-        let rate = match *self.generator.activity() {
-            Activity::Task { deceleration, .. } if !self.has_room_to_brake(bounds.acceleration) => {
-                bounds.acceleration.max(deceleration)
-            }
-            _ => bounds.acceleration,
-        };
-        let acceleration = self.reference.rate_in_counts(rate);
+        if let Activity::Task { ramps: present, .. } = *self.generator.activity()
+            && !self.has_room_to_brake(ramps.deceleration)
+        {
+            let harder = ramps.deceleration.max(present.deceleration);
+            ramps = match self.capabilities.has_two_ramps {
+                true => Ramps { deceleration: harder, ..ramps },
+                false => Ramps::both(harder),
+            };
+        }
+        let [acceleration, deceleration] =
+            [ramps.acceleration, ramps.deceleration].map(|it| self.reference.rate_in_counts(it));
         match goal {
             Goal::Position(position) => {
                 let target = self.reference.counts(position);
-                let velocity = self.reference.rate_in_counts(bounds.velocity);
-                let task = Task::Move { target, velocity, acceleration };
-                self.start_task(task, Target::Position { position, speed: bounds.velocity }, rate);
+                let velocity = self.reference.rate_in_counts(speed);
+                let task = Task::Move { target, velocity, acceleration, deceleration };
+                self.start_task(task, Target::Position { position, speed }, ramps);
             }
             Goal::Velocity(velocity) => {
-                self.guard.check_run(&self.estimator, velocity, rate)?;
-                let task = Task::Run { velocity: self.reference.to_counts(velocity), acceleration };
-                self.start_task(task, Target::Velocity(velocity), rate);
+                self.guard.check_run(&self.estimator, velocity, ramps)?;
+                let counts = self.reference.to_counts(velocity);
+                let task = Task::Run { velocity: counts, acceleration, deceleration };
+                self.start_task(task, Target::Velocity(velocity), ramps);
             }
         }
         Ok(())
@@ -240,7 +335,7 @@ impl Axis {
             return self.start_task(
                 task,
                 Target::Torque { percent },
-                self.limits().stop_deceleration,
+                Ramps::both(self.limits().stop_deceleration),
             );
         }
         let most = self.limits().torque_percent;
@@ -254,8 +349,8 @@ impl Axis {
         )));
     }
 
-    pub(super) fn start_task(&mut self, task: Task, target: Target, deceleration: f64) {
+    pub(super) fn start_task(&mut self, task: Task, target: Target, ramps: Ramps) {
         self.outbox.put(Order::Start(task));
-        self.generator.enter(Activity::Task { target, deceleration });
+        self.generator.enter(Activity::Task { target, ramps });
     }
 }

@@ -1,5 +1,6 @@
 //! Taking and refusing commands.
 
+use super::generator::Ramps;
 use super::guard::Stop;
 use super::{Axis, Contact};
 use crate::command::Kind;
@@ -11,9 +12,14 @@ impl Axis {
     /// Starts `command` in place of the active and the queued ones, from the present motion.
     ///
     /// An enable or a reset aborts nothing, and waits for its turn if it has anything to do. A
-    /// target that is not finite or is beyond a limit is refused, and also stops the axis.
+    /// motion waits for an enable that is under way. A target that is not finite or is beyond a limit is refused, and also stops the axis.
     pub fn start(&mut self, command: Command) -> Result<CommandId, AxisError> {
         let command = self.admit(command)?;
+        if matches!(command.kind, Kind::Jog(_))
+            && let Some(number) = self.renew_jog(command)
+        {
+            return Ok(CommandId { axis: self.id, number });
+        }
         if command.kind == Kind::Halt && self.error.is_none() {
             self.partners.release_master();
         }
@@ -35,7 +41,11 @@ impl Axis {
                     (Some(number), _) => number,
                     (None, Some(deceleration)) if command.kind == Kind::Halt => {
                         self.stop_by(Stop::At(deceleration));
-                        self.queue.push(Command { acceleration: None, ..command })?
+                        self.queue.push(Command {
+                            acceleration: None,
+                            deceleration: None,
+                            ..command
+                        })?
                     }
                     // At once, so that the line's other axes brake from the same cycle on.
                     (None, _) if command.kind != Kind::Halt && is_on_line => {
@@ -54,8 +64,10 @@ impl Axis {
             }
             _ if is_stopping => return Err(self.error.unwrap_or(AxisError::Busy)),
             _ => {
-                self.check_ready(&command)?;
-                self.abort_from(0);
+                let kept = self.queue.length_to_enable();
+                kept.map_or_else(|| self.check_ready(&command), |_| self.interlocks.check())?;
+                self.abort_from(kept.unwrap_or(0));
+                self.jog_time_left = self.config.jog_timeout.as_secs_f64();
                 self.queue.push(command)?
             }
         };
@@ -68,6 +80,8 @@ impl Axis {
     pub fn queue(&mut self, command: Command) -> Result<CommandId, AxisError> {
         if self.queue.is_empty() {
             return self.start(command);
+        } else if let Kind::Jog(_) = command.kind {
+            return Err(AxisError::Invalid("a jog cannot wait in the queue; start it"));
         }
         let command = self.admit(command)?;
         Ok(CommandId { axis: self.id, number: self.queue.push(command)? })
@@ -78,6 +92,7 @@ impl Axis {
         if let Some(number) = self.queue.find(command.kind) {
             return Ok(number);
         }
+        self.interlocks.check_stop_input()?;
         let is_needless = match command.kind {
             Kind::Reset => {
                 self.error.is_none() && self.estimator.has_measured() && !self.may_clear_warnings()
@@ -143,29 +158,45 @@ impl Axis {
             _ => (self.limits().velocity, self.limits().velocity),
         };
         let velocities = [search, creep, command.velocity.unwrap_or(self.limits().velocity)];
-        let acceleration = command.acceleration.unwrap_or(self.limits().acceleration);
-        if !velocities.into_iter().chain([acceleration, command.torque_slope]).all(is_positive) {
+        let ramps = Ramps {
+            acceleration: command.acceleration.unwrap_or(self.limits().speeding_up),
+            deceleration: command.deceleration.unwrap_or(self.limits().slowing_down),
+        };
+        if let Kind::Home(homing) = &command.kind {
+            self.check_homing(homing)?;
+        }
+        if !velocities
+            .into_iter()
+            .chain([ramps.acceleration, ramps.deceleration, command.torque_slope])
+            .all(is_positive)
+        {
             return Err(AxisError::Invalid("a velocity, acceleration or slope is not positive"));
         }
         let fastest = velocities.into_iter().fold(0.0, f64::max);
-        match self.check_values(command.kind, fastest, acceleration) {
+        match self.check_values(command.kind, fastest, ramps) {
             Ok(()) => Ok(command),
             Err(error) => Err(self.reject(error)),
         }
     }
 
-    fn check_values(&self, kind: Kind, velocity: f64, acceleration: f64) -> Result<(), AxisError> {
+    fn check_values(&self, kind: Kind, velocity: f64, ramps: Ramps) -> Result<(), AxisError> {
         let envelope = self.guard.envelope();
         envelope.check_velocity(velocity)?;
         match kind {
-            _ if acceleration > self.limits().acceleration => Err(AxisError::AccelerationLimit),
+            _ if ramps.acceleration > self.limits().speeding_up
+                || ramps.deceleration > self.limits().slowing_down =>
+            {
+                Err(AxisError::AccelerationLimit)
+            }
             Kind::MoveTo(target) => self.check_target(target),
-            Kind::RunAt(velocity) => envelope.check_velocity(velocity),
+            Kind::RunAt(velocity) | Kind::Jog(velocity) => envelope.check_velocity(velocity),
             Kind::Torque(percent) => envelope.check_torque(percent),
             Kind::Home(Homing { position, .. }) => {
                 self.guard.check_exact(position, &self.reference)
             }
-            Kind::MoveBy(value) if !value.is_finite() => Err(AxisError::NotFinite),
+            Kind::MoveBy(value) | Kind::Inch(value) if !value.is_finite() => {
+                Err(AxisError::NotFinite)
+            }
             Kind::Couple(engagement) => engagement.check_finite(),
             _ => Ok(()),
         }
@@ -176,6 +207,7 @@ impl Axis {
     pub(super) fn check_may_move(&self) -> Result<(), AxisError> {
         self.error.map_or(Ok(()), Err)?;
         self.partners.check_group()?;
+        self.interlocks.check()?;
         match self.is_enabled() {
             true => self.partners.check_followers(),
             false => Err(AxisError::NotEnabled),
@@ -201,8 +233,9 @@ impl Axis {
                 return Err(AxisError::NotHomed);
             }
             Kind::Home(_) => return self.partners.check_may_home(),
-            Kind::MoveTo(target) => self.nearest(target) - self.demand().position,
+            Kind::MoveTo(target) => self.absolute_target(target, command) - self.demand().position,
             Kind::MoveBy(heading) | Kind::RunAt(heading) | Kind::Torque(heading) => heading,
+            Kind::Jog(heading) | Kind::Inch(heading) => heading,
             _ => 0.0,
         };
         self.switches().check(heading)

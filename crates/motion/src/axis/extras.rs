@@ -24,7 +24,7 @@ impl Axis {
         self.generator.speed_override()
     }
 
-    fn require(&self, feature: Feature) -> Result<(), AxisError> {
+    pub(super) fn require(&self, feature: Feature) -> Result<(), AxisError> {
         match self.contact {
             Contact::Detached => Err(AxisError::NotRunning),
             _ if self.config.features.contains(&feature) => Ok(()),
@@ -48,6 +48,17 @@ impl Axis {
         Ok(())
     }
 
+    /// Replaces the [gravity torque](crate::AxisConfig::gravity_torque_percent), as when the load
+    /// changes. Needs [`Feature::FeedForward`].
+    pub fn set_gravity_torque(&mut self, percent: f64) -> Result<(), AxisError> {
+        self.require(Feature::FeedForward)?;
+        let refusal =
+            AxisError::Invalid("the gravity torque must be a number within the maximum torque");
+        self.guard.envelope().check_torque(percent).or(Err(refusal))?;
+        self.generator.set_gravity_percent(percent);
+        Ok(())
+    }
+
     /// Has the drive keep its torque within this many percent of rated torque, in every mode.
     /// Needs [`Feature::TorqueLimit`].
     pub fn set_torque_limit(&mut self, percent: f64) -> Result<(), AxisError> {
@@ -64,6 +75,9 @@ impl Axis {
     /// [`Feature::DigitalOutputs`].
     pub fn set_outputs(&mut self, outputs: DigitalOutputs, on: bool) -> Result<(), AxisError> {
         self.require(Feature::DigitalOutputs)?;
+        if outputs.intersects(self.config.brake_outputs()) {
+            return Err(AxisError::Invalid("that output works the axis's brake"));
+        }
         self.outbox.switch_outputs(outputs, on);
         Ok(())
     }

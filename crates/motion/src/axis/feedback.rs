@@ -17,6 +17,7 @@ impl Axis {
         if self.contact != Contact::Detached {
             self.feedback = drive.feedback();
             self.take_feedback(gap);
+            self.update_soft_limits();
         }
     }
 
@@ -29,6 +30,13 @@ impl Axis {
             self.measure(gap);
         } else {
             self.estimator.miss(gap);
+        }
+        if self.interlocks.has_switches() {
+            self.watch_switches();
+        }
+        self.watch_brake();
+        if !self.queue.is_empty() {
+            self.watch_jog(gap);
         }
         if self.outbox.is_ahead() {
             self.feedback.power = Power::Changing;
@@ -164,8 +172,11 @@ impl Axis {
 
     #[inline]
     fn ask_guard(&mut self, gap: u32) {
+        // A search minds them itself.
+        let declared_switches =
+            if self.search.is_none() { self.declared_switches() } else { Default::default() };
         let Self { generator, estimator: motor, feedback, reference, guard, .. } = self;
-        let seen = Observation { generator, motor, feedback, reference, gap };
+        let seen = Observation { generator, motor, feedback, reference, declared_switches, gap };
         if let Some(stop) = guard.escalate(&seen) {
             return self.stop_by(stop);
         }

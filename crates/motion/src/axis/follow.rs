@@ -66,7 +66,7 @@ impl Axis {
     #[inline]
     fn check_may_follow(&self) -> Result<(), AxisError> {
         self.check_may_move()?;
-        match self.queue.is_stopping() || self.feedback.is_holding_back {
+        match self.queue.is_stopping() || self.feedback.is_holding_back || self.search.is_some() {
             true => Err(AxisError::Busy),
             false => Ok(()),
         }

@@ -1,7 +1,7 @@
 //! Homing by the drive, under the speed override.
 
 use super::Axis;
-use super::generator::{Activity, Target};
+use super::generator::{Activity, Ramps, Target};
 use super::guard::Stop;
 use crate::command::Kind;
 use crate::drive::Task;
@@ -17,20 +17,26 @@ const LEAST_OVERRIDE: f64 = 0.01;
 impl Axis {
     /// Whether the speed override keeps this homing from starting.
     pub(super) fn pauses(&self, homing: Homing) -> bool {
-        homing.method != HomingMethod::CurrentPosition && self.speed_override() < LEAST_OVERRIDE
+        homing.method().is_some_and(|it| it != HomingMethod::CurrentPosition)
+            && self.speed_override() < LEAST_OVERRIDE
     }
 
-    pub(super) fn begin_homing(&mut self, homing: Homing, bounds: Bounds) {
+    /// That of the search, and that of the final approach.
+    pub(super) fn homing_velocities(&self, homing: &Homing, bounds: Bounds) -> [f64; 2] {
         let usual =
             (self.limits().velocity / 10.0).min(SEARCH_VELOCITY * self.config.units.per_turn);
         let (search, creep) = homing.velocities.unwrap_or((usual, usual / 5.0));
-        let is_search = homing.method != HomingMethod::CurrentPosition;
+        [search, creep].map(|speed| speed.min(bounds.velocity))
+    }
+
+    pub(super) fn begin_homing(&mut self, homing: Homing, method: HomingMethod, bounds: Bounds) {
+        let is_search = method != HomingMethod::CurrentPosition;
         let factor = if is_search { self.speed_override() } else { 1.0 };
-        let [search, creep] = [search, creep].map(|speed| speed.min(bounds.velocity) * factor);
+        let [search, creep] = self.homing_velocities(&homing, bounds).map(|speed| speed * factor);
         let timeout = Duration::try_from_secs_f64(homing.timeout.as_secs_f64() / factor);
         let is_reversed = self.reference.sign() < 0.0;
         let task = Task::Home {
-            method: if is_reversed { homing.method.mirrored() } else { homing.method },
+            method: if is_reversed { method.mirrored() } else { method },
             search_velocity: self.reference.rate_in_counts(search),
             creep_velocity: self.reference.rate_in_counts(creep),
             acceleration: self.reference.rate_in_counts(bounds.acceleration),
@@ -38,7 +44,7 @@ impl Axis {
         };
         self.reference.lose_home();
         let target = Target::Home { position: homing.position, speed: search.max(creep) };
-        self.start_task(task, target, bounds.acceleration);
+        self.start_task(task, target, Ramps::both(bounds.acceleration));
         self.generator.set_search_override(factor);
     }
 
@@ -51,7 +57,8 @@ impl Axis {
             return;
         };
         let change = self.speed_override() / self.generator.search_override();
-        match homing.method {
+        let Some(method) = homing.method() else { return };
+        match method {
             HomingMethod::CurrentPosition => return,
             // Begun again from elsewhere, these might find another index pulse or mark.
             HomingMethod::Index(_) | HomingMethod::Other(_) if change >= 1.0 => return,

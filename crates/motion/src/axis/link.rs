@@ -53,6 +53,13 @@ impl Axis {
         self.generator.attach(period, resting_mode(modes));
         self.guard.attach(self.config.limits(), sampling);
         self.outbox.clear();
+        self.interlocks.attach((latency / period).ceil() as u32);
+        self.brake.iter_mut().for_each(|brake| brake.attach(period, latency));
+        if !self.config.brake_outputs().is_empty() {
+            self.outbox.switch_outputs(self.config.brake_outputs(), false);
+        }
+        self.search = None;
+        self.update_soft_limits();
         (self.capabilities, self.modes, self.contact) = (capabilities, modes, Contact::Running);
         self.error.take_if(|error| *error == AxisError::Unreachable);
         Ok(())
@@ -68,6 +75,7 @@ impl Axis {
         if let Err(Trip(error, stop)) = verdict {
             self.fail(error, stop);
         }
+        self.work_brake();
         self.outbox.hand_over(drive);
         if let (Some(set_point), Ok(())) = (&set_point, verdict) {
             drive.follow(set_point);

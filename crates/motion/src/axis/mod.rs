@@ -9,16 +9,22 @@
 //! | [`Guard`] | Whether a demand may leave, and whether the motor obeys |
 //! | [`Outbox`] | The orders that the drive gets at the end of the cycle |
 //! | [`Partners`] | What ties the axis to others |
+//! | [`Interlocks`] | The declared switches, and a stop that is held |
+//! | [`HoldingBrake`] | When the brake opens, and when the torque may go |
+//! | [`search::Search`] | Where homing by the host goes next |
 //!
 //! The other modules here hold no data. They are the methods of [`Axis`], which join the parts.
 
 mod estimator;
 mod generator;
 mod guard;
+mod holding_brake;
+mod interlocks;
 mod outbox;
 mod partners;
 mod queue;
 mod reference;
+mod search;
 
 mod begin;
 mod commands;
@@ -27,12 +33,15 @@ mod feedback;
 mod follow;
 mod following;
 mod homing;
+mod host_homing;
 mod link;
+mod manual;
 mod outcome;
 mod step;
 mod stop;
 mod together;
 mod view;
+mod wiring;
 
 pub(crate) use generator::Lead;
 pub use guard::Check;
@@ -44,6 +53,9 @@ use crate::{AxisConfig, AxisError, AxisId};
 use estimator::Estimator;
 use generator::Generator;
 use guard::Guard;
+use holding_brake::HoldingBrake;
+use host_homing::HostHoming;
+use interlocks::Interlocks;
 use outbox::Outbox;
 use partners::Partners;
 use queue::Queue;
@@ -71,6 +83,11 @@ pub struct Axis {
     guard: Guard,
     outbox: Outbox,
     partners: Partners,
+    interlocks: Interlocks,
+    brake: Option<HoldingBrake>,
+    search: Option<HostHoming>,
+    /// Seconds until a jog halts by itself.
+    jog_time_left: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,7 +122,7 @@ impl Sampling {
 
 impl Axis {
     pub(crate) fn new(id: AxisId, config: AxisConfig) -> Self {
-        Self {
+        let mut axis = Self {
             id,
             contact: Contact::Detached,
             capabilities: Capabilities::new(0.0, SupportedModes::default()),
@@ -115,17 +132,25 @@ impl Axis {
             reference: Reference::new(config.units.period, config.needs_homing),
             estimator: Estimator::default(),
             queue: Queue::new(),
-            generator: Generator::new(&config.limits()),
+            generator: Generator::new(&config.limits()).with_gravity(config.gravity_percent),
             guard: Guard::new(config.limits(), Sampling::default()),
             outbox: Outbox::default(),
             partners: Partners::default(),
+            interlocks: Interlocks::new(&config.switches),
+            brake: config.brake.map(HoldingBrake::new),
+            search: None,
+            jog_time_left: 0.0,
             config,
-        }
+        };
+        axis.update_soft_limits();
+        axis
     }
 
     /// Whether it stands, ready for a command or for the user's targets.
     fn is_settled(&self) -> bool {
-        self.generator.is_settled(self.feedback.mode) && !self.feedback.is_holding_back
+        self.generator.is_settled(self.feedback.mode)
+            && !self.feedback.is_holding_back
+            && self.search.is_none()
     }
 
     /// The continuous position that `target` stands for.

@@ -8,6 +8,7 @@ struct Orders {
     abandon: Option<Order>,
     restart: Option<Order>,
     torque_limit: Option<Order>,
+    lowered_torque: Option<Order>,
     power: Option<Order>,
     task: Option<Order>,
     outputs: Option<Order>,
@@ -31,6 +32,7 @@ impl Outbox {
             Order::Abandon => &mut self.orders.abandon,
             Order::Restart => &mut self.orders.restart,
             Order::LimitTorque(_) => &mut self.orders.torque_limit,
+            Order::LowerTorque(_) => &mut self.orders.lowered_torque,
             Order::Power(_) => &mut self.orders.power,
             Order::Start(_) => &mut self.orders.task,
             Order::SetOutputs { .. } => &mut self.orders.outputs,
@@ -73,6 +75,7 @@ impl Outbox {
             abandon,
             restart,
             torque_limit,
+            lowered_torque,
             power,
             task,
             outputs,
@@ -80,9 +83,19 @@ impl Outbox {
             second_probe,
         } = std::mem::take(&mut self.orders);
         // The torque limit goes before the request to enable, which a limit of 0 makes a drive refuse.
-        [abandon, restart, torque_limit, power, task, outputs, first_probe, second_probe]
-            .into_iter()
-            .flatten()
+        [
+            abandon,
+            restart,
+            torque_limit,
+            lowered_torque,
+            power,
+            task,
+            outputs,
+            first_probe,
+            second_probe,
+        ]
+        .into_iter()
+        .flatten()
     }
 
     pub(super) fn clear(&mut self) {

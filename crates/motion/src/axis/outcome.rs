@@ -59,7 +59,8 @@ impl Axis {
             (Kind::Halt | Kind::Stop, _) => self.is_settled() || (is_off && is_answered),
             (Kind::Enable, Activity::Hold) | (Kind::Home(_), _) => self.is_settled(),
             (Kind::Enable, _) => !is_off,
-            (Kind::MoveTo(_) | Kind::MoveBy(_), _) => self.has_arrived(),
+            (Kind::MoveTo(_) | Kind::MoveBy(_) | Kind::Inch(_), _) => self.has_arrived(),
+            (Kind::Jog(_), _) => self.jog_time_left <= 0.0 && self.is_settled(),
             (Kind::RunAt(_) | Kind::Torque(_), Activity::Task { .. }) => {
                 self.feedback.progress == Progress::Done
             }

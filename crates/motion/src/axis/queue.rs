@@ -46,6 +46,10 @@ impl Queue {
         self.entries.front().filter(|it| it.stage == Stage::Waiting).map(|it| &it.command)
     }
 
+    pub(super) fn active(&self) -> Option<&Command> {
+        self.entries.front().map(|it| &it.command)
+    }
+
     /// Whether the active command has begun or failed, and so may be over.
     #[inline]
     pub(super) fn is_under_way(&self) -> bool {
@@ -71,6 +75,19 @@ impl Queue {
     pub(super) fn find(&self, kind: Kind) -> Option<u64> {
         let is_wanted = |it: &&Entry| it.command.kind == kind && it.stage != Stage::Failed;
         self.entries.iter().find(is_wanted).map(|entry| entry.number)
+    }
+
+    /// The number of a command that is the same in all its options.
+    pub(super) fn find_equal(&self, command: &Command) -> Option<u64> {
+        let is_wanted = |it: &&Entry| it.command == *command && it.stage != Stage::Failed;
+        self.entries.iter().find(is_wanted).map(|entry| entry.number)
+    }
+
+    /// How many commands there are up to an enable, if only resets come before it.
+    pub(super) fn length_to_enable(&self) -> Option<usize> {
+        let mut entries = self.entries.iter().enumerate();
+        let (place, entry) = entries.find(|(_, it)| it.command.kind != Kind::Reset)?;
+        (entry.command.kind == Kind::Enable && entry.stage != Stage::Failed).then_some(place + 1)
     }
 
     pub(super) fn push(&mut self, command: Command) -> Result<u64, AxisError> {

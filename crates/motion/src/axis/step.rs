@@ -11,6 +11,9 @@ impl Axis {
     /// The first half of a cycle, which decides whose master an axis needs for the second.
     #[inline]
     pub(crate) fn prepare(&mut self) {
+        if self.search.is_some() {
+            self.run_search();
+        }
         if !self.queue.is_empty() {
             self.begin_active();
         }
@@ -41,7 +44,8 @@ impl Axis {
         if let Some(limit) = self.generator.speed_limit() {
             self.limit_speed(limit);
         }
-        let factor = self.partners.line().map_or(self.speed_override(), |line| line.speed_override);
+        let own = self.search.as_ref().map_or(self.speed_override(), |it| it.speed_override());
+        let factor = self.partners.line().map_or(own, |line| line.speed_override);
         let Some(next) = self.generator.propose(factor, master)? else { return Ok(None) };
         self.check_step(next).map(|()| Some(next))
     }
@@ -70,11 +74,18 @@ impl Axis {
 
     #[inline]
     pub(super) fn check_step(&self, next: State) -> Result<(), AxisError> {
-        self.guard.check_step(&self.generator.step_to(next), self.switches())
+        // A search minds the declared switches itself.
+        let switches = if self.search.is_none() { self.switches() } else { self.drives_switches() };
+        self.guard.check_step(&self.generator.step_to(next), switches)
     }
 
     #[inline]
     pub(super) fn switches(&self) -> Switches {
+        self.drives_switches().with(self.declared_switches())
+    }
+
+    #[inline]
+    fn drives_switches(&self) -> Switches {
         Switches::new(self.feedback.limit_switches, self.reference.sign())
     }
 }

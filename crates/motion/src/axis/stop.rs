@@ -19,6 +19,9 @@ impl Axis {
             }
             Stop::Quick => return self.switch_off(Some(Request::QuickStop)),
             Stop::TorqueOff => return self.switch_off(Some(Request::DisableVoltage)),
+            Stop::Disable if !self.is_brake_closed() && self.generator.is_off() => {
+                return self.brake.iter_mut().for_each(|brake| brake.disable_once_closed());
+            }
             Stop::Disable => return self.switch_off(Some(Request::Disable)),
             Stop::Released => return self.switch_off(None),
         };
@@ -28,7 +31,7 @@ impl Axis {
             let is_run = self.generator.mode() == Some(Mode::ProfileVelocity);
             self.outbox.put(Order::Start(match stop {
                 Stop::SmoothAt(_) if is_run => {
-                    Task::Run { velocity: 0.0, acceleration: deceleration }
+                    Task::Run { velocity: 0.0, acceleration: deceleration, deceleration }
                 }
                 _ => Task::Halt { deceleration },
             }));

@@ -37,7 +37,12 @@ impl Axis {
 
     /// What a follower by this `law` follows in this cycle.
     pub(crate) fn lead(&mut self, law: Law) -> Result<Master, AxisError> {
-        if let Activity::Task { target: Target::Home { .. }, .. } = self.generator.activity() {
+        if self.search.is_some()
+            || matches!(
+                self.generator.activity(),
+                Activity::Task { target: Target::Home { .. }, .. }
+            )
+        {
             return Err(AxisError::Invalid("an axis cannot follow a master that is homing"));
         } else if self.error == Some(AxisError::Unreachable) {
             // Its position may jump when its drive is back.

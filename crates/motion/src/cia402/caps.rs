@@ -33,7 +33,7 @@ impl Caps<'_> {
         let (units, limits) = (self.units, self.config.limits());
         let defaults = AxisConfig::new("").units(self.config.units).limits();
         let velocity = ("velocity", "/s", limits.velocity, defaults.velocity);
-        let acceleration = ("acceleration", "/s²", limits.acceleration, defaults.acceleration);
+        let acceleration = ("acceleration", "/s²", limits.speeding_up, defaults.acceleration);
         // A cap of 0 is unused.
         let found = |register| registers.found(register).filter(|&value| value > 0);
         let profiled = |register| found(register).filter(|_| self.is_profiled);

@@ -87,6 +87,18 @@ impl Cia402Drive {
         self.probes.iter().any(|probe| !matches!(probe.state(), ProbeState::Off))
     }
 
+    #[inline]
+    fn is_preparing(&self) -> bool {
+        use Register::*;
+        let awaited =
+            [MaxTorque, PositiveTorqueLimit, NegativeTorqueLimit, OutputLevels, OutputMask];
+        let is_arming = |probe: &cia402::TouchProbe| {
+            matches!(probe.state(), ProbeState::Clearing | ProbeState::Arming)
+        };
+        self.probes.iter().any(is_arming)
+            || (self.is_writing() && awaited.into_iter().any(|it| self.is_on_its_way(it)))
+    }
+
     /// Acts on a new value of the touch probe status.
     pub(super) fn watch_probes(&mut self) {
         let status = self.registers.get(Register::ProbeStatus) as u16;
@@ -270,6 +282,7 @@ impl Drive for Cia402Drive {
             torque_limit_percent: super::torque_limits::least(&self.registers),
             is_position_unconfirmed: self.position_check.is_doubtful(),
             is_holding_back: logic.is_holding_back(),
+            is_preparing: self.is_preparing(),
             is_without_torque: logic.is_without_torque(),
             warning: self.present_warning(),
         }

@@ -2,7 +2,7 @@
 
 use super::registers::Register;
 use super::units::thousandths;
-use super::{Cia402Drive, Diagnosis, torque_limits};
+use super::{Cia402Drive, Diagnosis};
 use crate::drive::{Order, Request, Task};
 use crate::{AxisError, Mode};
 use servobus_cia402::{Operation, SetPoint};
@@ -56,7 +56,8 @@ impl Cia402Drive {
                     self.task = Some(task);
                 }
             }
-            Order::LimitTorque(percent) => torque_limits::set(&mut self.registers, percent),
+            Order::LimitTorque(percent) => self.torque_limits.set(&mut self.registers, percent),
+            Order::LowerTorque(percent) => self.torque_limits.lower(&mut self.registers, percent),
             Order::SetOutputs { mask, levels } => self.set_digital_outputs(mask, levels),
             Order::Arm(probe, trigger) => {
                 let number = probe as usize;
@@ -85,11 +86,11 @@ impl Cia402Drive {
         value.map(i64::from).ok_or(AxisError::OutOfRange("acceleration"))
     }
 
-    fn set_ramps(&mut self, acceleration: f64) -> Result<(), AxisError> {
-        let value = self.ramp(acceleration)?;
-        self.registers.set(Register::ProfileAcceleration, value);
-        self.registers.set(Register::ProfileDeceleration, value);
-        self.braking_time = self.allowance(self.max_velocity / acceleration);
+    fn set_ramps(&mut self, acceleration: f64, deceleration: f64) -> Result<(), AxisError> {
+        let (up, down) = (self.ramp(acceleration)?, self.ramp(deceleration)?);
+        self.registers.set(Register::ProfileAcceleration, up);
+        self.registers.set(Register::ProfileDeceleration, down);
+        self.braking_time = self.allowance(self.max_velocity / acceleration.min(deceleration));
         Ok(())
     }
 
@@ -112,23 +113,23 @@ impl Cia402Drive {
     fn start(&mut self, task: Task) -> Result<(), AxisError> {
         let too_fast = AxisError::OutOfRange("velocity");
         let (operation, timeout) = match task {
-            Task::Move { target, velocity, acceleration } => {
+            Task::Move { target, velocity, acceleration, deceleration } => {
                 self.handshakes.check_absolute_move()?;
                 // Drives differ on where a relative move starts, so only absolute ones are sent.
                 let here = self.logic.position().unwrap_or(0);
                 let counts = (target - (here - i64::from(here as i32))).try_into();
                 let counts = counts.map_err(|_| AxisError::OutOfRange("position in 32 bits"))?;
                 let speed = self.units.profile_velocity(velocity).ok_or(too_fast)?;
-                self.set_ramps(acceleration)?;
+                self.set_ramps(acceleration, deceleration)?;
                 self.registers.set(Register::ProfileVelocity, speed.into());
-                let overshoot = self.max_velocity.powi(2) / (2.0 * acceleration);
+                let overshoot = self.max_velocity.powi(2) / (2.0 * deceleration);
                 let distance = target.abs_diff(here) as f64 + overshoot;
                 let timeout = self.allowance(distance / velocity).saturating_add(self.braking_time);
                 (Operation::Move(SetPoint::absolute(counts)), timeout)
             }
-            Task::Run { velocity, acceleration } => {
+            Task::Run { velocity, acceleration, deceleration } => {
                 let velocity = self.units.checked_velocity(velocity).ok_or(too_fast)?;
-                self.set_ramps(acceleration)?;
+                self.set_ramps(acceleration, deceleration)?;
                 (Operation::Velocity(velocity), self.braking_time)
             }
             Task::Push { torque_percent, percent_per_second } => {

@@ -103,7 +103,7 @@ impl Cia402Drive {
             unit_sources::choose(objects, profile, position_unit, needed_units(config, modes))
                 .await?;
 
-        let mut capabilities = Capabilities::new(counts_per_turn, modes.used());
+        let mut capabilities = Capabilities::new(counts_per_turn, modes.used()).with_two_ramps();
         for &feature in &config.features {
             if !has_feature(&registers, feature) {
                 return Err(ConfigError::UnsupportedFeature(feature).into());
@@ -216,7 +216,7 @@ impl Cia402Drive {
             (self.after_mapping.modes, self.is_cyclic(), config.limits());
         let ramps = Ramps {
             units: &self.units,
-            acceleration: limits.acceleration * self.counts_per_unit(config),
+            acceleration: limits.speeding_up * self.counts_per_unit(config),
             deceleration: self.stop_deceleration,
             is_given: config.stop_deceleration.is_some(),
             has_soft_limits: limits.lowest.is_finite() || limits.highest.is_finite(),

@@ -14,6 +14,8 @@ const ALL: [Register; 3] =
 pub(super) struct TorqueLimits {
     /// Whether a limit of 0 means no torque. Sample firmware leaves the objects unused, at 0.
     are_zeros_real: bool,
+    /// What the limits return to, while they are lowered.
+    usual: Option<[i64; 2]>,
 }
 
 /// Whether an axis limits its torque by 0x60E0 and 0x60E1, and not by 0x6072.
@@ -21,10 +23,9 @@ pub(super) fn has_both_directions(registers: &Registers) -> bool {
     registers.has(Register::PositiveTorqueLimit) && registers.has(Register::NegativeTorqueLimit)
 }
 
-pub(super) fn set(registers: &mut Registers, percent: f64) {
-    let limit = thousandths(percent).max(1).into();
-    let chosen = if has_both_directions(registers) { &ALL[1..] } else { &ALL[..1] };
-    chosen.iter().for_each(|&register| registers.set(register, limit));
+/// The limits that the axis writes.
+fn chosen(registers: &Registers) -> &'static [Register] {
+    if has_both_directions(registers) { &ALL[1..] } else { &ALL[..1] }
 }
 
 /// The limits whose values we know, in thousandths of rated torque.
@@ -55,7 +56,7 @@ impl TorqueLimits {
                     writer.registers.store(register, limit);
                 }
             }
-            return Ok(Self { are_zeros_real: false });
+            return Ok(Self { are_zeros_real: false, usual: None });
         }
         let is_known_drive = profile.built_in.units.velocity.is_some();
         let are_zeros_real = is_known_drive || least(writer.registers).is_some();
@@ -64,7 +65,29 @@ impl TorqueLimits {
                        has no torque, set `limits.torque_percent = 100` in its profile";
             writer.objects.warn(why.into());
         }
-        Ok(Self { are_zeros_real })
+        Ok(Self { are_zeros_real, usual: None })
+    }
+
+    pub(super) fn set(&mut self, registers: &mut Registers, percent: f64) {
+        let limit = thousandths(percent).max(1).into();
+        for &register in chosen(registers) {
+            let lowered = self.usual.map(|_| registers.get(register));
+            registers.set(register, lowered.map_or(limit, |it| it.min(limit)));
+        }
+        self.usual = self.usual.map(|_| [limit; 2]);
+    }
+
+    /// Lowers the limits to `percent`, or puts them back.
+    pub(super) fn lower(&mut self, registers: &mut Registers, percent: Option<f64>) {
+        let chosen = chosen(registers);
+        let held = [0, chosen.len() - 1].map(|it| registers.get(chosen[it]));
+        let usual = self.usual.take().unwrap_or(held);
+        for (&register, usual) in chosen.iter().zip(usual) {
+            let limit = percent.map(|it| i64::from(thousandths(it).max(1)));
+            // A limit of 0 is unused, on a drive that is enabled with it.
+            registers.set(register, limit.filter(|&it| it < usual || usual == 0).unwrap_or(usual));
+        }
+        self.usual = percent.map(|_| usual);
     }
 
     /// A limit that leaves the motor without torque.

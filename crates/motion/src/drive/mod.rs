@@ -55,12 +55,20 @@ pub struct Capabilities {
     pub(crate) latency: f64,
     /// Counts per second squared.
     pub(crate) hardest_ramp: f64,
+    pub(crate) has_two_ramps: bool,
 }
 
 impl Capabilities {
     /// A drive with so many counts in a turn of its motor, and the equivalents of these modes.
     pub fn new(counts_per_turn: f64, modes: SupportedModes) -> Self {
-        Self { counts_per_turn, modes, features: 0, latency: 0.0, hardest_ramp: f64::INFINITY }
+        Self {
+            counts_per_turn,
+            modes,
+            features: 0,
+            latency: 0.0,
+            hardest_ramp: f64::INFINITY,
+            has_two_ramps: false,
+        }
     }
 
     /// Adds a feature.
@@ -86,6 +94,12 @@ impl Capabilities {
     #[must_use]
     pub fn with_hardest_ramp(self, hardest_ramp: f64) -> Self {
         Self { hardest_ramp, ..self }
+    }
+
+    /// For a drive that heeds a task's deceleration. Any other gets it equal to the acceleration.
+    #[must_use]
+    pub fn with_two_ramps(self) -> Self {
+        Self { has_two_ramps: true, ..self }
     }
 
     /// The drive's position units in one turn of its motor.
@@ -150,6 +164,8 @@ pub struct Feedback {
     pub is_position_unconfirmed: bool,
     /// Whether it is enabled, but not ready to move, as while its brake opens. It must not last.
     pub is_holding_back: bool,
+    /// Whether a torque limit, an output or the arming of a probe has yet to take effect.
+    pub is_preparing: bool,
     /// Whether it is enabled, but has let go of the motor for a change of mode.
     pub is_without_torque: bool,
     /// Whether the user may have started a motion past the axis, since the axis's last order.
@@ -205,6 +221,8 @@ pub enum Order {
     Start(Task),
     /// Keep the torque within this many percent of rated torque.
     LimitTorque(f64),
+    /// Keep it within this many too for a while, or no longer.
+    LowerTorque(Option<f64>),
     /// Set the outputs in `mask` to their `levels`.
     SetOutputs {
         /// The outputs that the axis controls.
@@ -226,15 +244,19 @@ pub enum Task {
         target: i64,
         /// Counts per second.
         velocity: f64,
-        /// Counts per second squared, for braking too.
+        /// Counts per second squared.
         acceleration: f64,
+        /// Likewise.
+        deceleration: f64,
     },
     /// Ramp to a velocity and keep it, as in PV.
     Run {
         /// Counts per second, signed.
         velocity: f64,
-        /// Counts per second squared, for braking too.
+        /// Counts per second squared.
         acceleration: f64,
+        /// Likewise.
+        deceleration: f64,
     },
     /// Ramp to a torque and keep it, as in PT.
     Push {

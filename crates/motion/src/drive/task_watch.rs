@@ -76,12 +76,14 @@ impl TaskWatch {
         let speed = motor.velocity.unwrap_or(0.0).abs();
         let ramp = |rate: f64| rate.min(HARDEST_RAMP * self.counts_per_turn);
         let seconds = match task {
-            Task::Move { target, velocity, acceleration } => {
+            Task::Move { target, velocity, acceleration, .. } => {
                 let distance = target.abs_diff(motor.position) as f64;
                 let distance = distance + speed * speed / ramp(acceleration);
                 distance / velocity + 2.0 * (speed + velocity) / ramp(acceleration)
             }
-            Task::Run { velocity, acceleration } => (speed + velocity.abs()) / ramp(acceleration),
+            Task::Run { velocity, acceleration, .. } => {
+                (speed + velocity.abs()) / ramp(acceleration)
+            }
             Task::Halt { deceleration } => speed / ramp(deceleration),
             Task::Home { timeout, .. } => return timeout,
             Task::Push { .. } => f64::INFINITY,
@@ -98,7 +100,11 @@ mod tests {
     fn a_run_ends_at_its_speed_or_fails_when_it_is_overdue() {
         let at = |velocity| Feedback { velocity: Some(velocity), ..Feedback::default() };
         let mut watch = TaskWatch::new(100.0);
-        watch.start(Task::Run { velocity: 1000.0, acceleration: 500.0 }, &at(0.0), Duration::ZERO);
+        watch.start(
+            Task::Run { velocity: 1000.0, acceleration: 500.0, deceleration: 500.0 },
+            &at(0.0),
+            Duration::ZERO,
+        );
         assert_eq!([900.0, 990.0].map(|it| watch.is_done(&at(it), true)), [false, true]);
         watch.check_time(Duration::from_secs(9));
         assert_eq!(watch.progress(), Progress::Running);

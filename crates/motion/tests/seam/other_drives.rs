@@ -17,7 +17,7 @@ fn a_conveyor_drive_runs_and_halts_in_its_own_counts_and_refuses_the_rest_by_nam
     let halt = rig.axes[x].queue(Command::halt()).unwrap();
     rig.run(100);
     assert_eq!(rig.axes.status(halt), Status::Done);
-    let run = Task::Run { velocity: -2000.0, acceleration: 10_000.0 };
+    let run = Task::Run { velocity: -2000.0, acceleration: 10_000.0, deceleration: 10_000.0 };
     assert_eq!(rig.drive.tasks, [run, Task::Halt { deceleration: 10_000.0 }]);
     assert!(matches!(rig.axes[x].move_to(1.0), Err(AxisError::ModeMissing(_))));
     assert!(matches!(rig.axes[x].set_target_torque(1.0), Err(AxisError::ModeMissing(_))));

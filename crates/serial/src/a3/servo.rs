@@ -305,14 +305,14 @@ impl A3Servo {
 
     pub(crate) async fn start(&mut self, task: Task) -> Result<(), Error> {
         match task {
-            Task::Move { target, velocity, acceleration } => {
+            Task::Move { target, velocity, acceleration, .. } => {
                 let target = i32::try_from(self.counter.to_drive(target)).map_err(|_| {
                     self.invalid("the target is beyond the drive's 32 bits; home it")
                 })?;
                 self.set_speed(p(5, 60 + SPEED_SLOT), velocity).await?;
                 self.run(POSITION_PATH, target, acceleration).await
             }
-            Task::Run { velocity, acceleration } => {
+            Task::Run { velocity, acceleration, .. } => {
                 self.run(SPEED_PATH, self.tenths_of_rpm(velocity)?, acceleration).await
             }
             Task::Halt { deceleration } => self.run(SPEED_PATH, 0, deceleration).await,

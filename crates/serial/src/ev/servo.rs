@@ -353,7 +353,7 @@ impl EvServo {
 
     pub(crate) async fn start(&mut self, task: Task) -> Result<(), Error> {
         match (task, self.format) {
-            (Task::Move { target, velocity, acceleration }, Some(format)) => {
+            (Task::Move { target, velocity, acceleration, .. }, Some(format)) => {
                 let steps = i32::try_from(self.counter.to_drive(target)).ok();
                 let steps = steps.filter(|steps| PositionFormat::RANGE.contains(steps));
                 let steps = steps.ok_or(self.invalid("the EV counts 32,767 turns either way"))?;
@@ -364,7 +364,7 @@ impl EvServo {
                 self.set_ramps(acceleration).await?;
                 self.move_to(format, steps).await
             }
-            (Task::Run { velocity, acceleration }, format) => {
+            (Task::Run { velocity, acceleration, .. }, format) => {
                 let rpm = self.rpm(velocity);
                 if format.is_none() && !LiteCommand::Run(rpm).is_in_range() {
                     return Err(self.invalid("Multi-drive Lite runs at 60 to 10,000 r/min"));

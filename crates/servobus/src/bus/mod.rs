@@ -4,11 +4,9 @@ mod cycle;
 mod objects;
 mod open;
 mod remote;
-mod signals;
 mod start;
 
 pub use remote::Remote;
-pub use signals::{Input, Output};
 
 use crate::backend::{Backend, Scanned};
 use crate::common::find;
@@ -19,11 +17,10 @@ use crate::{At, Axes, Axis, AxisConfig, AxisHandle, AxisId, Description, Device,
 use crate::{ErrorKind, Event, Health, Options, Shortfall, Statistics};
 use remote::Publisher;
 use servobus_fieldbus::Direction;
+use servobus_motion::{Input, Output, SignalId};
 use servobus_od::{Field, Object, PdoEntry, Readable, Scalar, Writable};
 use servobus_rt::Instant;
-use signals::SignalId;
 use std::fmt::{self, Display};
-use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -146,6 +143,16 @@ impl Bus {
             let cause = format!("{} is at {at} already", other.id());
             return Err(refuse(ErrorKind::Usage, &cause));
         }
+        if config.signals().any(|signal| signal.owner != self.axes.owner()) {
+            return Err(refuse(ErrorKind::Usage, &"its switch or brake belongs to another bus"));
+        }
+        let brake = config.brake_terminal();
+        if let Some(other) =
+            self.axes.iter().find(|it| brake.is_some() && it.config().brake_terminal() == brake)
+        {
+            let cause = format!("its brake's output is that of {} already", other.id());
+            return Err(refuse(ErrorKind::Usage, &cause));
+        }
         self.declaration.add_axis(at).map_err(|error| refuse(error.kind(), &error))?;
         Ok(self.axes.add(config))
     }
@@ -156,7 +163,7 @@ impl Bus {
         at: impl Into<At>,
         object: Object<T, A>,
     ) -> Result<Input<T>, Error> {
-        Ok(Input(self.add_signal(at.into(), object.pdo_entry(), Direction::Inputs)?, PhantomData))
+        Ok(Input::new(self.add_signal(at.into(), object.pdo_entry(), Direction::Inputs)?))
     }
 
     /// Puts an object into the device's outputs.
@@ -167,7 +174,7 @@ impl Bus {
         at: impl Into<At>,
         object: Object<T, A>,
     ) -> Result<Output<T>, Error> {
-        Ok(Output(self.add_signal(at.into(), object.pdo_entry(), Direction::Outputs)?, PhantomData))
+        Ok(Output::new(self.add_signal(at.into(), object.pdo_entry(), Direction::Outputs)?))
     }
 
     fn add_signal(
@@ -178,7 +185,7 @@ impl Bus {
     ) -> Result<SignalId, Error> {
         self.check_stopped()?;
         let index = self.declaration.add_signal(at, entry, direction)?;
-        Ok(SignalId { owner: self.axes.owner(), index })
+        Ok(SignalId { owner: self.axes.owner(), index, bit: None })
     }
 
     /// Forgets every axis, input, output, description and start-up write, so that a bus that
@@ -222,13 +229,13 @@ impl Bus {
     #[track_caller]
     fn signal(&self, id: SignalId) -> Option<(usize, Field)> {
         assert!(id.owner == self.axes.owner(), "the input or output belongs to another bus");
-        self.running.as_ref()?.signal(id.index)
+        self.running.as_ref()?.signal(id)
     }
 
     /// The input's value, if the last cycle brought one. It panics for another bus's input.
     #[track_caller]
     pub fn get<T: Scalar>(&self, input: Input<T>) -> Option<T> {
-        let (device, field) = self.signal(input.0)?;
+        let (device, field) = self.signal(input.id())?;
         let image = self.backend.inputs().of(device)?;
         Some(T::from_raw(field.read(image), field.bits()))
     }
@@ -237,7 +244,7 @@ impl Bus {
     /// output.
     #[track_caller]
     pub fn set<T: Scalar>(&mut self, output: Output<T>, value: T) {
-        if let Some((_, field)) = self.signal(output.0) {
+        if let Some((_, field)) = self.signal(output.id()) {
             field.write(self.backend.outputs(), value.to_raw());
         }
     }

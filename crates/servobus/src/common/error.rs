@@ -97,6 +97,12 @@ impl From<AxisError> for Error {
     }
 }
 
+impl From<crate::ConfigError> for Error {
+    fn from(error: crate::ConfigError) -> Self {
+        Self::new(ErrorKind::Usage, error)
+    }
+}
+
 impl From<CommandError> for Error {
     fn from(error: CommandError) -> Self {
         Self::new(ErrorKind::Axis, error)

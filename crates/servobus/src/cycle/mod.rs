@@ -4,6 +4,7 @@ mod contact;
 mod events;
 mod interruption;
 mod running;
+mod signals;
 
 pub(crate) use events::{EventQueue, Events};
 pub(crate) use interruption::Interruption;

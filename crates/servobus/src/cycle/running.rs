@@ -1,14 +1,15 @@
 //! What exists only while a bus runs: it joins each axis to its drive and to the process image.
 
 use super::contact::Contact;
+use super::signals::{Image, Signals};
 use crate::backend::Backend;
 use crate::declaration::{Place, Signal};
 use crate::objects::{AxisNews, Transfers};
 use crate::{Device, Error, ErrorKind};
 use servobus_fieldbus::{Direction, Exchanged};
-use servobus_motion::Axes;
 use servobus_motion::cia402::Cia402Drive;
 use servobus_motion::drive::Drive;
+use servobus_motion::{Axes, SignalId};
 use servobus_od::{Address, Field, PdoEntry};
 use std::time::Duration;
 
@@ -41,8 +42,7 @@ pub(crate) struct Running {
     /// Whether one of those may have a transfer to make.
     may_request: bool,
     is_silent: bool,
-    /// Each signal's device, and its place in the process image.
-    signals: Vec<(usize, Field)>,
+    signals: Signals,
 }
 
 fn field_of(fields: &[(Address, Field)], address: Address) -> Option<Field> {
@@ -66,7 +66,7 @@ impl Running {
             drives: devices().zip(drives).map(axis).collect(),
             may_request: true,
             is_silent: false,
-            signals: Vec::new(),
+            signals: Signals::default(),
         }
     }
 
@@ -92,8 +92,8 @@ impl Running {
     }
 
     #[inline]
-    pub(crate) fn signal(&self, index: usize) -> Option<(usize, Field)> {
-        self.signals.get(index).copied()
+    pub(crate) fn signal(&self, id: SignalId) -> Option<(usize, Field)> {
+        self.signals.find(id)
     }
 
     pub(crate) fn bind_signals(
@@ -111,7 +111,7 @@ impl Running {
                 );
                 Error::new(ErrorKind::Device, message)
             })?;
-            self.signals.push((place.device, field));
+            self.signals.push(place.device, field);
         }
         Ok(())
     }
@@ -122,6 +122,7 @@ impl Running {
         devices: &[Device],
         backend: &mut dyn Backend,
     ) -> Result<(), Error> {
+        axes.reserve_outputs(self.signals.bits());
         for (index, (axis, &(device, _))) in axes.iter_mut().zip(&self.contacts).enumerate() {
             let name = axis.name().to_owned();
             let refuse =
@@ -148,6 +149,7 @@ impl Running {
     pub(crate) fn exchange(&mut self, axes: &mut Axes, backend: &mut dyn Backend) -> Exchanged {
         axes.advance();
         self.write_outputs(axes, backend);
+        axes.write_terminals(&mut Image(&self.signals, backend));
         let exchanged = backend.cycle().unwrap_or_default();
         self.cycles += 1;
         let has_fallen_silent = exchanged.is_silent && !self.is_silent;
@@ -155,6 +157,7 @@ impl Running {
         if has_fallen_silent || exchanged.has_changed {
             self.update_contacts(axes, backend, has_fallen_silent);
         }
+        axes.read_terminals(&Image(&self.signals, backend));
         self.read_inputs(axes, backend, exchanged.input_gap.try_into().unwrap_or(u32::MAX));
         exchanged
     }

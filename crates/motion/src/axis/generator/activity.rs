@@ -19,10 +19,10 @@ pub(in crate::axis) enum Activity {
     Braking {
         deceleration: f64,
     },
-    /// A motion that the drive plans, and would brake at this deceleration.
+    /// A motion that the drive plans, on these ramps.
     Task {
         target: Target,
-        deceleration: f64,
+        ramps: Ramps,
     },
     /// Braking by the drive.
     Halting {
@@ -30,6 +30,34 @@ pub(in crate::axis) enum Activity {
     },
     /// The motor must be still before its position can become a target.
     Settling,
+}
+
+/// How hard a motion speeds up, and how hard it slows down.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::axis) struct Ramps {
+    pub(in crate::axis) acceleration: f64,
+    pub(in crate::axis) deceleration: f64,
+}
+
+impl Ramps {
+    pub(in crate::axis) fn both(rate: f64) -> Self {
+        Self { acceleration: rate, deceleration: rate }
+    }
+
+    pub(in crate::axis) fn least(self) -> f64 {
+        self.acceleration.min(self.deceleration)
+    }
+
+    pub(in crate::axis) fn greatest(self) -> f64 {
+        self.acceleration.max(self.deceleration)
+    }
+
+    pub(in crate::axis) fn at_most(self, rate: f64) -> Self {
+        Self {
+            acceleration: self.acceleration.min(rate),
+            deceleration: self.deceleration.min(rate),
+        }
+    }
 }
 
 /// What a task of the drive's aims at, in the axis's units.

@@ -20,7 +20,7 @@ pub(super) struct Step {
 #[cfg(test)]
 mod tests;
 
-pub(super) use activity::{Activity, Target, TorqueRamp};
+pub(super) use activity::{Activity, Ramps, Target, TorqueRamp};
 pub(super) use coupling::{Coupling, Follower, PlacedCam, Request};
 pub(crate) use coupling::{Lead, Master};
 pub(super) use plan::Plan;
@@ -48,6 +48,7 @@ pub(super) struct Generator {
     period: f64,
     frequency: f64,
     bounds: Bounds,
+    deceleration: f64,
     stop_deceleration: f64,
     speed_override: f64,
     /// The override with which the last homing began.
@@ -61,6 +62,8 @@ pub(super) struct Generator {
     elapsed: f64,
     velocity_offset: f64,
     torque_offset_percent: f64,
+    gravity_percent: f64,
+    most_torque_percent: f64,
     activity: Activity,
     /// Of the present torque command.
     speed_limit: Option<SpeedLimit>,
@@ -79,6 +82,7 @@ impl Generator {
             period: 0.0,
             frequency: 0.0,
             bounds: limits.bounds(),
+            deceleration: limits.slowing_down,
             stop_deceleration: limits.stop_deceleration,
             speed_override: 1.0,
             search_override: 1.0,
@@ -88,9 +92,29 @@ impl Generator {
             elapsed: 0.0,
             velocity_offset: 0.0,
             torque_offset_percent: 0.0,
+            gravity_percent: 0.0,
+            most_torque_percent: limits.torque_percent,
             activity: Activity::Off,
             speed_limit: None,
         }
+    }
+
+    pub(super) fn with_gravity(self, percent: Option<f64>) -> Self {
+        Self { gravity_percent: percent.unwrap_or(0.0), ..self }
+    }
+
+    pub(super) fn gravity_percent(&self) -> f64 {
+        self.gravity_percent
+    }
+
+    pub(super) fn set_gravity_percent(&mut self, percent: f64) {
+        self.gravity_percent = percent;
+    }
+
+    /// Seconds.
+    #[inline]
+    pub(super) fn period(&self) -> f64 {
+        self.period
     }
 
     pub(super) fn attach(&mut self, period: f64, resting_mode: Option<Mode>) {
@@ -274,6 +298,36 @@ impl Generator {
         plan.map(|plan| self.enter(Activity::Planned(plan))).is_some()
     }
 
+    /// The same on two ramps. There is none for a motion that has to turn round, since a profile
+    /// tells its ramps apart by their direction.
+    pub(super) fn plan_on(&mut self, goal: Goal, bounds: Bounds, ramps: Ramps) -> bool {
+        if ramps.acceleration == ramps.deceleration {
+            return self.plan(goal, Bounds { acceleration: ramps.acceleration, ..bounds });
+        }
+        let State { position, velocity, .. } = self.demand;
+        let (heading, room) = match goal {
+            Goal::Position(target) => (target - position, (target - position).abs()),
+            Goal::Velocity(0.0) => (velocity, f64::INFINITY),
+            Goal::Velocity(target) => (target, f64::INFINITY),
+        };
+        let turns_round = velocity * heading < 0.0
+            || self.braking_distance(ramps.deceleration) > room * (1.0 + 1e-6);
+        let [along, against] = [ramps.acceleration, ramps.deceleration];
+        let signed = if heading < 0.0 { [against, along] } else { [along, against] };
+        let plan = Plan::with_ramps(self.demand, goal, bounds, signed, self.speed_override);
+        plan.filter(|_| !turns_round).map(|plan| self.enter(Activity::Planned(plan))).is_some()
+    }
+
+    /// How far a smooth halt at `deceleration` would take the demand.
+    pub(super) fn braking_distance(&self, deceleration: f64) -> f64 {
+        Plan::braking_distance(self.demand, Bounds { acceleration: deceleration, ..self.bounds })
+    }
+
+    /// Whether it halts smoothly.
+    pub(super) fn is_halting(&self) -> bool {
+        matches!(&self.activity, Activity::Planned(plan) if plan.is_halt())
+    }
+
     /// Moves the demand, whatever the override, since a drive may fault at a step of its target.
     pub(super) fn withdraw_to(&mut self, position: f64) {
         if let Some(plan) = Plan::new(self.demand, Goal::Position(position), self.bounds, 1.0) {
@@ -288,8 +342,8 @@ impl Generator {
             Activity::Follow(_)
             | Activity::Velocity(_)
             | Activity::Planned(_)
-            | Activity::Coupled(_) => self.halt_at(self.bounds.acceleration),
-            &Activity::Task { deceleration, .. } => self.brake(deceleration),
+            | Activity::Coupled(_) => self.halt_at(self.deceleration),
+            &Activity::Task { ramps, .. } => self.brake(ramps.deceleration),
             Activity::Torque(_) => self.brake(self.stop_deceleration),
             _ => None,
         }
@@ -480,13 +534,15 @@ impl Generator {
         let only = |is_used: bool, value: f64| if is_used { value } else { 0.0 };
         let (is_torque, sign) = (mode == Mode::CyclicTorque, reference.sign());
         let torque = self.torque_percent().unwrap_or(0.0);
+        let most = self.most_torque_percent;
+        let offset = (self.torque_offset_percent + self.gravity_percent).min(most).max(-most);
         Some(SetPoint {
             mode,
             position: reference.counts(self.demand.position),
             velocity: only(!mode.is_cyclic_position(), reference.to_counts(self.demand.velocity)),
             torque_percent: only(is_torque, torque * sign),
             velocity_offset: only(mode == Mode::CyclicPosition, velocity_offset),
-            torque_offset_percent: only(!is_torque, self.torque_offset_percent * sign),
+            torque_offset_percent: only(!is_torque, offset * sign),
         })
     }
 }

@@ -8,6 +8,8 @@ use crate::profile::{Bounds, Goal, Profile, State};
 pub(in crate::axis) struct Plan {
     goal: Goal,
     bounds: Bounds,
+    /// The accelerations toward higher and toward lower positions.
+    ramps: [f64; 2],
     origin: f64,
     gain: f64,
     /// The speed override that the profile was planned with, unless none applies.
@@ -15,7 +17,13 @@ pub(in crate::axis) struct Plan {
     profile: Profile,
 }
 
-fn overridden(from: State, goal: Goal, mut bounds: Bounds, factor: f64) -> Option<Profile> {
+fn overridden(
+    from: State,
+    goal: Goal,
+    mut bounds: Bounds,
+    ramps: [f64; 2],
+    factor: f64,
+) -> Option<Profile> {
     let goal = match goal {
         Goal::Velocity(velocity) => Goal::Velocity(velocity * factor),
         Goal::Position(_) if factor < 1e-4 => Goal::Velocity(0.0),
@@ -24,7 +32,7 @@ fn overridden(from: State, goal: Goal, mut bounds: Bounds, factor: f64) -> Optio
             goal
         }
     };
-    Profile::plan(from, goal, bounds)
+    Profile::plan_with_ramps(from, goal, bounds, ramps)
 }
 
 impl Plan {
@@ -35,8 +43,18 @@ impl Plan {
         bounds: Bounds,
         factor: f64,
     ) -> Option<Self> {
-        let profile = overridden(from, goal, bounds, factor)?;
-        Some(Self { goal, bounds, origin: 0.0, gain: 1.0, factor: Some(factor), profile })
+        Self::with_ramps(from, goal, bounds, [bounds.acceleration; 2], factor)
+    }
+
+    pub(super) fn with_ramps(
+        from: State,
+        goal: Goal,
+        bounds: Bounds,
+        ramps: [f64; 2],
+        factor: f64,
+    ) -> Option<Self> {
+        let profile = overridden(from, goal, bounds, ramps, factor)?;
+        Some(Self { goal, bounds, ramps, origin: 0.0, gain: 1.0, factor: Some(factor), profile })
     }
 
     pub(super) fn without_override(self) -> Self {
@@ -61,7 +79,7 @@ impl Plan {
         if self.factor.is_none_or(|it| it == factor) {
             return Ok(false);
         }
-        let profile = overridden(self.profile.state(), self.goal, self.bounds, factor);
+        let profile = overridden(self.profile.state(), self.goal, self.bounds, self.ramps, factor);
         (self.profile, self.factor) = (profile.ok_or(AxisError::Unplannable)?, Some(factor));
         Ok(true)
     }
@@ -77,6 +95,23 @@ impl Plan {
             acceleration: self.gain * state.acceleration,
         };
         (next, state.position - from)
+    }
+
+    /// How far a halt from this state would go.
+    pub(super) fn braking_distance(from: State, bounds: Bounds) -> f64 {
+        let (speed, sign) = (from.velocity.abs(), from.velocity.signum());
+        let (jerk, acceleration) = (bounds.jerk, from.acceleration * sign);
+        // The acceleration falls to its lowest, stays there, and rises to zero.
+        let lowest =
+            -(speed * jerk + acceleration * acceleration / 2.0).sqrt().min(bounds.acceleration);
+        let (fall, rise) = (((acceleration - lowest) / jerk).max(0.0), -lowest / jerk);
+        let after_fall = speed + fall * (acceleration + lowest) / 2.0;
+        let before_rise = -lowest * rise / 2.0;
+        let steady = (after_fall.powi(2) - before_rise.powi(2)).max(0.0)
+            / (-2.0 * lowest).max(f64::MIN_POSITIVE);
+        fall * (speed + fall * (acceleration / 2.0 - jerk * fall / 6.0))
+            + steady
+            + before_rise * rise / 3.0
     }
 
     /// Whether the velocity has stopped changing.

@@ -46,7 +46,7 @@ fn only_the_drive_can_stop_a_torque_or_a_task() {
     assert_eq!((generator.halt(), generator.mode()), (Some(DriveHalt(100.0)), None));
 
     generator.set_mode(Mode::ProfileVelocity);
-    generator.enter(Activity::Task { target: Target::Velocity(1.0), deceleration: 7.0 });
+    generator.enter(Activity::Task { target: Target::Velocity(1.0), ramps: Ramps::both(7.0) });
     assert_eq!([generator.halt(), generator.halt()], [Some(DriveHalt(7.0)), None]);
 }
 

@@ -23,12 +23,12 @@ pub(super) fn asked(
         elapsed,
     };
     match *generator.activity() {
-        Activity::Task { target, deceleration } => {
-            let (band, due) = of_task(target, deceleration, position, limits);
-            let reachable = deceleration * elapsed;
+        Activity::Task { target, ramps } => {
+            let (band, due) = of_task(target, ramps.deceleration, position, limits);
+            let reachable = ramps.least() * elapsed;
             Asked::Planned {
                 band,
-                acceleration: deceleration,
+                acceleration: ramps.least(),
                 due: Band::either_way(reachable).nearest(due),
                 has_begun: confirmed == generator.mode(),
                 elapsed,

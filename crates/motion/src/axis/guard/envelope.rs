@@ -2,10 +2,11 @@
 
 use super::Switches;
 use crate::axis::Sampling;
-use crate::axis::generator::Step;
+use crate::axis::generator::{Ramps, Step};
 use crate::config::Limits;
 use crate::profile::State;
 use crate::{AxisError, Direction};
+use std::ops::RangeInclusive;
 
 /// Leaves room for rounding in a motion that runs exactly at a limit.
 const TOLERANCE: f64 = 1.0 + 1e-6;
@@ -57,6 +58,11 @@ impl Envelope {
         &self.limits
     }
 
+    #[inline]
+    pub(super) fn set_travel(&mut self, travel: RangeInclusive<f64>) {
+        (self.limits.lowest, self.limits.highest) = travel.into_inner();
+    }
+
     /// An axis that is outside its soft limits, at `here`, may come back.
     pub(in crate::axis) fn check_target(&self, target: f64, here: f64) -> Result<(), AxisError> {
         if !target.is_finite() {
@@ -85,7 +91,14 @@ impl Envelope {
         let rounding = step.next.position.abs() * 4.0 * f64::EPSILON;
         let most = limits.velocity * period * TOLERANCE + rounding;
         check_size(step.length, most, AxisError::VelocityLimit)?;
-        let most = if step.may_brake_hard { limits.stop_deceleration } else { limits.acceleration };
+        // In the cycle in which it turns round, it may have done either.
+        let most =
+            match (step.length.abs() - step.last_length.abs(), step.length * step.last_length) {
+                _ if step.may_brake_hard => limits.stop_deceleration.max(limits.speeding_up),
+                (_, ..0.0) => limits.speeding_up.max(limits.slowing_down),
+                (..0.0, _) => limits.slowing_down,
+                _ => limits.speeding_up,
+            };
         let most = most * period * period * TOLERANCE + rounding;
         check_size(step.length - step.last_length, most, AxisError::AccelerationLimit)
     }
@@ -106,8 +119,9 @@ impl Envelope {
         &self,
         (actual, age): (State, f64),
         push: Push,
-        deceleration: f64,
+        ramps: Ramps,
     ) -> Result<(), AxisError> {
+        let (deceleration, steepest) = (ramps.deceleration, ramps.greatest());
         let State { position, velocity, acceleration } = actual;
         let reaction = self.reaction + age;
         let toward = |heading: f64| {
@@ -116,7 +130,7 @@ impl Envelope {
                 Push::Torque { .. } => acceleration * heading.signum() * reaction,
                 // The drive's ramp ends at the velocity that it was given.
                 Push::Velocity(target) => {
-                    (target * heading.signum() - speed).min(deceleration * reaction)
+                    (target * heading.signum() - speed).min(steepest * reaction)
                 }
             };
             let speed = (speed + gain.max(0.0)).max(0.0);
@@ -200,7 +214,7 @@ mod tests {
             envelope.check_room_ahead(
                 (State::moving(position, 0.5), 0.0),
                 Push::Velocity(1.0),
-                100.0,
+                Ramps::both(100.0),
             )
         };
         assert_eq!([4.7, 4.8].map(at), [Ok(()), BEYOND]);
@@ -209,7 +223,9 @@ mod tests {
     #[test]
     fn an_old_measurement_needs_room_for_a_motor_that_may_have_turned_round() {
         let leaving = State::moving(4.0, -1.0);
-        let after = |age| envelope().check_room_ahead((leaving, age), Push::Velocity(2.0), 100.0);
+        let after = |age| {
+            envelope().check_room_ahead((leaving, age), Push::Velocity(2.0), Ramps::both(100.0))
+        };
         assert_eq!([0.4, 0.5].map(after), [Ok(()), BEYOND]);
     }
 
@@ -220,7 +236,7 @@ mod tests {
             envelope().check_room_ahead(
                 (State::moving(7.0, 0.0), 0.0),
                 Push::Torque { percent },
-                200.0,
+                Ramps::both(200.0),
             )
         };
         assert_eq!([-1.0, 1.0].map(push), [Ok(()), BEYOND]);

@@ -21,7 +21,7 @@ mod task_start;
 mod torque_watch;
 mod verdict;
 
-use super::generator::{Activity, Generator, Step, Target};
+use super::generator::{Activity, Generator, Ramps, Step, Target};
 pub use checks::Check;
 pub(super) use switches::Switches;
 
@@ -59,6 +59,8 @@ pub(super) struct Observation<'a> {
     pub(super) motor: &'a Estimator,
     pub(super) feedback: &'a Feedback,
     pub(super) reference: &'a Reference,
+    /// The limit switches that the drive knows nothing of.
+    pub(super) declared_switches: Switches,
     /// Periods that went by without a cycle before this one.
     pub(super) gap: u32,
 }
@@ -137,6 +139,12 @@ impl Guard {
         self.envelope.limits()
     }
 
+    /// The soft limits that apply from now on.
+    #[inline]
+    pub(super) fn set_travel(&mut self, travel: std::ops::RangeInclusive<f64>) {
+        self.envelope.set_travel(travel);
+    }
+
     /// For the values in a command.
     pub(super) fn envelope(&self) -> &Envelope {
         &self.envelope
@@ -185,11 +193,11 @@ impl Guard {
         &self,
         motor: &Estimator,
         velocity: f64,
-        deceleration: f64,
+        ramps: Ramps,
     ) -> Result<(), AxisError> {
         let measured = (State::moving(motor.actual().position, 0.0), motor.age());
-        let deceleration = deceleration.min(self.sampling.hardest_ramp);
-        let room = self.envelope.check_room_ahead(measured, Push::Velocity(velocity), deceleration);
+        let ramps = ramps.at_most(self.sampling.hardest_ramp);
+        let room = self.envelope.check_room_ahead(measured, Push::Velocity(velocity), ramps);
         self.checks.heed(Check::SoftLimits, room)
     }
 
@@ -340,10 +348,9 @@ impl Guard {
     #[inline]
     fn check_heading(&self, seen: &Observation<'_>) -> Result<(), Trip> {
         let actual = seen.motor.actual();
-        let free = |push, deceleration: f64| {
-            let deceleration = deceleration.min(self.sampling.hardest_ramp);
-            let room =
-                self.envelope.check_room_ahead((actual, seen.motor.age()), push, deceleration);
+        let free = |push, ramps: Ramps| {
+            let ramps = ramps.at_most(self.sampling.hardest_ramp);
+            let room = self.envelope.check_room_ahead((actual, seen.motor.age()), push, ramps);
             let speed = match push {
                 Push::Torque { .. } => self.envelope.check_velocity(actual.velocity),
                 Push::Velocity(_) => Ok(()),
@@ -355,19 +362,27 @@ impl Guard {
             outcome.map(|()| push.heading()).map_err(|error| Trip(error, Stop::Controlled))
         };
         let heading = match *seen.generator.activity() {
-            Activity::Task { target, deceleration } => match target {
-                Target::Home { .. } => return Ok(()),
+            Activity::Task { target, ramps } => match target {
+                // The drive's search minds only its own switches.
+                Target::Home { .. }
+                    if seen.motor.rested_for() > 0.0
+                        && actual.velocity.abs() < 1e-3 * self.limits().velocity =>
+                {
+                    return Ok(());
+                }
+                Target::Home { .. } => return self.check_declared_switches(seen, actual.velocity),
                 Target::Position { position, .. } => position - actual.position,
                 Target::Velocity(velocity) => {
-                    free(Push::Velocity(self.runs.low), deceleration)?;
-                    free(Push::Velocity(self.runs.high), deceleration)?;
+                    free(Push::Velocity(self.runs.low), ramps)?;
+                    free(Push::Velocity(self.runs.high), ramps)?;
                     velocity
                 }
-                Target::Torque { percent } => free(Push::Torque { percent }, deceleration)?,
+                Target::Torque { percent } => free(Push::Torque { percent }, ramps)?,
             },
-            Activity::Torque(ramp) => {
-                free(Push::Torque { percent: ramp.target() }, self.limits().stop_deceleration)?
-            }
+            Activity::Torque(ramp) => free(
+                Push::Torque { percent: ramp.target() },
+                Ramps::both(self.limits().stop_deceleration),
+            )?,
             Activity::Halting { .. } => return Ok(()),
             _ => seen.generator.demand().velocity,
         };
@@ -377,7 +392,14 @@ impl Guard {
         let switches = Switches::new(seen.feedback.limit_switches, seen.reference.sign());
         self.checks
             .heed(Check::LimitSwitches, switches.check(heading))
-            .map_err(|error| Trip(error, stop))
+            .map_err(|error| Trip(error, stop))?;
+        self.check_declared_switches(seen, heading)
+    }
+
+    #[inline]
+    fn check_declared_switches(&self, seen: &Observation<'_>, heading: f64) -> Result<(), Trip> {
+        let outcome = self.checks.heed(Check::LimitSwitches, seen.declared_switches.check(heading));
+        outcome.map_err(|error| Trip(error, Stop::Controlled))
     }
 
     /// Begins to watch a quick stop, or any stop of a motor that disobeys.

@@ -35,7 +35,11 @@ impl SetPoints {
         Self {
             longest_step: fastest * period,
             // A stop may begin in the middle of an acceleration.
-            greatest_change: 2.0 * limits.stop_deceleration * counts_per_unit * period * period,
+            greatest_change: 2.0
+                * limits.stop_deceleration.max(limits.speeding_up)
+                * counts_per_unit
+                * period
+                * period,
             longest_first_step: FIRST_STEP_CYCLES * fastest * period
                 + 2.0 * limits.window * counts_per_unit,
             fastest,

@@ -18,6 +18,15 @@ impl Switches {
         }
     }
 
+    /// Pressed wherever either is.
+    #[inline]
+    pub(in crate::axis) fn with(self, other: Self) -> Self {
+        Self {
+            negative: self.negative || other.negative,
+            positive: self.positive || other.positive,
+        }
+    }
+
     /// The end that a signed `heading` leads to.
     pub(super) fn end(heading: f64) -> Direction {
         if heading > 0.0 { Direction::Positive } else { Direction::Negative }

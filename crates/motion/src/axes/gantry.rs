@@ -1,0 +1,74 @@
+//! Homing the two sides of a gantry together.
+
+use super::Axes;
+use crate::{AxisError, AxisId, Command, CommandId, Homing};
+
+impl Axes {
+    /// Homes both sides of a gantry together, squares them, and gears `follower` to `master`.
+    ///
+    /// The homing is one [by the host](Homing::to_switch), and each side has its own switch, probe
+    /// or hard stop. Both must stand. They move alike until both have found home, and only then
+    /// does each go to its own. If one side fails or is stopped, the other stops too.
+    pub fn home_gantry(
+        &mut self,
+        master: AxisId,
+        follower: AxisId,
+        homing: Homing,
+    ) -> Result<CommandId, AxisError> {
+        let sides = [master, follower];
+        if master == follower || sides.iter().any(|&side| self.get(side).is_none()) {
+            return Err(AxisError::Invalid("a gantry needs two different axes of this bus"));
+        }
+        let is_third = |axis: &crate::Axis| {
+            axis.master()
+                .is_some_and(|it| sides.contains(&it) && (axis.id(), it) != (follower, master))
+        };
+        if self.iter().any(is_third) {
+            return Err(AxisError::Invalid(
+                "another axis follows this gantry; halt that before homing",
+            ));
+        }
+        let is_geared =
+            self[follower].master() == Some(master) && self[follower].demand().velocity == 0.0;
+        let mut plan_side = |side, is_ready: bool| {
+            let axis: &mut crate::Axis = &mut self[side];
+            let by_drive =
+                AxisError::Invalid("a gantry is homed by the host; use one of `Homing::to_…`");
+            let plan = axis.plan_homing(&Command::home(homing)).ok_or(by_drive)?;
+            let command = axis.admit(Command::home(homing))?;
+            axis.partners_mut().forget_followers();
+            axis.check_ready(&command)?;
+            if is_ready || axis.is_idle() { Ok((command, plan)) } else { Err(AxisError::Busy) }
+        };
+        let (first, second) = (plan_side(master, false)?, plan_side(follower, is_geared)?);
+        let plan = first.1.shared_with(second.1);
+        self[master].begin_gantry_side(first.0, plan, (follower, false))?;
+        self[follower].begin_gantry_side(second.0, plan, (master, true))?;
+        self.is_homing_gantry = true;
+        self[follower].queue(Command::gear_to(master, 1.0))
+    }
+
+    /// Gives both sides of each gantry the same senses, before either moves.
+    pub(super) fn step_gantries(&mut self) {
+        self.is_homing_gantry = false;
+        for index in 0..self.axes.len() {
+            let (id, Some(partner)) = (self.axes[index].id(), self.axes[index].homing_partner())
+            else {
+                continue;
+            };
+            self.is_homing_gantry = true;
+            if self[partner].homing_partner() == Some(id) && self[id].is_first_side() {
+                let senses = [id, partner].map(|side| self[side].sense());
+                [id, partner].into_iter().for_each(|side| self[side].advance_search(&senses));
+            }
+            for (side, other) in [(id, partner), (partner, id)] {
+                if self[side].homing_partner() == Some(other)
+                    && self[other].homing_partner() != Some(side)
+                {
+                    let error = self[other].error().map(|_| AxisError::Partner(other));
+                    self[side].leave_gantry(error);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,327 @@
+//! Homing by the host: from what the axis senses to where it goes next.
+//!
+//! Each side of a gantry runs its own copy on the senses of both. So the sides decide alike in the
+//! same cycle, and keep their distance until they are squared.
+
+#[cfg(test)]
+mod tests;
+
+use crate::homing::Mark;
+use crate::{AxisError, Direction, Probe, Trigger};
+
+/// Seconds for which a motor must stand before it counts as stalled, and as against a hard stop.
+const STALL_TIME: f64 = 0.02;
+const DWELL_TIME: f64 = 0.15;
+/// A torque counts as at its limit from this share of it on.
+const NEAR_LIMIT: f64 = 0.8;
+/// Seconds that a motor has to come within its position window.
+const SETTLING_TIMEOUT: f64 = 5.0;
+
+/// A search with the defaults filled in, in the axis's units and seconds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Route {
+    /// 1 or -1.
+    pub(crate) direction: f64,
+    pub(crate) mark: Mark,
+    pub(crate) latch: Option<(Probe, Trigger)>,
+    pub(crate) search_velocity: f64,
+    pub(crate) creep_velocity: f64,
+    pub(crate) max_distance: f64,
+    pub(crate) max_latch_distance: f64,
+    pub(crate) max_skew: f64,
+    pub(crate) back_off: f64,
+    pub(crate) timeout: f64,
+    /// How far a stalled motor is behind its demand, if its drive reports no torque.
+    pub(crate) stall_lag: f64,
+}
+
+/// What one side senses in a cycle.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Sense {
+    pub(crate) position: f64,
+    pub(crate) demand: f64,
+    pub(crate) demand_velocity: f64,
+    /// Seconds for which the demand has had no plan, and for which the motor has stood still.
+    pub(crate) held_for: Option<f64>,
+    pub(crate) rested_for: f64,
+    pub(crate) is_in_window: bool,
+    pub(crate) torque_percent: Option<f64>,
+    /// Whether the measurements are new, and the drive has its torque limit and its probe.
+    pub(crate) is_ready: bool,
+    pub(crate) is_at_home_switch: bool,
+    /// The negative and the positive one.
+    pub(crate) is_at_limit: [bool; 2],
+    pub(crate) latched: Option<f64>,
+    pub(crate) speed_override: f64,
+}
+
+impl Sense {
+    fn is_at_limit(&self, heading: f64) -> bool {
+        heading != 0.0 && self.is_at_limit[usize::from(heading > 0.0)]
+    }
+}
+
+/// What the axis has to do now.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Next {
+    Go {
+        target: f64,
+        speed: f64,
+    },
+    Halt,
+    Arm(Probe, Trigger),
+    /// Home is at this position.
+    Finish(f64),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Phase {
+    Prepare,
+    /// At the search velocity, until the switch is pressed. It may have turned round once.
+    Seek {
+        has_turned: bool,
+    },
+    /// Back, until the switch is free.
+    Leave,
+    /// Slowly, until it is pressed again.
+    Approach,
+    /// Until the motor stalls.
+    Press,
+    /// With the demand at rest, to see that it stays so.
+    Dwell,
+    /// To home, or to its back-off, which squares a gantry.
+    Park {
+        is_last: bool,
+    },
+    Arm,
+    Latch,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Search {
+    route: Route,
+    /// Which of the sides this is.
+    side: usize,
+    start: f64,
+    phase: Phase,
+    heading: f64,
+    elapsed: f64,
+    /// Where each side has met what this phase looks for, and what the phase before did.
+    found: [Option<f64>; 2],
+    found_before: [f64; 2],
+    /// The first side's demand when any side first did.
+    first_found_at: Option<f64>,
+}
+
+impl Search {
+    pub(super) fn new(route: Route, side: usize, start: f64) -> Self {
+        Self {
+            route,
+            side,
+            start,
+            phase: Phase::Prepare,
+            heading: 0.0,
+            elapsed: 0.0,
+            found: [None; 2],
+            found_before: [0.0; 2],
+            first_found_at: None,
+        }
+    }
+
+    pub(super) fn route(&self) -> &Route {
+        &self.route
+    }
+
+    pub(super) fn is_first_side(&self) -> bool {
+        self.side == 0
+    }
+
+    /// Takes one cycle of `seconds`, with the senses of one side or of two.
+    pub(super) fn advance(
+        &mut self,
+        sides: &[Sense],
+        seconds: f64,
+    ) -> Result<Option<Next>, AxisError> {
+        self.elapsed += seconds;
+        if self.elapsed > self.route.timeout {
+            return Err(AxisError::HomingTimeout);
+        }
+        match self.phase {
+            Phase::Prepare | Phase::Arm if !sides.iter().all(|it| it.is_ready) => Ok(None),
+            Phase::Prepare => Ok(Some(match self.route.mark {
+                Mark::Switch | Mark::Limit => self.seek(false),
+                Mark::HardStop { .. } => self.press(),
+                Mark::Latch => return Ok(self.arm()),
+            })),
+            Phase::Arm => Ok(Some(self.look_for_latch(&sides[self.side]))),
+            Phase::Dwell => Ok(self.dwell(sides)),
+            Phase::Park { is_last } => self.park(sides, is_last),
+            _ => self.look(sides),
+        }
+    }
+
+    fn enter(&mut self, phase: Phase, heading: f64) {
+        self.found_before = self.found.map(Option::unwrap_or_default);
+        (self.phase, self.heading, self.found, self.first_found_at) =
+            (phase, heading, [None; 2], None);
+    }
+
+    fn run(&mut self, phase: Phase, heading: f64, speed: f64) -> Next {
+        self.enter(phase, heading);
+        Next::Go { target: self.start + heading * self.route.max_distance, speed }
+    }
+
+    fn seek(&mut self, has_turned: bool) -> Next {
+        let heading = if has_turned { -self.route.direction } else { self.route.direction };
+        self.run(Phase::Seek { has_turned }, heading, self.route.search_velocity)
+    }
+
+    fn press(&mut self) -> Next {
+        self.run(Phase::Press, self.route.direction, self.route.search_velocity)
+    }
+
+    fn arm(&mut self) -> Option<Next> {
+        self.enter(Phase::Arm, 0.0);
+        self.route.latch.map(|(probe, trigger)| Next::Arm(probe, trigger))
+    }
+
+    fn look_for_latch(&mut self, own: &Sense) -> Next {
+        let Route { direction, mark, latch, max_distance, .. } = self.route;
+        let heading =
+            if matches!(mark, Mark::Switch | Mark::Latch) { direction } else { -direction };
+        let is_far = mark == Mark::Latch && !matches!(latch, Some((_, Trigger::Index)));
+        let speed = if is_far { self.route.search_velocity } else { self.route.creep_velocity };
+        self.enter(Phase::Latch, heading);
+        let target = own.demand + heading * self.route.max_latch_distance;
+        Next::Go {
+            target: target.clamp(self.start - max_distance, self.start + max_distance),
+            speed,
+        }
+    }
+
+    fn is_pressed(&self, sense: &Sense) -> bool {
+        match self.route.mark {
+            Mark::Limit => sense.is_at_limit(self.route.direction),
+            _ => sense.is_at_home_switch,
+        }
+    }
+
+    fn is_pushing(&self, sense: &Sense) -> bool {
+        let Mark::HardStop { torque_percent: limit } = self.route.mark else { return false };
+        let lag = (sense.demand - sense.position) * self.route.direction;
+        match sense.torque_percent {
+            Some(percent) => lag > 0.0 && percent * self.route.direction >= NEAR_LIMIT * limit,
+            None => lag > self.route.stall_lag,
+        }
+    }
+
+    /// Where this side has just met what the phase looks for.
+    fn sighting(&self, side: usize, sense: &Sense) -> Option<f64> {
+        let direction = self.route.direction;
+        let is_there = match self.phase {
+            Phase::Seek { .. } => self.is_pressed(sense),
+            // Braking may have taken it across a short switch.
+            Phase::Leave => {
+                !self.is_pressed(sense)
+                    && (sense.position - self.found_before[side]) * direction <= 0.0
+            }
+            // A contact may bounce as it is left.
+            Phase::Approach => self.is_pressed(sense) && sense.demand_velocity * direction > 0.0,
+            Phase::Press => self.is_pushing(sense) && sense.rested_for >= STALL_TIME,
+            _ => return sense.latched,
+        };
+        (is_there && sense.is_ready).then_some(sense.position)
+    }
+
+    /// One cycle of a phase that moves until every side has met something.
+    fn look(&mut self, sides: &[Sense]) -> Result<Option<Next>, AxisError> {
+        for (side, sense) in sides.iter().enumerate() {
+            // A motor that stalls may only be slow to start.
+            let kept =
+                self.found[side].filter(|_| self.phase != Phase::Press || self.is_pushing(sense));
+            self.found[side] = kept.or(self.sighting(side, sense));
+        }
+        let (count, demand) = (self.found.iter().flatten().count(), sides[0].demand);
+        if count == sides.len() {
+            return Ok(Some(self.go_on()));
+        }
+        self.first_found_at = (count > 0).then(|| self.first_found_at.unwrap_or(demand));
+        let skew = self.first_found_at.map_or(0.0, |first| (demand - first) * self.heading);
+        let is_at_limit = sides.iter().any(|it| it.is_at_limit(self.heading));
+        match (self.phase, self.route.mark) {
+            _ if skew > self.route.max_skew => Err(AxisError::GantrySkew),
+            _ if sides.iter().any(|it| it.held_for.is_some()) => Err(AxisError::HomeNotFound),
+            _ if !is_at_limit => Ok(None),
+            (Phase::Seek { .. }, Mark::Limit) => Ok(None),
+            (Phase::Seek { has_turned: false }, _) => Ok(Some(self.seek(true))),
+            (Phase::Seek { has_turned: true }, _) => Err(AxisError::HomeNotFound),
+            _ => Err(limit_switch(self.heading)),
+        }
+    }
+
+    /// Every side has met what the phase looked for.
+    fn go_on(&mut self) -> Next {
+        let Route { direction, search_velocity, creep_velocity, .. } = self.route;
+        match (self.phase, self.route.mark) {
+            (Phase::Seek { .. }, Mark::Limit) => self.run(Phase::Leave, -direction, creep_velocity),
+            (Phase::Seek { .. }, _) => self.run(Phase::Leave, -direction, search_velocity),
+            (Phase::Leave, Mark::Switch) => self.run(Phase::Approach, direction, creep_velocity),
+            (Phase::Press, _) => {
+                self.enter(Phase::Dwell, direction);
+                Next::Halt
+            }
+            _ => self.begin_parking(),
+        }
+    }
+
+    fn dwell(&mut self, sides: &[Sense]) -> Option<Next> {
+        if sides.iter().any(|it| it.held_for.is_some() && !self.is_pushing(it)) {
+            return Some(self.press());
+        }
+        let has_dwelt = |it: &Sense| it.held_for.is_some() && it.rested_for >= DWELL_TIME;
+        sides.iter().all(has_dwelt).then(|| {
+            self.found.iter_mut().zip(sides).for_each(|(found, it)| *found = Some(it.position));
+            self.begin_parking()
+        })
+    }
+
+    fn begin_parking(&mut self) -> Next {
+        let is_last = self.phase == Phase::Latch || self.route.latch.is_none();
+        let back_off = match (self.phase, self.route.mark) {
+            (Phase::Dwell, _) => self.route.back_off,
+            // The latch must not miss an index pulse just behind the edge.
+            (Phase::Leave, Mark::Limit) if is_last => self.route.back_off,
+            _ => 0.0,
+        };
+        self.enter(Phase::Park { is_last }, 0.0);
+        let target = self.found_before[self.side] - self.route.direction * back_off;
+        Next::Go { target, speed: self.route.search_velocity }
+    }
+
+    fn park(&mut self, sides: &[Sense], is_last: bool) -> Result<Option<Next>, AxisError> {
+        if sides.iter().all(|it| it.held_for.is_some() && it.is_in_window) {
+            return Ok(if is_last {
+                Some(Next::Finish(self.found_before[self.side]))
+            } else {
+                self.arm()
+            });
+        }
+        for (sense, home) in sides.iter().zip(self.found_before) {
+            // Only a back-off leads away from where the axis has been already.
+            let away = -self.route.direction;
+            if sense.is_at_limit(away)
+                && (sense.demand - home) * away > 0.0
+                && sense.demand_velocity * away > 0.0
+            {
+                return Err(limit_switch(away));
+            } else if sense.held_for > Some(SETTLING_TIMEOUT) {
+                return Err(AxisError::NotInPosition);
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn limit_switch(heading: f64) -> AxisError {
+    AxisError::LimitSwitch(if heading > 0.0 { Direction::Positive } else { Direction::Negative })
+}
