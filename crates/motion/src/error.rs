@@ -189,6 +189,22 @@ pub enum AxisError {
     /// A gear or a cam cannot be followed.
     #[error(transparent)]
     Coupling(#[from] CouplingError),
+    /// An encoder axis was asked to move.
+    #[error("an encoder axis only measures, and cannot be moved")]
+    EncoderAxis,
+    /// An encoder's counts have stayed away for longer than its [timeout](crate::Encoder::timeout).
+    #[error("the encoder's count stopped coming; check its device and cable, then reset the axis")]
+    EncoderStale,
+    /// An encoder's count has changed by more than its motion and its
+    /// [maximum jump](crate::Encoder::max_jump) explain, or its drive has been homed.
+    #[error("the encoder's count jumped; check its wiring, and what sets it, then reset the axis")]
+    EncoderJump,
+    /// This encoder axis has lost its position, so the axis that followed it has stopped.
+    #[error("{0}, which this axis followed, has lost its position; reset both")]
+    MasterLost(AxisId),
+    /// More marks were latched than can wait to be taken.
+    #[error("marks were lost, because 256 were waiting; take them sooner, and latch again")]
+    MarksLost,
     /// The bus stopped the axis.
     #[error("the bus stopped the axis, because it cannot trust the cycle")]
     StoppedByBus,

@@ -11,12 +11,14 @@ mod axes;
 mod axis;
 mod brake;
 mod cam;
+mod cam_switch;
 #[doc(hidden)]
 pub mod cia402;
 mod command;
 mod config;
 mod coupling;
 mod coupling_error;
+mod delays;
 #[doc(hidden)]
 pub mod drive;
 mod error;
@@ -24,6 +26,9 @@ mod feature;
 mod handshake_error;
 mod homing;
 mod id;
+mod marks;
+mod masters;
+mod observer;
 mod profile;
 mod quintic;
 #[doc(hidden)]
@@ -32,16 +37,21 @@ mod signals;
 mod switch;
 mod warning;
 
-pub use axes::{Axes, AxisHandle, Completion, Line};
+#[doc(hidden)]
+pub use axes::EncoderSource;
+pub use axes::{Axes, AxisHandle, Completion, Line, MarkReader};
 pub use axis::Axis;
 #[doc(hidden)]
 pub use axis::{BusEvent, Check};
 pub use brake::Brake;
 pub use cam::{Cam, CamBuilder};
+pub use cam_switch::{CamSwitch, CamSwitchId};
 pub use command::{Command, CommandId, Status};
 pub use config::{AxisConfig, Units};
 pub use coupling::{Camming, Gear};
 pub use coupling_error::{CouplingError, Limit};
+#[doc(hidden)]
+pub use delays::{Delay, Delays};
 pub use error::{AxisError, CommandError, ConfigError};
 pub use feature::Feature;
 pub use handshake_error::HandshakeError;
@@ -49,6 +59,8 @@ pub use homing::Homing;
 #[doc(hidden)]
 pub use id::Owner;
 pub use id::{AxisId, CamId};
+pub use marks::MarkProbe;
+pub use masters::Encoder;
 pub use servobus_cia402::{
     DigitalInputs, DigitalOutputs, Direction, HomingMethod, Mode, Probe, Reference, Trigger,
 };

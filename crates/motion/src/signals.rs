@@ -85,6 +85,9 @@ pub trait Terminals {
     /// An input's level, if this cycle has brought one.
     fn get(&self, input: SignalId) -> Option<bool>;
 
+    /// An input's raw bits and how many they are, if this cycle has brought them.
+    fn number(&self, input: SignalId) -> Option<(u64, u16)>;
+
     /// Whether the output's device is operational.
     fn is_reachable(&self, output: SignalId) -> bool;
 

@@ -65,10 +65,11 @@ pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
 pub use servobus_motion::{
-    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Brake, Cam, CamBuilder, CamId, Camming,
-    Command, CommandError, CommandId, Completion, ConfigError, CouplingError, DigitalInputs,
-    DigitalOutputs, Direction, Feature, Gear, HandshakeError, Homing, HomingMethod, Input, Limit,
-    Line, Mode, Output, Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning,
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Brake, Cam, CamBuilder, CamId,
+    CamSwitch, CamSwitchId, Camming, Command, CommandError, CommandId, Completion, ConfigError,
+    CouplingError, DigitalInputs, DigitalOutputs, Direction, Encoder, Feature, Gear,
+    HandshakeError, Homing, HomingMethod, Input, Limit, Line, MarkProbe, MarkReader, Mode, Output,
+    Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning,
 };
 pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};
@@ -98,4 +99,6 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../docs/simulator.md")]
 #[doc = include_str!("../../../docs/start-up.md")]
 #[doc = include_str!("../../../docs/guard.md")]
+#[doc = include_str!("../../../docs/masters.md")]
+#[doc = include_str!("../../../docs/cam-switches-and-probes.md")]
 struct Manual;

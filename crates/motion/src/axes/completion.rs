@@ -4,6 +4,7 @@ use crate::requests::{Pending, Refusal};
 use crate::{
     AxisError, AxisId, Command, CommandError, DigitalOutputs, Homing, Line, Probe, Trigger,
 };
+use crate::{CamSwitchId, MarkProbe};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -23,6 +24,11 @@ pub(super) enum Action {
     TorqueLimit(f64),
     Outputs(DigitalOutputs, bool),
     Probe(Probe, Trigger),
+    DisarmProbe(Probe),
+    LatchMarks(MarkProbe),
+    NextMark(Probe),
+    EnableCamSwitch(CamSwitchId, bool),
+    CamSwitchOffset(CamSwitchId, f64),
 }
 
 pub(super) type Request = (AxisId, Action);

@@ -5,6 +5,7 @@ use crate::warning::{SharedWarning, Warning};
 use crate::{
     Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Direction, Homing, Line, Probe, Trigger,
 };
+use crate::{CamSwitchId, MarkProbe};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{
@@ -277,6 +278,30 @@ impl AxisHandle {
     /// the axis has an error or the probe is armed here again.
     pub fn probe(&self, probe: Probe, trigger: Trigger) -> Completion<f64> {
         self.send_for(Action::Probe(probe, trigger), |position| position)
+    }
+
+    /// See [`Axis::disarm_probe`].
+    pub fn disarm_probe(&self, probe: Probe) -> Completion {
+        self.send(Action::DisarmProbe(probe))
+    }
+
+    /// See [`Axes::latch_marks`](crate::Axes::latch_marks). Take them through [`Self::marks`].
+    pub fn latch_marks(&self, marks: MarkProbe) -> Completion {
+        self.send(Action::LatchMarks(marks))
+    }
+
+    pub(super) fn request_mark(&self, probe: Probe) -> Completion<f64> {
+        self.send_for(Action::NextMark(probe), |position| position)
+    }
+
+    /// See [`Axes::enable_cam_switch`](crate::Axes::enable_cam_switch). Any axis's handle will do.
+    pub fn enable_cam_switch(&self, switch: CamSwitchId, is_enabled: bool) -> Completion {
+        self.send(Action::EnableCamSwitch(switch, is_enabled))
+    }
+
+    /// See [`Axes::set_cam_switch_offset`](crate::Axes::set_cam_switch_offset).
+    pub fn set_cam_switch_offset(&self, switch: CamSwitchId, offset: f64) -> Completion {
+        self.send(Action::CamSwitchOffset(switch, offset))
     }
 
     /// See [`Axis::id`].

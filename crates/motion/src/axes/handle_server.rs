@@ -16,6 +16,7 @@ const REQUESTS_PER_CYCLE: usize = 16;
 enum Awaited {
     Command(CommandId),
     Probe(Probe),
+    Mark(Probe),
     Nothing(Result<(), AxisError>),
 }
 
@@ -97,12 +98,26 @@ impl HandleServer {
                 Action::SpeedOverride(factor) => Awaited::Nothing(axis.set_speed_override(factor)),
                 Action::TorqueLimit(percent) => Awaited::Nothing(axis.set_torque_limit(percent)),
                 Action::Outputs(outputs, on) => Awaited::Nothing(axis.set_outputs(outputs, on)),
+                Action::DisarmProbe(probe) => {
+                    self.abort(id, Awaited::Probe(probe));
+                    Awaited::Nothing(axis.disarm_probe(probe))
+                }
+                Action::LatchMarks(marks) => {
+                    self.abort(marks.axis, Awaited::Probe(marks.probe));
+                    Awaited::Nothing(axes.latch_marks(marks))
+                }
+                Action::NextMark(probe) => {
+                    self.abort(id, Awaited::Mark(probe));
+                    Awaited::Mark(probe)
+                }
+                Action::EnableCamSwitch(switch, is_enabled) => {
+                    Awaited::Nothing(axes.enable_cam_switch(switch, is_enabled))
+                }
+                Action::CamSwitchOffset(switch, offset) => {
+                    Awaited::Nothing(axes.set_cam_switch_offset(switch, offset))
+                }
                 Action::Probe(probe, trigger) => {
-                    for earlier in &mut self.awaited {
-                        if (earlier.1, earlier.2) == (id, Awaited::Probe(probe)) {
-                            earlier.2 = Awaited::Nothing(Err(AxisError::Aborted));
-                        }
-                    }
+                    self.abort(id, Awaited::Probe(probe));
                     let armed = axis.arm_probe(probe, trigger);
                     if armed.is_ok() { Awaited::Probe(probe) } else { Awaited::Nothing(armed) }
                 }
@@ -112,7 +127,14 @@ impl HandleServer {
         }
     }
 
-    pub(super) fn send_replies(&mut self, axes: &Axes) {
+    /// Ends the earlier waits for the same thing.
+    fn abort(&mut self, id: AxisId, awaited: Awaited) {
+        for earlier in self.awaited.iter_mut().filter(|it| (it.1, it.2) == (id, awaited)) {
+            earlier.2 = Awaited::Nothing(Err(AxisError::Aborted));
+        }
+    }
+
+    pub(super) fn send_replies(&mut self, axes: &mut Axes) {
         // First, so that a task which wakes up sees the state in which its command ended.
         for (id, snapshot) in &self.snapshots {
             snapshot.update(&axes[*id], self.last_taken);
@@ -125,6 +147,7 @@ impl HandleServer {
                 Awaited::Probe(probe) => {
                     axis.probed_position(probe).map(Ok).or(axis.error().map(Err))
                 }
+                Awaited::Mark(probe) => axes.next_mark(id, probe).transpose(),
                 Awaited::Nothing(result) => Some(at_position(result)),
             };
             outcome.map(|outcome| self.server.reply(ticket, outcome)).is_none()

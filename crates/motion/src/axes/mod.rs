@@ -1,5 +1,6 @@
 //! All axes of a machine, and what involves more than one.
 
+mod cam_switches;
 mod cams;
 mod completion;
 mod followers;
@@ -7,11 +8,16 @@ mod gantry;
 mod handle;
 mod handle_server;
 mod line;
+mod mark_reader;
+mod masters;
+mod probes;
 mod terminals;
 
 pub use completion::Completion;
 pub use handle::AxisHandle;
 pub use line::Line;
+pub use mark_reader::MarkReader;
+pub use masters::EncoderSource;
 
 use crate::cam::Cams;
 use crate::{Axis, AxisConfig, AxisError, AxisId, CommandId, Owner, Status};
@@ -34,6 +40,9 @@ pub struct Axes {
     /// Whether any axis has a switch or a brake on a terminal.
     uses_terminals: bool,
     pending_outputs: terminals::PendingOutputs,
+    masters: masters::Masters,
+    cam_switches: cam_switches::CamSwitches,
+    probes: probes::Probes,
     handle_server: Option<Box<HandleServer>>,
 }
 
@@ -53,6 +62,9 @@ impl Axes {
             is_homing_gantry: false,
             uses_terminals: false,
             pending_outputs: Default::default(),
+            masters: Default::default(),
+            cam_switches: Default::default(),
+            probes: Default::default(),
             handle_server: None,
         }
     }
@@ -68,6 +80,7 @@ impl Axes {
         let id = AxisId::new(self.owner, index, label);
         self.uses_terminals |= config.signals().next().is_some();
         self.axes.push(Axis::new(id, config));
+        self.probes.add(&self.axes[index]);
         id
     }
 
@@ -184,6 +197,8 @@ impl Axes {
             self.step_followers(followers);
         }
         self.hold_back_masters();
+        self.work_cam_switches();
+        self.apply_masters();
     }
 
     fn spread_errors(&mut self) {

@@ -133,6 +133,7 @@ impl Axis {
             Contact::Unreachable => return Err(AxisError::Unreachable),
             Contact::Detached | Contact::ShutDown => return Err(AxisError::NotRunning),
         }
+        command = self.adapt(command)?;
         if let Kind::Couple(engagement) = command.kind {
             engagement.check(self.id)?;
         }
@@ -210,6 +211,7 @@ impl Axis {
         self.interlocks.check()?;
         match self.is_enabled() {
             true => self.partners.check_followers(),
+            false if self.is_encoder() => Err(AxisError::EncoderAxis),
             false => Err(AxisError::NotEnabled),
         }
     }

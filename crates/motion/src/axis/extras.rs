@@ -95,8 +95,24 @@ impl Axis {
 
     fn switch_probe(&mut self, probe: Probe, trigger: Option<Trigger>) -> Result<(), AxisError> {
         self.require(Feature::TouchProbe(probe))?;
+        self.check_trigger(trigger)?;
         self.feedback.probes[probe as usize] = None;
+        self.probe_orders[probe as usize] = self.probe_orders(probe).wrapping_add(1);
         self.outbox.put(Order::Arm(probe, trigger));
+        Ok(())
+    }
+
+    /// Like [`Self::arm_probe`], but each later trigger replaces the latched position.
+    pub(crate) fn arm_probe_continuously(
+        &mut self,
+        probe: Probe,
+        trigger: Trigger,
+    ) -> Result<(), AxisError> {
+        if !self.capabilities.has_continuous_probes {
+            return Err(AxisError::Invalid("only a CiA 402 drive's probe has a continuous mode"));
+        }
+        self.arm_probe(probe, trigger)?;
+        self.outbox.put(Order::ArmContinuously(probe, trigger));
         Ok(())
     }
 }

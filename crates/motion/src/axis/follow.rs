@@ -59,6 +59,7 @@ impl Axis {
     fn lack(&self, mode: Mode) -> AxisError {
         match self.contact {
             Contact::Detached => AxisError::NotRunning,
+            _ if self.is_encoder() => AxisError::EncoderAxis,
             _ => AxisError::ModeMissing(mode),
         }
     }

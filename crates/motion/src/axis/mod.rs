@@ -37,6 +37,7 @@ mod host_homing;
 mod link;
 mod manual;
 mod outcome;
+mod role;
 mod step;
 mod stop;
 mod together;
@@ -47,6 +48,7 @@ pub(crate) use generator::Lead;
 pub use guard::Check;
 pub use link::BusEvent;
 pub(crate) use partners::LinePart;
+pub(crate) use role::Role;
 
 use crate::drive::{Capabilities, Feedback, SupportedModes};
 use crate::{AxisConfig, AxisError, AxisId};
@@ -69,6 +71,7 @@ use reference::Reference;
 pub struct Axis {
     id: AxisId,
     config: AxisConfig,
+    role: Role,
     contact: Contact,
     capabilities: Capabilities,
     /// Those of the drive's modes that the axis uses.
@@ -88,6 +91,8 @@ pub struct Axis {
     search: Option<HostHoming>,
     /// Seconds until a jog halts by itself.
     jog_time_left: f64,
+    /// How often each touch probe has been armed or switched off.
+    probe_orders: [u32; 2],
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -124,6 +129,7 @@ impl Axis {
     pub(crate) fn new(id: AxisId, config: AxisConfig) -> Self {
         let mut axis = Self {
             id,
+            role: Role::Drive,
             contact: Contact::Detached,
             capabilities: Capabilities::new(0.0, SupportedModes::default()),
             modes: SupportedModes::default(),
@@ -140,6 +146,7 @@ impl Axis {
             brake: config.brake.map(HoldingBrake::new),
             search: None,
             jog_time_left: 0.0,
+            probe_orders: [0; 2],
             config,
         };
         axis.update_soft_limits();

@@ -36,8 +36,10 @@ impl Outbox {
             Order::Power(_) => &mut self.orders.power,
             Order::Start(_) => &mut self.orders.task,
             Order::SetOutputs { .. } => &mut self.orders.outputs,
-            Order::Arm(Probe::First, _) => &mut self.orders.first_probe,
-            Order::Arm(..) => &mut self.orders.second_probe,
+            Order::Arm(Probe::First, _) | Order::ArmContinuously(Probe::First, _) => {
+                &mut self.orders.first_probe
+            }
+            Order::Arm(..) | Order::ArmContinuously(..) => &mut self.orders.second_probe,
         };
         (*slot, self.has_any) = (Some(order), true);
     }

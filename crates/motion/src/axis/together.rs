@@ -37,6 +37,7 @@ impl Axis {
 
     /// What a follower by this `law` follows in this cycle.
     pub(crate) fn lead(&mut self, law: Law) -> Result<Master, AxisError> {
+        self.check_may_lead()?;
         if self.search.is_some()
             || matches!(
                 self.generator.activity(),

@@ -128,7 +128,8 @@ impl Cia402Drive {
     pub(super) fn awaited_latch(&self, number: usize) -> Option<Register> {
         let ProbeState::Latched(index) = self.probes[number].state() else { return None };
         let mut registers = Register::ALL.iter().copied();
-        self.probed[number].is_none().then(|| registers.rfind(|it| it.index() == index))?
+        let is_unread = self.probed[number].is_none() || self.probes[number].is_continuous();
+        is_unread.then(|| registers.rfind(|it| it.index() == index))?
     }
 
     pub(super) fn take_latch(&mut self, number: usize, counts: Option<i64>) {

@@ -59,6 +59,11 @@ impl Cia402Drive {
             Order::LimitTorque(percent) => self.torque_limits.set(&mut self.registers, percent),
             Order::LowerTorque(percent) => self.torque_limits.lower(&mut self.registers, percent),
             Order::SetOutputs { mask, levels } => self.set_digital_outputs(mask, levels),
+            Order::ArmContinuously(probe, trigger) => {
+                self.probes[probe as usize].arm_continuously(trigger);
+                self.probed[probe as usize] = None;
+                self.send_probe_function();
+            }
             Order::Arm(probe, trigger) => {
                 let number = probe as usize;
                 match trigger {

@@ -104,6 +104,7 @@ impl Cia402Drive {
                 .await?;
 
         let mut capabilities = Capabilities::new(counts_per_turn, modes.used()).with_two_ramps();
+        capabilities.has_continuous_probes = true;
         for &feature in &config.features {
             if !has_feature(&registers, feature) {
                 return Err(ConfigError::UnsupportedFeature(feature).into());

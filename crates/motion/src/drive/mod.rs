@@ -56,6 +56,7 @@ pub struct Capabilities {
     /// Counts per second squared.
     pub(crate) hardest_ramp: f64,
     pub(crate) has_two_ramps: bool,
+    pub(crate) has_continuous_probes: bool,
 }
 
 impl Capabilities {
@@ -68,6 +69,7 @@ impl Capabilities {
             latency: 0.0,
             hardest_ramp: f64::INFINITY,
             has_two_ramps: false,
+            has_continuous_probes: false,
         }
     }
 
@@ -232,6 +234,8 @@ pub enum Order {
     },
     /// Arm a touch probe, or switch it off.
     Arm(Probe, Option<Trigger>),
+    /// Arm a touch probe so that each trigger replaces its position. Only CiA 402 drives get this.
+    ArmContinuously(Probe, Trigger),
 }
 
 /// A motion that the drive plans by itself. Rates are positive.

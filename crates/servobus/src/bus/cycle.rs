@@ -184,7 +184,9 @@ impl Bus {
             return Error::usage(format_args!("{id} belongs to another bus"));
         }
         let culprit = match failure {
-            AxisError::Partner(partner) => self[partner].error().zip(Some(partner)),
+            AxisError::Partner(partner) | AxisError::MasterLost(partner) => {
+                self[partner].error().zip(Some(partner))
+            }
             _ => None,
         };
         let message = match culprit {

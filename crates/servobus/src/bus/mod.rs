@@ -1,6 +1,7 @@
 //! [`Bus`] joins the parts. This file has what is declared before a start, and what can be seen.
 
 mod cycle;
+mod masters;
 mod objects;
 mod open;
 mod remote;
@@ -139,7 +140,9 @@ impl Bus {
         let refuse =
             |kind, cause: &dyn Display| Error::new(kind, format!("axis {name:?}: {cause}"));
         config.check().map_err(|cause| refuse(ErrorKind::Usage, &cause))?;
-        if let Some(other) = self.declaration.axis_at(at).and_then(|it| self.axes.iter().nth(it)) {
+        if let Some(other) =
+            self.declaration.axis_at(at).and_then(|it| self.axes.with_drives().nth(it))
+        {
             let cause = format!("{} is at {at} already", other.id());
             return Err(refuse(ErrorKind::Usage, &cause));
         }

@@ -66,7 +66,7 @@ impl Bus {
     }
 
     fn start_all(&mut self, settings: Settings) -> Result<(), Error> {
-        let configs: Vec<_> = self.axes.iter().map(|axis| axis.config().clone()).collect();
+        let configs: Vec<_> = self.axes.with_drives().map(|axis| axis.config().clone()).collect();
         let mut plainer = configs.clone();
         match self.start_with(&settings, &configs, &mut plainer) {
             Err(error) if plainer != configs => {
@@ -124,12 +124,12 @@ impl Bus {
         outcome
     }
 
-    /// The client of each axis, in their order.
+    /// The client of each axis that has a drive, in their order.
     fn axis_clients(&self) -> impl Iterator<Item = ObjectClient> {
         self.declaration.axes().iter().filter_map(|place| self.client(place.at).ok())
     }
 
-    /// One for each axis, or none if the backend has the drives.
+    /// One for each of those axes, or none if the backend has the drives.
     fn set_up_drives(
         &mut self,
         configs: &[AxisConfig],
@@ -197,7 +197,7 @@ impl Bus {
 
     /// Asks each drive what it can tell only once its PDOs are mapped.
     fn check_after_mapping(&mut self) -> Result<(), Error> {
-        let names = self.axes.iter().map(|axis| axis.name().to_owned());
+        let names = self.axes.with_drives().map(|axis| axis.name().to_owned());
         let checks = self.drives().map(Cia402Drive::after_mapping);
         for ((name, client), check) in
             names.zip(self.axis_clients()).zip(checks).collect::<Vec<_>>()
@@ -223,7 +223,7 @@ impl Bus {
     pub fn start_up_warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for ((axis, place), drive) in
-            self.axes.iter().zip(self.declaration.axes()).zip(self.drives())
+            self.axes.with_drives().zip(self.declaration.axes()).zip(self.drives())
         {
             let (name, device) = (axis.name(), &self.devices[place.device]);
             let named = |warning| format!("axis {name:?} on device {device}: {warning}");

@@ -3,6 +3,7 @@
 mod contact;
 mod events;
 mod interruption;
+mod masters;
 mod running;
 mod signals;
 

@@ -1,6 +1,7 @@
 //! What exists only while a bus runs: it joins each axis to its drive and to the process image.
 
 use super::contact::Contact;
+use super::masters::Masters;
 use super::signals::{Image, Signals};
 use crate::backend::Backend;
 use crate::declaration::{Place, Signal};
@@ -35,14 +36,16 @@ struct Cia402Axis {
 pub(crate) struct Running {
     period: Duration,
     cycles: u64,
-    /// One for each axis, with its device.
+    /// One for each axis that has a drive, with its device. Here an axis's index is its place among
+    /// these.
     contacts: Vec<(usize, Contact)>,
-    /// One for each axis, or none if the backend has the drives.
+    /// One for each of those axes, or none if the backend has the drives.
     drives: Vec<Cia402Axis>,
     /// Whether one of those may have a transfer to make.
     may_request: bool,
     is_silent: bool,
     signals: Signals,
+    masters: Masters,
 }
 
 fn field_of(fields: &[(Address, Field)], address: Address) -> Option<Field> {
@@ -67,6 +70,7 @@ impl Running {
             may_request: true,
             is_silent: false,
             signals: Signals::default(),
+            masters: Masters::default(),
         }
     }
 
@@ -123,7 +127,8 @@ impl Running {
         backend: &mut dyn Backend,
     ) -> Result<(), Error> {
         axes.reserve_outputs(self.signals.bits());
-        for (index, (axis, &(device, _))) in axes.iter_mut().zip(&self.contacts).enumerate() {
+        for (index, (axis, &(device, _))) in axes.with_drives_mut().zip(&self.contacts).enumerate()
+        {
             let name = axis.name().to_owned();
             let refuse =
                 |cause: &dyn std::fmt::Display| Error::of_axis(&name, &devices[device], cause);
@@ -141,6 +146,9 @@ impl Running {
             };
             axis.attach(drive, self.period).map_err(|cause| refuse(&cause))?;
         }
+        let drives: Vec<_> = self.contacts.iter().map(|&(device, _)| device).collect();
+        self.masters =
+            Masters::attach(axes, (&drives, &self.signals.devices()), self.period, backend)?;
         Ok(())
     }
 
@@ -156,6 +164,7 @@ impl Running {
         self.is_silent = exchanged.is_silent;
         if has_fallen_silent || exchanged.has_changed {
             self.update_contacts(axes, backend, has_fallen_silent);
+            self.masters.update_contacts(axes, backend, has_fallen_silent);
         }
         axes.read_terminals(&Image(&self.signals, backend));
         self.read_inputs(axes, backend, exchanged.input_gap.try_into().unwrap_or(u32::MAX));
@@ -164,11 +173,11 @@ impl Running {
 
     fn write_outputs(&mut self, axes: &mut Axes, backend: &mut dyn Backend) {
         let image = backend.outputs();
-        for (axis, Cia402Axis { drive, .. }) in axes.iter_mut().zip(&mut self.drives) {
+        for (axis, Cia402Axis { drive, .. }) in axes.with_drives_mut().zip(&mut self.drives) {
             axis.apply(drive);
             drive.write_outputs(image);
         }
-        for (index, axis) in axes.iter_mut().enumerate().skip(self.drives.len()) {
+        for (index, axis) in axes.with_drives_mut().enumerate().skip(self.drives.len()) {
             if let Some(drive) = backend.own_drive(index) {
                 axis.apply(drive);
             }
@@ -177,7 +186,7 @@ impl Running {
 
     fn update_contacts(&mut self, axes: &mut Axes, backend: &dyn Backend, has_fallen_silent: bool) {
         for (index, (axis, (device, contact))) in
-            axes.iter_mut().zip(&mut self.contacts).enumerate()
+            axes.with_drives_mut().zip(&mut self.contacts).enumerate()
         {
             if let Some((event, voids_reply)) =
                 contact.update(backend.health(*device), has_fallen_silent)
@@ -193,16 +202,18 @@ impl Running {
     fn read_inputs(&mut self, axes: &mut Axes, backend: &mut dyn Backend, gap: u32) {
         let (time, inputs) = (self.time(0), backend.inputs());
         self.may_request = false;
-        for (axis, Cia402Axis { drive, device, .. }) in axes.iter_mut().zip(&mut self.drives) {
+        for (axis, Cia402Axis { drive, device, .. }) in axes.with_drives_mut().zip(&mut self.drives)
+        {
             drive.handle_inputs(inputs.of(*device), time);
             axis.handle_feedback(drive, gap);
             self.may_request |= drive.may_request();
         }
-        for (index, axis) in axes.iter_mut().enumerate().skip(self.drives.len()) {
+        for (index, axis) in axes.with_drives_mut().enumerate().skip(self.drives.len()) {
             if let Some(drive) = backend.own_drive(index) {
                 axis.handle_feedback(drive, gap);
             }
         }
+        axes.read_masters(&Image(&self.signals, backend), gap);
     }
 
     #[inline]

@@ -13,6 +13,10 @@ impl Signals {
         self.0.push((device, field));
     }
 
+    pub(super) fn devices(&self) -> Vec<usize> {
+        self.0.iter().map(|&(device, _)| device).collect()
+    }
+
     pub(super) fn bits(&self) -> usize {
         self.0.iter().map(|(_, field)| usize::from(field.bits())).sum()
     }
@@ -32,8 +36,12 @@ pub(super) struct Image<'a>(pub(super) &'a Signals, pub(super) &'a mut dyn Backe
 
 impl Terminals for Image<'_> {
     fn get(&self, input: SignalId) -> Option<bool> {
+        self.number(input).map(|(raw, _)| raw != 0)
+    }
+
+    fn number(&self, input: SignalId) -> Option<(u64, u16)> {
         let (device, field) = self.0.find(input)?;
-        Some(field.read(self.1.inputs().of(device)?) != 0)
+        Some((field.read(self.1.inputs().of(device)?), field.bits()))
     }
 
     fn is_reachable(&self, output: SignalId) -> bool {

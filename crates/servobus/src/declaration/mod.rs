@@ -34,19 +34,29 @@ pub(crate) struct Declaration {
     /// Every place that has been named, with what should be there.
     named: Vec<(At, Option<Description>)>,
     start_up_writes: Vec<(usize, Address, Vec<u8>)>,
+    /// Of the axes that have a drive. Here an axis's index is its place among these.
     axes: Vec<Place>,
     signals: Vec<Signal>,
+    /// The devices whose counters are encoder axes.
+    encoders: Vec<usize>,
 }
 
 impl Declaration {
     pub(crate) fn new(devices: Arc<[Device]>) -> Self {
         let (named, start_up_writes) = Default::default();
-        Self { devices, named, start_up_writes, axes: Vec::new(), signals: Vec::new() }
+        Self {
+            devices,
+            named,
+            start_up_writes,
+            axes: Vec::new(),
+            signals: Vec::new(),
+            encoders: Vec::new(),
+        }
     }
 
     /// The same devices take part, but with no axis and no signal.
     pub(crate) fn devices_only(&self) -> Self {
-        Self { axes: Vec::new(), signals: Vec::new(), ..self.clone() }
+        Self { axes: Vec::new(), signals: Vec::new(), encoders: Vec::new(), ..self.clone() }
     }
 
     pub(crate) fn describe(&mut self, at: At, description: Description) {
@@ -96,6 +106,11 @@ impl Declaration {
         Ok(self.signals.len() - 1)
     }
 
+    /// Has the device of this signal sample on SYNC0 if it can, so that the instant is known.
+    pub(crate) fn sample_on_clock(&mut self, signal: usize) {
+        self.encoders.extend(self.signals.get(signal).map(|signal| signal.place.device));
+    }
+
     pub(crate) fn signals(&self) -> &[Signal] {
         &self.signals
     }
@@ -135,6 +150,9 @@ impl Declaration {
                     entry.address
                 )));
             }
+        }
+        for &device in &self.encoders {
+            plans[device].get_or_insert_default().setup.needs_sync0 = true;
         }
         for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
             if let Some(DevicePlan { setup, .. }) = plan {
