@@ -30,6 +30,8 @@ pub struct Setup {
     pub expectations: Vec<(Address, u64)>,
     /// Whether it must run on SYNC0, even if its description prefers free run.
     pub needs_sync0: bool,
+    /// Whether one of its outputs works a brake, which must close as soon as the drives let go.
+    pub has_brake: bool,
     /// The cycles to suggest if it refuses one. Its objects can tell only a minimum.
     pub known_cycles: Vec<Duration>,
 }

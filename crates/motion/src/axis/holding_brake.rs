@@ -1,9 +1,12 @@
 //! The order of torque and brake.
 
 use crate::Brake;
+use std::time::Duration;
 
 /// An output has reached its device after so many cycles.
 const DELIVERY_CYCLES: u32 = 3;
+/// A motor that is not seen to stand this long after its brake has closed is disabled anyway.
+const LONGEST_STOP: Duration = Duration::from_secs(2);
 
 /// The number is the cycles that are left.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,7 +37,9 @@ pub(super) struct HoldingBrake {
     closing_cycles: u32,
     /// Whether the device that has its output is operational.
     is_reachable: bool,
-    is_disable_due: bool,
+    /// The cycles that a disable has waited for the brake and the motor.
+    disable_waited: Option<u32>,
+    longest_wait: u32,
 }
 
 impl HoldingBrake {
@@ -46,20 +51,22 @@ impl HoldingBrake {
             opening_cycles: 0,
             closing_cycles: 0,
             is_reachable: true,
-            is_disable_due: false,
+            disable_waited: None,
+            longest_wait: 0,
         }
     }
 
     /// `period` and `latency` are in seconds.
     pub(super) fn attach(&mut self, period: f64, latency: f64) {
         let cycles =
-            |time: std::time::Duration| ((time.as_secs_f64() + latency) / period).ceil() as u32;
+            |time: Duration| ((time.as_secs_f64() + latency) / period).ceil() as u32;
         let Brake { torque_time, opening_time, closing_time, .. } = self.declared;
         let by_host = |cycles| if self.declared.is_run_by_host() { cycles } else { 0 };
         *self = Self {
             torque_cycles: by_host(cycles(torque_time)),
             opening_cycles: cycles(opening_time).saturating_add(DELIVERY_CYCLES),
             closing_cycles: by_host(cycles(closing_time).saturating_add(DELIVERY_CYCLES)),
+            longest_wait: cycles(closing_time + LONGEST_STOP),
             ..Self::new(self.declared)
         };
     }
@@ -105,12 +112,25 @@ impl HoldingBrake {
         self.is_reachable = is_reachable;
     }
 
+    /// A drive that holds after a quick stop must not keep pushing against the brake.
     pub(super) fn disable_once_closed(&mut self) {
-        self.is_disable_due = true;
+        if self.declared.is_run_by_host() {
+            self.disable_waited.get_or_insert(0);
+        }
     }
 
-    pub(super) fn take_disable(&mut self) -> bool {
-        self.is_closed() && std::mem::take(&mut self.is_disable_due)
+    pub(super) fn is_disable_due(&self) -> bool {
+        self.disable_waited.is_some()
+    }
+
+    /// Once in every cycle. Returns whether it is time for that disable.
+    pub(super) fn take_disable(&mut self, is_at_rest: bool) -> bool {
+        let (is_closed, longest) = (self.is_closed(), self.longest_wait);
+        let is_time = |waited: &mut u32| {
+            *waited += 1;
+            is_closed && (is_at_rest || *waited > longest)
+        };
+        self.disable_waited.take_if(is_time).is_some()
     }
 }
 
@@ -118,7 +138,6 @@ impl HoldingBrake {
 mod tests {
     use super::*;
     use crate::DigitalOutputs;
-    use std::time::Duration;
 
     fn brake() -> HoldingBrake {
         let declared = Brake::on_drive_output(DigitalOutputs::BRAKE);
@@ -152,8 +171,8 @@ mod tests {
         cycles_until(&mut brake, Motor::Holding, HoldingBrake::is_output_on);
         brake.advance(Motor::Letting);
         brake.disable_once_closed();
-        assert!(!brake.take_disable());
+        assert!(!brake.take_disable(true));
         assert_eq!(cycles_until(&mut brake, Motor::Holding, HoldingBrake::is_closed), 17);
-        assert_eq!([(); 2].map(|()| brake.take_disable()), [true, false]);
+        assert_eq!([false, true, true].map(|it| brake.take_disable(it)), [false, true, false]);
     }
 }

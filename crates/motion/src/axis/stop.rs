@@ -17,7 +17,10 @@ impl Axis {
                 let on_line = self.partners.stop_line();
                 self.generator.brake(on_line.unwrap_or(self.limits().stop_deceleration))
             }
-            Stop::Quick => return self.switch_off(Some(Request::QuickStop)),
+            Stop::Quick => {
+                self.brake.iter_mut().for_each(|brake| brake.disable_once_closed());
+                return self.switch_off(Some(Request::QuickStop));
+            }
             Stop::TorqueOff => return self.switch_off(Some(Request::DisableVoltage)),
             Stop::Disable if !self.is_brake_closed() && self.generator.is_off() => {
                 return self.brake.iter_mut().for_each(|brake| brake.disable_once_closed());

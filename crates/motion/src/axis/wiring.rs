@@ -1,12 +1,15 @@
 //! What the switches and the holding brake make an axis do.
 
-use super::Axis;
+use super::{Axis, Contact};
 use super::guard::{Stop, Switches};
 use super::holding_brake::{HoldingBrake, Motor};
 use super::interlocks::STALE_CYCLES;
 use crate::command::Kind;
 use crate::switch::Role;
 use crate::{AxisError, Command, CommandId, Terminals};
+
+/// Seconds for which a motor must stand before a quick stop counts as over.
+const REST_TIME: f64 = 0.02;
 
 impl Axis {
     /// Stops the axis, and refuses every motion until [`release_stop`](Self::release_stop). That
@@ -110,13 +113,14 @@ impl Axis {
         if brake.is_output_on() != was_on && !outputs.is_empty() {
             self.outbox.switch_outputs(outputs, !was_on);
         }
-        if brake.take_disable() {
+        if brake.take_disable(self.estimator.rested_for() > REST_TIME) && self.contact != Contact::Unreachable {
             self.stop_by(Stop::Disable);
         }
     }
 
+    /// Whether the brake has closed, and all that waited for that is done.
     pub(super) fn is_brake_closed(&self) -> bool {
-        self.brake.as_ref().is_none_or(HoldingBrake::is_closed)
+        self.brake.as_ref().is_none_or(|it| it.is_closed() && !it.is_disable_due())
     }
 
     /// Checks that neither a stop input nor a brake out of reach forbids an enable.

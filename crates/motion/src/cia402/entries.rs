@@ -22,7 +22,7 @@ impl Cia402Drive {
         }
     }
 
-    pub(super) fn choose_entries(&mut self) {
+    pub(super) fn choose_entries(&mut self, config: &crate::AxisConfig) {
         use crate::Mode::*;
         use Register::*;
         let has = |feature| self.capabilities.has(feature);
@@ -43,7 +43,8 @@ impl Cia402Drive {
             (TorqueOffset, has(Feature::FeedForward), false),
             (Register::Mode, false, true),
             (ProbeFunction, false, first || second),
-            (OutputLevels, false, has(Feature::DigitalOutputs)),
+            // A brake must not wait for the mailbox.
+            (OutputLevels, !config.brake_outputs().is_empty(), has(Feature::DigitalOutputs)),
             (PositiveTorqueLimit, false, has(Feature::TorqueLimit) && has_both_limits),
             (NegativeTorqueLimit, false, has(Feature::TorqueLimit) && has_both_limits),
             (MaxTorque, false, has(Feature::TorqueLimit) && !has_both_limits),

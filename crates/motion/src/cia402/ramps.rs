@@ -27,6 +27,8 @@ pub(super) struct Ramps<'a> {
     pub(super) has_soft_limits: bool,
     /// The setting `limits.own_stop`.
     pub(super) keeps_own_stop: bool,
+    /// Whether the motor must keep its torque after a quick stop, while the host closes its brake.
+    pub(super) holds_after_stop: bool,
 }
 
 /// How a drive answered the offer of a ramp.
@@ -198,6 +200,18 @@ impl Ramps<'_> {
         }
     }
 
+    /// Chooses the option that stops on the ramp in 0x6085 and then holds. Returns whether it has.
+    async fn hold_after_stop(&self, writer: &mut Writer<'_, '_>) -> Result<bool, SetUpError> {
+        let option = Register::QuickStopOption;
+        let is_set = writer.registers.has(option) && writer.settle(option, 6).await?.is_ok();
+        if !is_set && !matches!(writer.registers.found(option), Some(5..=8)) {
+            let why = "the drive cannot be set to hold its motor after a quick stop (0x605A = 6), so \
+                       the axis may then sag until its brake has closed";
+            writer.objects.warn(why.into());
+        }
+        Ok(is_set)
+    }
+
     /// The quick stop is what halts the motor when the host cannot.
     pub(super) async fn set_quick_stop(
         &self,
@@ -216,9 +230,12 @@ impl Ramps<'_> {
 
         // Option 0 lets the motor coast, and 1 and 5 use the ramp of the last profile move. 2 and 6
         // use 0x6085, and end in the same states. The others stop as hard as the drive can.
-        if matches!(writer.registers.found(QuickStopOption), Some(2 | 6)) {
+        let option = writer.registers.found(QuickStopOption);
+        let is_set = self.holds_after_stop && self.hold_after_stop(writer).await?;
+        let option = option.filter(|_| !is_set);
+        if matches!(option, Some(2 | 6)) {
             writer.keep(QuickStopOption);
-        } else if let Some(option @ (0 | 1 | 5)) = writer.registers.found(QuickStopOption) {
+        } else if let Some(option @ (0 | 1 | 5)) = option {
             let on_ramp = if option == 5 { 6 } else { 2 };
             if stop.1.is_none() || writer.settle(QuickStopOption, on_ramp).await?.is_err() {
                 let rate = match option {

@@ -15,7 +15,7 @@ use super::wiring::{BrakeDelays, LimitSwitches};
 use super::{Cia402Drive, Diagnosis, Sdo, SdoWrite, SetUpError, scale};
 use crate::config::{first_of, resting_mode};
 use crate::drive::Capabilities;
-use crate::{AxisConfig, ConfigError, Feature, Mode, Probe};
+use crate::{AxisConfig, Brake, ConfigError, Feature, Mode, Probe};
 use servobus_cia402::TouchProbe;
 use servobus_od::Address;
 use servobus_profile::DeviceProfile;
@@ -80,7 +80,7 @@ impl Cia402Drive {
             drive.loans().give_back(sdo).await;
             return Err(error);
         }
-        drive.choose_entries();
+        drive.choose_entries(config);
         drive.assume_start_up_state();
         Ok(drive)
     }
@@ -116,9 +116,15 @@ impl Cia402Drive {
             limit_switches.is_described || capabilities.has(Feature::DigitalInputs);
         let first_mode = first_mode(modes);
         let counts_per_unit = counts_per_turn / config.units.per_turn;
-        let brake = BrakeDelays::learn(objects, profile).await?;
+        let brake = BrakeDelays::learn(objects, profile, config.brake).await?;
         let mut handshakes = Handshakes::new(profile, brake, counts_per_turn);
         let settings = *handshakes.settings();
+        let changes_mode = Mode::ALL.iter().filter(|&&it| modes.uses(&[it])).count() > 1;
+        if settings.changes_mode_switched_on && changes_mode && config.brake.is_some_and(Brake::is_run_by_host) {
+            let why = "the drive lets go of its motor to change its mode, before the brake could close; \
+                       give the axis only one mode, or let the drive run the brake";
+            return Err(SetUpError::Unsuitable(why.into()));
+        }
         let position = registers.found(Register::Position).map(|counts| counts as i32);
         let position = position.filter(|_| profile.handshake.confirm_position != Some(false));
         Ok(Self {
@@ -222,6 +228,7 @@ impl Cia402Drive {
             is_given: config.stop_deceleration.is_some(),
             has_soft_limits: limits.lowest.is_finite() || limits.highest.is_finite(),
             keeps_own_stop: profile.limits.own_stop == Some(true),
+            holds_after_stop: config.brake.is_some_and(Brake::is_run_by_host),
         };
         let writer = &mut Writer {
             objects,

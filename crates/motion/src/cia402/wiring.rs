@@ -2,6 +2,7 @@
 
 use super::SetUpError;
 use super::objects::Objects;
+use crate::Brake;
 use servobus_profile::DeviceProfile;
 use std::time::Duration;
 
@@ -47,7 +48,12 @@ impl BrakeDelays {
     pub(super) async fn learn(
         objects: &mut Objects<'_>,
         profile: &DeviceProfile,
+        declared: Option<Brake>,
     ) -> Result<Self, SetUpError> {
+        let closing = declared.filter(|it| !it.is_run_by_host()).map(|it| it.closing_time);
+        if let Some(closing) = closing {
+            warn_of_early_let_go(objects, profile.brake.engage_delay_object, closing).await?;
+        }
         let (own, all) = (&profile.given.brake, &profile.brake);
         let mut delay = async |given: Option<Duration>, index, usual: Option<Duration>| {
             let value = match (given, index) {
@@ -67,7 +73,22 @@ impl BrakeDelays {
         };
         Ok(Self {
             release: delay(own.release_delay, all.release_delay_object, all.release_delay).await?,
-            engage: delay(own.engage_delay, all.engage_delay_object, all.engage_delay).await?,
+            engage: delay(own.engage_delay, all.engage_delay_object, all.engage_delay).await? + closing.unwrap_or_default(),
         })
     }
+}
+
+/// Only a negative delay in the object at `index` keeps the torque on while the brake closes.
+async fn warn_of_early_let_go(objects: &mut Objects<'_>, index: Option<u16>, closing: Duration) -> Result<(), SetUpError> {
+    let Some(index) = index else { return Ok(()) };
+    let needed = -(closing.as_millis() as i64);
+    if let Some(delay) = objects.read(index, 0, 2).await?.map(|it| i64::from(it as i16))
+        && delay > needed
+    {
+        objects.warn(format!(
+            "the drive takes the torque away before its brake holds, so the axis sags at a disable; \
+             set the brake's delay {index:#06X} (P1.043 on a Delta drive) from {delay} to {needed} or less"
+        ));
+    }
+    Ok(())
 }

@@ -154,6 +154,9 @@ impl Declaration {
         for &device in &self.encoders {
             plans[device].get_or_insert_default().setup.needs_sync0 = true;
         }
+        for brake in configs.iter().filter_map(AxisConfig::brake_terminal) {
+            plans[self.signals[brake.index].place.device].get_or_insert_default().setup.has_brake = true;
+        }
         for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
             if let Some(DevicePlan { setup, .. }) = plan {
                 setup.description = self.description(device).cloned();
