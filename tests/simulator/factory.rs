@@ -8,7 +8,7 @@ use servobus::{AxisConfig, Bus, Command, Homing, HomingMethod, Mode, Settings};
 fn an_asda_a3_homes_on_a_hard_stop_with_a_tenth_more_than_its_torque_level() {
     for drive in [Device::a3e(), Device::a3m().hard_stop_homing()] {
         // 0.5 rated torques press the stop in by 0.005 turns.
-        for (method, home) in [(-1, -1.0), (-2, 2.0), (-3, -1.305), (-4, 2.605)] {
+        for (method, home) in [(-1, 2.0), (-2, -1.0), (-3, 2.605), (-4, -1.305)] {
             let drive = drive.clone().mechanics(Mechanics::default().hard_stops(-1.3..2.6));
             let mut rig = Rig::enabled(drive.preset(0x2157, 0, 40).preset(0x2158, 0, 300));
             let homing = Command::home(Homing::new(HomingMethod::Other(method)));
@@ -54,6 +54,8 @@ fn an_sdp_keeps_to_its_maximum_motor_speed_in_both_torque_modes() {
 fn an_unwired_drive_does_not_enable_until_its_inputs_are_switched_off() {
     for drive in drives() {
         let mut rig = Rig::started(drive.clone().unwired());
+        // The master reads the alarm beside the cycle.
+        rig.run(ms(500));
         let error = rig.bus.enable_all().unwrap_err().to_string();
         assert!(error.contains("emergency stop"), "{error}");
         assert!(!rig.shaft().powered);

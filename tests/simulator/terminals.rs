@@ -136,3 +136,28 @@ fn a_touch_probe_latches_the_first_mark_or_every_mark() {
         }
     }
 }
+
+/// An ASDA-A3-M with the SDP's objects for touch probes.
+fn node_with_probes() -> Device {
+    let (mut description, sdp) = (Device::a3m().description().clone(), Device::sdp());
+    let probes = (0x60B8..=0x60BD).filter_map(|index| sdp.description().object(index));
+    description.objects.extend(probes.cloned());
+    description.objects.sort_by_key(|object| object.index);
+    Device::from_description(description)
+}
+
+#[test]
+fn a_touch_probe_latches_the_shaft_at_the_instant_that_a_mark_on_the_belt_passes() {
+    for (drive, per_turn) in [(Device::sdp(), 1 << 22), (node_with_probes(), 1 << 24)] {
+        let mut rig = Rig::enabled(drive);
+        rig.sim.wire(Pin::probe(0, 1), Sensor::marks(Track::Belt, Marks::new(100.3, 900.0, 0.1)));
+        rig.sim.set_object(0, 0x60B8, 0, 0x11);
+        rig.bus[rig.x].run_at(10.0).unwrap();
+        rig.sim.run_belt(500.0, f64::INFINITY);
+        let passes = rig.bus.now() + std::time::Duration::from_secs_f64(100.3 / 500.0);
+        rig.run(ms(400));
+        let latched = rig.sim.object(0, 0x60BA, 0).unwrap() as f64 / f64::from(per_turn);
+        assert!(latched > 1.0);
+        assert_near(latched, rig.sim.position_at(Track::Load(0), passes), 1e-6);
+    }
+}

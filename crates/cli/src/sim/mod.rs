@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 pub(crate) struct Arguments {
     /// Where to serve: ethercat:IFACE or the bare interface, can:IFACE, slcan:PORT, modbus:PORT or vpv:PORT
     bus: String,
-    /// sdp, a2e, a3e, a3m, b3e, ssc, soes, a3-modbus, ev, ev-lite, vpv, or a description file
+    /// sdp, a2e, a3e, a3m, b3e, ssc, soes, io, io-node, a3-modbus, ev, ev-lite, vpv, or a description file
     #[arg(required = true)]
     devices: Vec<String>,
     /// Overlook missed cycles, for hosts that stall

@@ -227,11 +227,11 @@ impl Axis {
         self.homing.is_attained = false;
         match context.objects.get(objects::HOMING_METHOD) {
             37 if self.vendor == Vendor::Delta => Phase::Failed,
-            // As with the methods 1, 2, 17 and 18, the odd ones search backward.
+            // The order is assumed: forward comes first, as in the manual's P5.004.
             method @ -4..=-1 if self.has_hard_stop_homing => {
                 let read = |index| context.objects.dictionary.read(index, 0).unwrap_or(0) as f64;
                 Phase::Pushing(Push {
-                    direction: if method % 2 == 0 { 1.0 } else { -1.0 },
+                    direction: if method % 2 == 0 { -1.0 } else { 1.0 },
                     torque: read(DELTA_STOP_TORQUE) / 100.0,
                     time: read(DELTA_STOP_TIME) / 1e3,
                     held_for: 0.0,
