@@ -122,7 +122,7 @@ impl Guard {
             runs: Band::default(),
             intervention: None,
             monitor: Monitor::new(limits, sampling),
-            torque: TorqueWatch::default(),
+            torque: TorqueWatch::new(limits.response_time, sampling.period),
         }
     }
 
@@ -157,7 +157,7 @@ impl Guard {
 
     /// Whether the motor has a reason not to move in this direction.
     pub(super) fn may_stand(&self, direction: f64) -> bool {
-        self.monitor.is_limited(direction) || self.limits().motion_tolerance.is_infinite()
+        self.monitor.may_stand(direction)
     }
 
     /// How much of its `lag` a motor cannot make up for its torque limit, beyond what keeps it
@@ -292,20 +292,15 @@ impl Guard {
 
     #[inline]
     fn check_torque(&mut self, seen: &Observation<'_>) -> Result<(), Trip> {
-        let is_suspect = seen.feedback.may_ignore_set_points && seen.motor.rested_for() > 0.0;
-        let percent = match seen.generator.activity() {
-            Activity::Torque(ramp) if is_suspect => {
-                Some(ramp.present()).zip(seen.feedback.torque_percent)
-            }
+        let asked = match seen.generator.activity() {
+            Activity::Torque(ramp) => Some(ramp.present()),
             _ => None,
         };
-        let ignored_for = self.torque.see(percent, self.sampling.period);
-        match ignored_for > 2.0 * self.limits().response_time
-            && !self.may_stand(percent.map_or(0.0, |it| it.0))
-        {
-            true => Err(Trip(AxisError::NotFollowing, Stop::Quick)),
-            false => Ok(()),
-        }
+        self.torque
+            .check(asked, seen.feedback, seen.motor.rested_for() > 0.0, |way| {
+                self.monitor.may_stand(way)
+            })
+            .map_err(|error| Trip(error, Stop::Quick))
     }
 
     /// A drive's own figure leaves out the travel on the bus, but it may be wrong.
@@ -374,7 +369,10 @@ impl Guard {
                 Target::Position { position, .. } => position - actual.position,
                 Target::Velocity(velocity) => {
                     free(Push::Velocity(self.runs.low), ramps)?;
-                    free(Push::Velocity(self.runs.high), ramps)?;
+                    // The ends differ only until the drive is known to have a new velocity.
+                    if self.runs.high != self.runs.low {
+                        free(Push::Velocity(self.runs.high), ramps)?;
+                    }
                     velocity
                 }
                 Target::Torque { percent } => free(Push::Torque { percent }, ramps)?,

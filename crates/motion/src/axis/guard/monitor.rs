@@ -306,6 +306,11 @@ impl Monitor {
         }
     }
 
+    /// Whether the motor has a reason not to move in this direction.
+    pub(super) fn may_stand(&self, direction: f64) -> bool {
+        self.is_limited(direction) || self.limits.motion_tolerance.is_infinite()
+    }
+
     /// Whether a torque limit that is there to be reached holds the motor back from this direction.
     pub(super) fn is_limited(&self, direction: f64) -> bool {
         self.effort.since(self.total.time - self.patience(), direction) == Effort::Limited
