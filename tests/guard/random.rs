@@ -155,3 +155,13 @@ fn a_halt_ends_on_a_noisy_motor_that_sticks_beside_its_target() {
 fn the_first_position_target_is_no_speed_to_start_the_next_mode_from() {
     assert_none_is_stopped([3487], SOFT_AND_SLOW);
 }
+
+#[test]
+fn the_noise_in_the_targets_while_enabling_is_no_speed_to_start_the_next_mode_from() {
+    assert_none_is_stopped([12_349, 15_571, 16_587], SOFT_AND_SLOW);
+}
+
+#[test]
+fn a_motor_that_sticks_ahead_of_its_demand_does_not_owe_that_way() {
+    assert_none_is_stopped([14_047], SOFT_AND_SLOW);
+}

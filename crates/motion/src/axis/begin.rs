@@ -269,11 +269,13 @@ impl Axis {
         Ok(true)
     }
 
-    /// Whether the drive's last position target may have been a step, as its first one in the mode
-    /// is too. It may start its own ramp from that speed, and one coarse count in a cycle is fast.
+    /// Whether the drive's last position target may have been a step: the end of a motion, the
+    /// encoder's noise while it enabled, or the first target in the mode. It may start its own ramp
+    /// from that speed, and one coarse count in a cycle is fast.
     fn may_carry_a_step(&self) -> bool {
-        self.generator.is_in_position_mode()
-            && (self.generator.last_step() != 0.0 || self.feedback.mode != self.generator.mode())
+        let is_repeated = self.generator.elapsed() > 1.5 * self.generator.period();
+        let is_confirmed = self.feedback.mode == self.generator.mode();
+        self.generator.is_in_position_mode() && !(is_repeated && is_confirmed)
     }
 
     fn begin_goal(

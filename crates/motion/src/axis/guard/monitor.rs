@@ -300,7 +300,9 @@ impl Monitor {
         let is_ignored = reading.may_ignore_set_points && owed.abs() > 4.0 * self.sampling.count;
         let has_had_time =
             self.standstill.pressed_for() >= self.limits.response_time + self.sampling.latency;
-        match is_ignored || (owed.abs() > known.tolerance_behind && has_had_time) {
+        // A motor that had run ahead is behind by less than the demand has moved on.
+        let behind = known.lag.map_or(owed.abs(), |lag| lag.abs().min(owed.abs()));
+        match is_ignored || (behind > known.tolerance_behind && has_had_time) {
             true => Err(AxisError::NotFollowing),
             false => Ok(()),
         }
