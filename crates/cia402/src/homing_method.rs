@@ -63,6 +63,11 @@ pub enum HomingMethod {
     Index(Direction),
     /// Method 35: where the axis stands. Newer drives may know it only as `Other(37)`.
     CurrentPosition,
+    /// The hard stop at this end, or the first index pulse on the way back from it.
+    ///
+    /// CiA 402 has no such method. Its [`code`](Self::code) is that of Delta's ASDA-A3, -1 to -4,
+    /// and a profile gives those of other drives.
+    HardStop(Direction, Reference),
     /// A method by its number. Negative ones are the vendor's.
     Other(i8),
 }
@@ -82,12 +87,14 @@ impl HomingMethod {
             }
             Self::Index(direction) => return 34 - negative(direction),
             Self::CurrentPosition => return 35,
+            Self::HardStop(end, Reference::Index) => return -1 - negative(end),
+            Self::HardStop(end, Reference::Edge) => return -3 - negative(end),
             Self::Other(code) => return code,
         };
         with_index + if reference == Reference::Edge { 16 } else { 0 }
     }
 
-    /// The method with this number.
+    /// The method with this number. A vendor's own is [`Other`](Self::Other).
     pub fn from_code(code: i8) -> Self {
         use Direction::{Negative, Positive};
         let way = |is_positive| if is_positive { Positive } else { Negative };
@@ -124,6 +131,7 @@ impl HomingMethod {
                 Self::HomeCam { search: -search, edge: -edge, approach: -approach, reference }
             }
             Self::Index(direction) => Self::Index(-direction),
+            Self::HardStop(end, reference) => Self::HardStop(-end, reference),
             Self::CurrentPosition | Self::Other(_) => self,
         }
     }

@@ -89,6 +89,10 @@ pub struct AxisConfig {
     pub(crate) modes: Vec<Mode>,
     pub(crate) features: Vec<Feature>,
     pub(crate) needs_homing: bool,
+    pub(crate) is_absolute: bool,
+    pub(crate) unwatched_travel: Option<f64>,
+    pub(crate) backlash: f64,
+    pub(crate) pitch_errors: Option<Vec<(f64, f64)>>,
     pub(crate) stop_deceleration: Option<f64>,
     velocity: Option<f64>,
     acceleration: Option<f64>,
@@ -147,6 +151,10 @@ impl AxisConfig {
             modes: Vec::new(),
             features: Vec::new(),
             needs_homing: false,
+            is_absolute: false,
+            unwatched_travel: None,
+            backlash: 0.0,
+            pitch_errors: None,
             stop_deceleration: None,
             velocity: None,
             acceleration: None,
@@ -405,13 +413,14 @@ impl AxisConfig {
             ("stop deceleration", limits.stop_deceleration),
             ("maximum torque", limits.torque_percent),
             ("maximum following error", self.following_error.unwrap_or(1.0).clamp(0.0, 1.0)),
-            ("motion tolerance", limits.motion_tolerance.clamp(0.0, 1.0)),
+            ("motion tolerance", self.motion_tolerance.unwrap_or(1.0).clamp(0.0, 1.0)),
             ("response time", limits.response_time),
             ("position window", limits.window),
         ];
         if let Some((name, _)) = values.iter().find(|(_, value)| !is_positive(*value)) {
             return Err(ConfigError::NotPositive(name));
         }
+        self.check_calibration()?;
         self.check_travel(&self.travel).map_err(ConfigError::Conflict)?;
         self.brake.map_or(Ok(()), Brake::check)?;
         let is_unwired = |(_, switch): &(Role, Switch)| matches!(switch.input, SwitchInput::Drive(it) if it.is_empty());
@@ -450,9 +459,13 @@ impl AxisConfig {
             jerk: self.jerk.unwrap_or(acceleration.max(deceleration) / DEFAULT_JERK_TIME),
             stop_deceleration: self.stop_deceleration.unwrap_or(deceleration),
             torque_percent: self.torque_percent,
-            given_following_error: self.following_error,
-            default_following_error: turns * turn + response_times * response_time * velocity,
-            motion_tolerance: self.motion_tolerance.unwrap_or(DEFAULT_MOTION_TOLERANCE * turn),
+            // The load stands while the motor crosses the backlash.
+            given_following_error: self.following_error.map(|it| it + self.backlash),
+            default_following_error: turns * turn
+                + response_times * response_time * velocity
+                + self.backlash,
+            motion_tolerance: self.motion_tolerance.unwrap_or(DEFAULT_MOTION_TOLERANCE * turn)
+                + self.backlash,
             response_time,
             window: self.window.unwrap_or(DEFAULT_WINDOW * turn),
             lowest: *self.travel.start(),

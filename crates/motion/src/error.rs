@@ -20,6 +20,16 @@ pub enum AxisError {
     /// An absolute move needs a position that can be trusted.
     #[error("the axis is not homed; home it or set its position")]
     NotHomed,
+    /// A reference that was given back does not make the axis homed.
+    #[error("the reference cannot be used: {0}")]
+    Reference(crate::WhyNotHomed),
+    /// The bus's store cannot get rid of a reference that would be wrong after a new home, or after
+    /// more travel.
+    #[error(
+        "the stored reference cannot be replaced or removed, and would give a wrong position after a \
+         restart; check the disk and the folder of the file"
+    )]
+    ReferenceStuck,
     /// The axis is doing something that this cannot interrupt.
     #[error("the axis is busy; halt it, or wait until its command ends")]
     Busy,

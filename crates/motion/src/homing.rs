@@ -24,6 +24,7 @@ pub struct Homing {
     pub(crate) max_distance: Option<f64>,
     pub(crate) back_off: Option<f64>,
     pub(crate) max_skew: Option<f64>,
+    pub(crate) contact: Option<(f64, Duration)>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,6 +61,7 @@ impl Homing {
             max_distance: None,
             back_off: None,
             max_skew: None,
+            contact: None,
         }
     }
 
@@ -140,13 +142,35 @@ impl Homing {
         Self { max_skew: Some(distance), ..self }
     }
 
+    /// For the drive's own [search for a hard stop](HomingMethod::HardStop): the stop is found once
+    /// the motor has pushed with so many percent of rated torque for this `time`.
+    ///
+    /// The drive takes whole percent and milliseconds. By default it uses its own values.
+    pub fn contact(self, torque_percent: f64, time: Duration) -> Self {
+        Self { contact: Some((torque_percent, time)), ..self }
+    }
+
+    fn check_contact(&self) -> Result<(), AxisError> {
+        let Some((percent, time)) = self.contact else { return Ok(()) };
+        Err(AxisError::Invalid(match self.method() {
+            Some(HomingMethod::HardStop(..) | HomingMethod::Other(_)) => {
+                if (1.0..=1000.0).contains(&percent) && (1..=60_000).contains(&time.as_millis()) {
+                    return Ok(());
+                }
+                "the contact with a hard stop needs from 1 to 1000 % of torque, and 1 ms to 60 s"
+            }
+            _ => "only the drive's own search for a hard stop takes a contact torque and time",
+        }))
+    }
+
     /// The drive's method, unless the host searches.
     pub(crate) fn method(&self) -> Option<HomingMethod> {
         if let Searcher::Drive(method) = self.searcher { Some(method) } else { None }
     }
 
-    /// Checks the options that only the host's search has.
+    /// Checks the options that only some searches have.
     pub(crate) fn check(&self) -> Result<(), AxisError> {
+        self.check_contact()?;
         let distances = [self.max_distance, self.back_off, self.max_skew];
         Err(AxisError::Invalid(match self.searcher {
             Searcher::Drive(_) if self.latch.is_some() || distances != [None; 3] => {

@@ -7,9 +7,12 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod absolute;
 mod axes;
 mod axis;
 mod brake;
+mod calibration;
 mod cam;
 mod cam_switch;
 #[doc(hidden)]
@@ -29,6 +32,7 @@ mod id;
 mod marks;
 mod masters;
 mod observer;
+mod pitch;
 mod profile;
 mod quintic;
 #[doc(hidden)]
@@ -38,6 +42,7 @@ mod switch;
 mod warning;
 
 #[doc(hidden)]
+pub use absolute::{AxisReference, WhyNotHomed};
 pub use axes::EncoderSource;
 pub use axes::{Axes, AxisHandle, Completion, Line, MarkReader};
 pub use axis::Axis;

@@ -75,12 +75,24 @@ impl fmt::Debug for BuiltIn {
 }
 
 /// The manual (3.2) lists the feed constant 0x6092 as not fully supported.
+///
+/// PA28 switches the absolute system on, and PA29 sets its origin. Only the alarms of 6.2 tell of
+/// the position: AL.24, 26, 27, 2A and 2B of a loss, AL.2C of no origin, AL.29 of an overflow, and
+/// AL.2D of a low battery.
 fn sdp() -> Profile {
     Profile::new()
         .velocity_unit(SpeedUnit::CountsPerSecond(1.0))
         .acceleration_unit(AccelerationUnit::CountsPerSecondSquared(1.0))
         .gearing(ScaleSource::GearRatio)
         .inverted_limit_inputs(SDP.inverts_limit_inputs())
+        .absolute_enabled_if(ObjectBits::new(0x201C, 0x000F))
+        .absolute_lost_alarms(vec![0xFF24, 0xFF26, 0xFF27, 0xFF2A, 0xFF2B])
+        .absolute_no_origin_alarms(vec![0xFF2C])
+        .absolute_overflow_alarms(vec![0xFF29])
+        .absolute_harmless_alarms(vec![0xFF2D])
+        .absolute_turns(1 << 16)
+        .absolute_homing_sets_origin(true)
+        .absolute_origin_object(0x201D)
 }
 
 /// What Delta's ASDA drives share: the A3's manual, 12.4.3.3, and LinuxCNC's driver for the
@@ -105,6 +117,10 @@ fn asda_a2() -> Profile {
 /// The gear ratio P1.044 applies to 16,777,216 pulses a turn, on the B3 too. On EtherCAT,
 /// P3.018.X changes the unit of velocity, and P3.019.Z takes bit 14 for "SYNC is good". An
 /// absolute move after a wrap of the count raises AL3F1.
+///
+/// The absolute system is in the manual's chapter 10: P2.069.X switches it on, P0.049 = 1 brings
+/// P0.050 up to date, and P2.071 sets the origin. P1.001.Z reverses the position, and P6.001 shifts
+/// it. P0.001 has the alarm. Homing to a hard stop takes its torque and time from P1.087 and P1.088.
 fn asda_a3() -> Profile {
     asda()
         .counts_per_second_if(ObjectBits::new(0x2312, 0x000F))
@@ -115,4 +131,23 @@ fn asda_a3() -> Profile {
         .moves_after_wrap(false)
         .increments_per_turn(16_777_216.0)
         .cycles(ASDA_A3.ethercat_cycles().collect())
+        .hard_stop_methods(vec![-1, -2, -3, -4])
+        .hard_stop_torque_object(0x2157)
+        .hard_stop_time_object(0x2158)
+        .absolute_enabled_if(ObjectBits::new(0x2245, 0x000F))
+        .absolute_refresh_object(0x2031)
+        .absolute_lost_if(ObjectBits::new(0x2032, 0x0001))
+        .absolute_no_origin_if(ObjectBits::new(0x2032, 0x0010))
+        .absolute_overflow_if(ObjectBits::new(0x2032, 0x000C))
+        .absolute_alarm_object(0x2001)
+        .absolute_lost_alarms(vec![0x060, 0x069, 0x072, 0x073, 0x074, 0x075, 0x077])
+        .absolute_no_origin_alarms(vec![0x06A])
+        .absolute_overflow_alarms(vec![0x062, 0x289])
+        .absolute_turns(1 << 16)
+        .absolute_homing_sets_origin(true)
+        .absolute_origin_object(0x2247)
+        .absolute_origin_settings(vec![
+            ObjectBits::new(0x2101, 0x0F00),
+            ObjectBits::new(0x2601, u32::MAX),
+        ])
 }

@@ -86,6 +86,16 @@ macro_rules! whole_numbers {
 }
 whole_numbers!(u8, u16, u32);
 
+impl Value for i8 {
+    fn parse(text: &str) -> Result<Self, String> {
+        text.trim().parse().map_err(|_| "needs a whole number from -128 to 127".into())
+    }
+
+    fn emit(&self) -> String {
+        self.to_string()
+    }
+}
+
 /// Every fraction in a profile is a scale or a factor, so it must be positive.
 impl Value for f64 {
     fn parse(text: &str) -> Result<Self, String> {

@@ -48,6 +48,8 @@ mod files;
 mod objects;
 #[cfg(feature = "record")]
 pub mod record;
+#[cfg(feature = "files")]
+mod references;
 mod runner;
 mod services;
 mod status;
@@ -61,15 +63,18 @@ pub use common::{
 pub use cycle::Cycle;
 #[cfg(any(feature = "backup", feature = "record"))]
 pub use files::Destination;
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub use references::parse_references;
 pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
 pub use servobus_motion::{
-    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, Brake, Cam, CamBuilder, CamId,
-    CamSwitch, CamSwitchId, Camming, Command, CommandError, CommandId, Completion, ConfigError,
-    CouplingError, DigitalInputs, DigitalOutputs, Direction, Encoder, Feature, Gear,
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, AxisReference, Brake, Cam, CamBuilder,
+    CamId, CamSwitch, CamSwitchId, Camming, Command, CommandError, CommandId, Completion,
+    ConfigError, CouplingError, DigitalInputs, DigitalOutputs, Direction, Encoder, Feature, Gear,
     HandshakeError, Homing, HomingMethod, Input, Limit, Line, MarkProbe, MarkReader, Mode, Output,
-    Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning,
+    Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning, WhyNotHomed,
 };
 pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};
@@ -101,4 +106,6 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../docs/guard.md")]
 #[doc = include_str!("../../../docs/masters.md")]
 #[doc = include_str!("../../../docs/cam-switches-and-probes.md")]
+#[doc = include_str!("../../../docs/absolute-encoders.md")]
+#[doc = include_str!("../../../docs/compensation.md")]
 struct Manual;

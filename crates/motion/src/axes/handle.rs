@@ -1,4 +1,5 @@
 use super::completion::{Action, Completion, Outcome, Request};
+use crate::absolute::{AxisReference, SharedReference, WhyNotHomed};
 use crate::command::Kind;
 use crate::requests::{Client, Ticket};
 use crate::warning::{SharedWarning, Warning};
@@ -29,6 +30,7 @@ const AT_HOME_SWITCH: u64 = 1 << 46;
 const AT_NEGATIVE_LIMIT: u64 = 1 << 47;
 const AT_POSITIVE_LIMIT: u64 = 1 << 48;
 const BRAKE_OPEN: u64 = 1 << 49;
+const SAVED: u64 = 1 << 50;
 
 /// What the cyclic thread publishes of an axis.
 #[derive(Debug, Default)]
@@ -45,11 +47,14 @@ pub(super) struct Snapshot {
     last_sent: AtomicU64,
     last_taken: AtomicU64,
     warning: SharedWarning,
+    /// Of an axis with an absolute encoder.
+    reference: Option<SharedReference>,
 }
 
 impl Snapshot {
     pub(super) fn new(axis: &Axis) -> Self {
-        let snapshot = Self { name: axis.name().into(), ..Self::default() };
+        let reference = axis.config().has_absolute_encoder().then(SharedReference::default);
+        let snapshot = Self { name: axis.name().into(), reference, ..Self::default() };
         snapshot.update(axis, Ticket::default());
         snapshot
     }
@@ -62,10 +67,14 @@ impl Snapshot {
         self.soft_limits[0].store(lowest.to_bits(), Relaxed);
         self.soft_limits[1].store(highest.to_bits(), Relaxed);
         self.warning.store(axis.warning());
+        if let Some(shared) = &self.reference {
+            shared.store(axis.reference(), axis.why_not_homed());
+        }
         let inputs = axis.inputs().map_or(0, |inputs| HAS_INPUTS | u64::from(inputs.bits()));
         let flag = |is_set, bit| if is_set { bit } else { 0 };
         let flags = flag(axis.is_enabled(), ENABLED)
             | flag(axis.is_homed(), HOMED)
+            | flag(axis.is_reference_saved(), SAVED)
             | flag(!axis.is_stale(), FRESH)
             | flag(axis.is_reachable(), REACHABLE)
             | flag(axis.is_busy(), BUSY)
@@ -348,6 +357,30 @@ impl AxisHandle {
     /// See [`Axis::is_homed`].
     pub fn is_homed(&self) -> bool {
         self.snapshot.has(HOMED)
+    }
+
+    /// See [`Axis::why_not_homed`].
+    pub fn why_not_homed(&self) -> Option<WhyNotHomed> {
+        let reason = self.snapshot.reference.as_ref().map_or(WhyNotHomed::NotAbsolute, |shared| {
+            // The bus has stopped, or the axis was homed a moment ago.
+            shared.why_not_homed().or(shared.reference().err()).unwrap_or(WhyNotHomed::Waiting)
+        });
+        (!self.is_homed()).then_some(reason)
+    }
+
+    /// See [`Axis::reference`]. Once the bus has stopped, it is that of the last cycle.
+    pub fn reference(&self) -> Result<AxisReference, WhyNotHomed> {
+        self.snapshot.reference.as_ref().map_or(Err(WhyNotHomed::NotAbsolute), |it| it.reference())
+    }
+
+    /// See [`Axis::restore_reference`]. It ends once the axis is homed, or with the reason why not.
+    pub fn restore_reference(&self, reference: AxisReference) -> Completion {
+        self.send(Action::Restore(reference))
+    }
+
+    /// See [`Axis::is_reference_saved`].
+    pub fn is_reference_saved(&self) -> bool {
+        self.snapshot.has(SAVED)
     }
 
     /// Whether the readings are from an earlier cycle. Without contact they keep their last values.

@@ -16,6 +16,7 @@ const REQUESTS_PER_CYCLE: usize = 16;
 enum Awaited {
     Command(CommandId),
     Probe(Probe),
+    Restoration,
     Mark(Probe),
     Nothing(Result<(), AxisError>),
 }
@@ -95,6 +96,10 @@ impl HandleServer {
                 Action::Queue(it) => command(axis.queue(it)),
                 Action::Line(line) => command(axes.move_line(line)),
                 Action::Check => Awaited::Nothing(axis.error().map_or(Ok(()), Err)),
+                Action::Restore(reference) => match axis.restore_reference(reference) {
+                    Ok(()) => Awaited::Restoration,
+                    refusal => Awaited::Nothing(refusal),
+                },
                 Action::SpeedOverride(factor) => Awaited::Nothing(axis.set_speed_override(factor)),
                 Action::TorqueLimit(percent) => Awaited::Nothing(axis.set_torque_limit(percent)),
                 Action::Outputs(outputs, on) => Awaited::Nothing(axis.set_outputs(outputs, on)),
@@ -148,6 +153,7 @@ impl HandleServer {
                     axis.probed_position(probe).map(Ok).or(axis.error().map(Err))
                 }
                 Awaited::Mark(probe) => axes.next_mark(id, probe).transpose(),
+                Awaited::Restoration => axis.restoration().map(at_position),
                 Awaited::Nothing(result) => Some(at_position(result)),
             };
             outcome.map(|outcome| self.server.reply(ticket, outcome)).is_none()

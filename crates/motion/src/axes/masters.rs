@@ -36,6 +36,7 @@ impl Axes {
     #[doc(hidden)]
     pub fn add_virtual(&mut self, config: AxisConfig) -> Result<AxisId, ConfigError> {
         config.check()?;
+        config.check_without_motor()?;
         if let Some(&probe) = config.features.iter().find(|it| matches!(it, Feature::TouchProbe(_)))
         {
             return Err(ConfigError::UnsupportedFeature(probe));
@@ -54,6 +55,7 @@ impl Axes {
         mut config: AxisConfig,
     ) -> Result<AxisId, ConfigError> {
         config.check()?;
+        config.check_without_motor()?;
         encoder.check()?;
         let refusal = match encoder.source {
             _ if encoder.signals().any(|it| it.owner != self.owner) => {

@@ -34,6 +34,9 @@ impl Axis {
         let is_off = self.generator.is_off();
         let is_still = is_off || self.generator.is_holding();
         let is_measured = self.estimator.has_measured();
+        if self.must_wait_for_home(command.kind)? {
+            return Ok(false);
+        }
         match command.kind {
             // A drive that has yet to confirm its position holds an enable back by itself.
             Kind::Enable | Kind::Reset
@@ -92,9 +95,9 @@ impl Axis {
     /// Calls `position` what was called `here`, and the axis homed.
     pub(super) fn name_place(&mut self, here: f64, position: f64) {
         let (demand, actual) = (self.demand().position, self.estimator.actual().position);
-        self.reference.shift(position - here);
-        self.estimator.relabel(position + (actual - here));
-        self.generator.relabel(position + (demand - here));
+        let [demand, actual] = self.reference.rename(here, position, [demand, actual]);
+        self.estimator.relabel(actual);
+        self.generator.relabel(demand);
         self.update_soft_limits();
     }
 
@@ -315,7 +318,7 @@ impl Axis {
             [ramps.acceleration, ramps.deceleration].map(|it| self.reference.rate_in_counts(it));
         match goal {
             Goal::Position(position) => {
-                let target = self.reference.counts(position);
+                let target = self.aim_at(position, ramps.deceleration);
                 let velocity = self.reference.rate_in_counts(speed);
                 let task = Task::Move { target, velocity, acceleration, deceleration };
                 self.start_task(task, Target::Position { position, speed }, ramps);

@@ -3,6 +3,7 @@
 use super::generator::{Activity, LONGEST_SETTLING, Target};
 use super::guard::{Observation, Stop, Trip};
 use super::{Axis, Contact};
+use crate::absolute::EncoderReport;
 use crate::command::Kind;
 use crate::drive::{Drive, Feedback, Power, Progress};
 use crate::{AxisError, Direction};
@@ -16,12 +17,12 @@ impl Axis {
         self.generator.begin_cycle();
         if self.contact != Contact::Detached {
             self.feedback = drive.feedback();
-            self.take_feedback(gap);
+            self.take_feedback(gap, self.absolute.is_some().then(|| drive.absolute_encoder()));
             self.update_soft_limits();
         }
     }
 
-    fn take_feedback(&mut self, gap: u32) {
+    fn take_feedback(&mut self, gap: u32, encoder: Option<EncoderReport>) {
         if self.feedback.is_position_unconfirmed {
             self.distrust_position();
         }
@@ -57,13 +58,18 @@ impl Axis {
         if self.generator.is_holding() && self.generator.is_in_position_mode() {
             self.give_up_lag();
         }
+        if let Some(report) = encoder {
+            self.keep_home(report, true);
+        }
         self.end_if_over();
     }
 
     #[inline]
     fn measure(&mut self, gap: u32) {
         let is_first = !self.estimator.has_measured();
-        let velocity = self.feedback.velocity.map(|counts| self.reference.to_units(counts));
+        let is_in_play = self.reference.is_compensated() && self.measure_play(gap);
+        let velocity = self.feedback.velocity.filter(|_| !is_in_play);
+        let velocity = velocity.map(|counts| self.reference.to_units(counts));
         self.estimator.measure(self.reference.position(self.feedback.position), velocity, gap);
         // The drive may be enabled in this very cycle, and must not be held at an older demand.
         if is_first {

@@ -14,7 +14,7 @@ impl Axis {
     pub(crate) fn as_master(&self) -> Master {
         Master {
             demand: self.demand(),
-            origin: self.reference.position(0),
+            origin: self.reference.origin(),
             modulo: self.reference.modulo(),
             top_speed: self.limits().velocity,
         }

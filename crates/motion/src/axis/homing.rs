@@ -6,13 +6,24 @@ use super::guard::Stop;
 use crate::command::Kind;
 use crate::drive::Task;
 use crate::profile::Bounds;
-use crate::{AxisError, Homing, HomingMethod};
+use crate::{AxisError, Direction, Homing, HomingMethod, Reference};
 use std::time::Duration;
 
 /// In turns/s. The ASDA-A3 refuses to home much faster.
 const SEARCH_VELOCITY: f64 = 2.0;
 /// Below this override a search pauses. Drives count speed in steps, and take 0 for no limit.
 const LEAST_OVERRIDE: f64 = 0.01;
+
+/// The way that the load is pushed when the drive finds home, if the method tells.
+fn last_approach(method: HomingMethod) -> Option<Direction> {
+    use HomingMethod::*;
+    match method {
+        HomeSwitch { approach, .. } | HomeCam { approach, .. } => Some(approach),
+        Index(way) | HardStop(way, Reference::Edge) => Some(way),
+        LimitSwitch(end, _) | HardStop(end, Reference::Index) => Some(-end),
+        _ => None,
+    }
+}
 
 impl Axis {
     /// Whether the speed override keeps this homing from starting.
@@ -40,9 +51,11 @@ impl Axis {
             search_velocity: self.reference.rate_in_counts(search),
             creep_velocity: self.reference.rate_in_counts(creep),
             acceleration: self.reference.rate_in_counts(bounds.acceleration),
+            contact: homing.contact,
             timeout: timeout.unwrap_or(homing.timeout),
         };
         self.reference.lose_home();
+        self.reference.expect_home(last_approach(method));
         let target = Target::Home { position: homing.position, speed: search.max(creep) };
         self.start_task(task, target, Ramps::both(bounds.acceleration));
         self.generator.set_search_override(factor);

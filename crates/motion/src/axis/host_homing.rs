@@ -203,7 +203,7 @@ impl Axis {
             is_at_home_switch: self.is_at_home_switch(),
             is_at_limit: [Direction::Negative, Direction::Positive]
                 .map(|end| self.is_at_limit_switch(end)),
-            latched: counts.map(|counts| self.reference.position(counts)),
+            latched: counts.map(|counts| self.reference.latched_position(counts)),
             speed_override: self.speed_override(),
         }
     }
@@ -244,6 +244,10 @@ impl Axis {
             }
             Some(Next::Halt) => self.stop_by(Stop::SmoothAt(ramps.deceleration)),
             Some(Next::Arm(probe, trigger)) => self.arm_probe(probe, trigger)?,
+            // A gantry begins at once, and its store has had the whole search to let go.
+            Some(Next::Finish(_)) if self.must_wait_for_home(Kind::SetPosition(position))? => {
+                return Err(AxisError::ReferenceStuck);
+            }
             Some(Next::Finish(home)) => {
                 self.end_search();
                 self.name_place(home, position);

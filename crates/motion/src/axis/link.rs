@@ -1,5 +1,6 @@
 //! The bus's side of an axis.
 
+use super::compensation::Compensation;
 use super::guard::{Check, Stop, Trip};
 use super::{Axis, Contact, Sampling};
 use crate::config::{is_positive, resting_mode};
@@ -15,8 +16,8 @@ pub enum BusEvent {
     Stop,
     /// The drive is out of reach. Every command fails, and so do new ones.
     Unreachable,
-    /// The drive is back and may have lost its position. The axis is disabled and not homed, and
-    /// needs a reset.
+    /// The drive is back and may have lost its position. The axis is disabled and needs a reset.
+    /// Only an absolute encoder makes it homed again.
     Back,
     /// Stop, disable and take no more commands. Keep cycling until the axis
     /// [is idle](Axis::is_idle).
@@ -48,7 +49,12 @@ impl Axis {
         let (latency, turn) = (capabilities.latency, self.config.units.per_turn);
         let hardest_ramp = capabilities.hardest_ramp / counts;
         let sampling = Sampling { period, latency, count: 1.0 / counts, turn, hardest_ramp };
+        if let Some(absolute) = &mut self.absolute {
+            let report = drive.absolute_encoder();
+            absolute.attach(&self.config, capabilities.counts_per_turn, report, period)?;
+        }
         self.reference.set_scale(counts, self.config.direction);
+        self.reference.set_compensation(Compensation::new(&self.config, period));
         self.estimator.attach(sampling);
         self.generator.attach(period, resting_mode(modes));
         self.guard.attach(self.config.limits(), sampling);
@@ -69,7 +75,10 @@ impl Axis {
     #[inline]
     pub fn apply<D: Drive + ?Sized>(&mut self, drive: &mut D) {
         debug_assert!(self.has_stepped(), "the axes advance first");
-        let set_point = self.generator.take_set_point(&self.reference);
+        let mut set_point = self.generator.take_set_point(&self.reference);
+        if self.reference.is_compensated() {
+            self.correct(set_point.as_mut());
+        }
         let (demand, measured) = (self.demand().position, self.feedback.position);
         let verdict = self.guard.check_set_point(set_point.as_ref(), demand, measured);
         if let Err(Trip(error, stop)) = verdict {
@@ -106,7 +115,7 @@ impl Axis {
                 self.queue.end_all(Status::Failed(AxisError::Unreachable));
                 self.partners.leave_line();
                 self.feedback = Feedback::default();
-                self.reference.lose_home();
+                self.suspend_home(event == BusEvent::Back);
                 self.guard.lose_contact();
                 let is_back = event == BusEvent::Back;
                 if is_back {

@@ -3,6 +3,8 @@
 //! | Part | Knows |
 //! |---|---|
 //! | [`Reference`] | How counts become positions, and whether the axis is homed |
+//! | [`Absolute`] | Whether the home still holds after a restart or a loss of contact |
+//! | [`compensation::Compensation`] | Where the load is, behind backlash and pitch errors |
 //! | [`Estimator`] | Where the motor is, and how it moves |
 //! | [`Queue`] | Which command is active, and which wait |
 //! | [`Generator`] | The activity that a command has picked, and each cycle's demand |
@@ -15,6 +17,8 @@
 //!
 //! The other modules here hold no data. They are the methods of [`Axis`], which join the parts.
 
+mod absolute;
+mod compensation;
 mod estimator;
 mod generator;
 mod guard;
@@ -28,12 +32,14 @@ mod search;
 
 mod begin;
 mod commands;
+mod correction;
 mod extras;
 mod feedback;
 mod follow;
 mod following;
 mod homing;
 mod host_homing;
+mod keeping;
 mod link;
 mod manual;
 mod outcome;
@@ -52,6 +58,7 @@ pub(crate) use role::Role;
 
 use crate::drive::{Capabilities, Feedback, SupportedModes};
 use crate::{AxisConfig, AxisError, AxisId};
+use absolute::Absolute;
 use estimator::Estimator;
 use generator::Generator;
 use guard::Guard;
@@ -80,6 +87,7 @@ pub struct Axis {
     error: Option<AxisError>,
 
     reference: Reference,
+    absolute: Option<Box<Absolute>>,
     estimator: Estimator,
     queue: Queue,
     generator: Generator,
@@ -135,7 +143,11 @@ impl Axis {
             modes: SupportedModes::default(),
             feedback: Feedback::default(),
             error: None,
-            reference: Reference::new(config.units.period, config.needs_homing),
+            reference: Reference::new(
+                config.units.period,
+                config.needs_homing || config.is_absolute,
+            ),
+            absolute: config.is_absolute.then(|| Box::new(Absolute::new())),
             estimator: Estimator::default(),
             queue: Queue::new(),
             generator: Generator::new(&config.limits()).with_gravity(config.gravity_percent),

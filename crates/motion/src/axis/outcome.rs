@@ -74,7 +74,7 @@ impl Axis {
             (Kind::Couple(_), _) => return self.coupling_outcome(),
             _ => false,
         };
-        is_done.then_some(Ok(()))
+        (is_done && !self.must_end_later(kind)).then_some(Ok(()))
     }
 
     /// Whether the motor has been seen to move, so that a run at `velocity` may count as done.

@@ -126,7 +126,7 @@ impl Axis {
 
     /// The position at which the drive counts zero. It changes when the positions get new names.
     pub(crate) fn origin(&self) -> f64 {
-        self.reference.position(0)
+        self.reference.origin()
     }
 
     /// One count of the drive, in the axis's units.
@@ -169,7 +169,8 @@ impl Axis {
 
     /// What a probe has latched: the count, and the position across the period of a modulo axis.
     pub(crate) fn latched(&self, probe: Probe) -> Option<(i64, f64)> {
-        self.feedback.probes[probe as usize].map(|count| (count, self.reference.position(count)))
+        self.feedback.probes[probe as usize]
+            .map(|count| (count, self.reference.latched_position(count)))
     }
 
     /// How often a probe has been armed or switched off.

@@ -31,7 +31,7 @@ impl Axis {
         self.capabilities.counts_per_turn
     }
 
-    /// Where the motor is. On a modulo axis it is at least 0 and below the period.
+    /// Where the motor is, or with compensation the load. On a modulo axis it is at least 0 and below the period.
     #[inline]
     pub fn position(&self) -> f64 {
         self.reference.wrapped(self.estimator.actual().position)
@@ -158,6 +158,6 @@ impl Axis {
     /// What a touch probe has latched since it was [armed](Self::arm_probe).
     pub fn probed_position(&self, probe: Probe) -> Option<f64> {
         self.feedback.probes[probe as usize]
-            .map(|counts| self.reference.wrapped(self.reference.position(counts)))
+            .map(|counts| self.reference.wrapped(self.reference.latched_position(counts)))
     }
 }

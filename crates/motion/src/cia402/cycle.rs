@@ -34,6 +34,7 @@ impl Cia402Drive {
             }
         }
         self.watch_alarms(self.logic.statusword());
+        self.watch_encoder();
     }
 
     /// Gives the logic the inputs that have just been read, and returns the statusword.
@@ -67,10 +68,13 @@ impl Cia402Drive {
 
         let change = self.logic.changing_to();
         self.logic.handle_inputs(inputs, now);
-        if matches!(self.task, Some(Task::Home { .. }))
-            && self.logic.progress() == cia402::Progress::Done
-        {
-            self.handshakes.forget_wrap();
+        if matches!(self.task, Some(Task::Home { .. })) {
+            match self.logic.progress() {
+                cia402::Progress::Done => self.handshakes.forget_wrap(),
+                _ => {
+                    self.task_error = self.task_error.or(self.hard_stop.watch(position, now).err())
+                }
+            }
         }
         self.handshakes.watch(&self.logic, change, now);
         status
@@ -287,6 +291,10 @@ impl Drive for Cia402Drive {
             is_without_torque: logic.is_without_torque(),
             warning: self.present_warning(),
         }
+    }
+
+    fn absolute_encoder(&self) -> crate::absolute::EncoderReport {
+        self.report_encoder()
     }
 
     fn obey(&mut self, order: Order) {

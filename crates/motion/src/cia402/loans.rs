@@ -100,6 +100,7 @@ impl Cia402Drive {
 
     /// Learns that the program has written an object itself. That value is then the one to keep.
     pub fn note_download(&mut self, address: Address, raw: u64) {
+        self.encoder.iter_mut().for_each(|it| it.note_download(address));
         let is_it = |it: &&Register| self.registers.address(**it) == address;
         let register = Register::ALL.iter().find(is_it);
         if let Some(&register) = register.filter(|it| it.is_setting() && !it.is_command()) {

@@ -10,11 +10,14 @@
 //!    last. Beside the cycle it serves [`Cia402Drive::poll_request`].
 //! 5. When the cycle has ended, or the start has failed, it gives back the [`Cia402Drive::loans`].
 
+mod absolute;
 mod alarms;
 mod caps;
 mod cycle;
+mod encoder;
 mod entries;
 mod handshakes;
+mod hard_stop;
 mod inspection;
 mod loans;
 mod objects;
@@ -86,6 +89,8 @@ pub struct Cia402Drive {
     warning: Option<WarningCode>,
     handshakes: handshakes::Handshakes,
     position_check: position_check::PositionCheck,
+    encoder: Option<Box<encoder::EncoderWatch>>,
+    hard_stop: hard_stop::HardStop,
     target_watch: target_watch::TargetWatch,
     outputs: outputs::DigitalOutputState,
     /// A failure outside the power stage, until the next reset.

@@ -4,7 +4,7 @@ use super::registers::Register;
 use super::units::thousandths;
 use super::{Cia402Drive, Diagnosis};
 use crate::drive::{Order, Request, Task};
-use crate::{AxisError, Mode};
+use crate::{AxisError, HomingMethod, Mode};
 use servobus_cia402::{Operation, SetPoint};
 use std::time::Duration;
 
@@ -16,6 +16,7 @@ impl Cia402Drive {
         match order {
             Order::Abandon => {
                 self.logic.abandon();
+                self.encoder.iter_mut().for_each(|it| it.restart());
                 (self.is_fresh, self.in_flight, self.warning) = (false, None, None);
                 self.switch_digital_outputs_off();
                 self.clear_errors();
@@ -23,6 +24,7 @@ impl Cia402Drive {
             Order::Restart => {
                 self.logic = self.handshakes.start(self.first_mode, &self.registers);
                 self.position_check.restart();
+                self.encoder.iter_mut().for_each(|it| it.restart());
                 // The drive may have kept its torque, so it is not simply switched off.
                 self.logic.abandon();
                 self.probes.iter_mut().for_each(|probe| probe.disarm());
@@ -146,10 +148,19 @@ impl Cia402Drive {
                 let timeout = self.allowance((before + torque_percent.abs()) / percent_per_second);
                 (Operation::Torque(thousandths(torque_percent)), timeout)
             }
-            Task::Home { method, search_velocity, creep_velocity, acceleration, timeout } => {
+            Task::Home {
+                method,
+                search_velocity,
+                creep_velocity,
+                acceleration,
+                contact,
+                timeout,
+            } => {
+                let fastest = search_velocity.max(creep_velocity);
+                let code = self.hard_stop.prepare(method, contact, fastest, &mut self.registers)?;
                 let speed = |velocity| self.units.homing_speed(velocity).ok_or(too_fast);
                 let values = [
-                    (Register::HomingMethod, method.code().into()),
+                    (Register::HomingMethod, code.into()),
                     (Register::HomingSwitchSpeed, speed(search_velocity)?.into()),
                     (Register::HomingZeroSpeed, speed(creep_velocity)?.into()),
                     (Register::HomingAcceleration, self.ramp(acceleration)?),
@@ -160,7 +171,7 @@ impl Cia402Drive {
                     .into_iter()
                     .for_each(|(register, value)| self.registers.set(register, value));
                 self.braking_time = self.allowance(search_velocity / acceleration);
-                (Operation::Home(method), timeout)
+                (Operation::Home(HomingMethod::from_code(code)), timeout)
             }
             Task::Halt { deceleration } => return self.halt(deceleration),
         };

@@ -53,6 +53,9 @@ registers! {
     HomingSwitchSpeed 0x6099 1 u32 Setting,
     HomingZeroSpeed 0x6099 2 u32 Setting,
     HomingAcceleration 0x609A 0 u32 Setting,
+    // These two have no standard index. A profile gives them one.
+    HardStopTorque 0 0 u16 Setting,
+    HardStopTime 0 0 u16 Setting,
     HomeOffset 0x607C 0 i32 Setting,
     QuickStopOption 0x605A 0 i16 Setting,
     MaxAcceleration 0x60C5 0 u32 Setting,
@@ -168,7 +171,7 @@ const COUNT: usize = Register::ALL.len();
 
 #[derive(Debug)]
 pub(super) struct Registers {
-    offset: u16,
+    indices: [u16; COUNT],
     values: [i64; COUNT],
     /// In bytes. Some drives depart from the profile, so an upload has the last word.
     sizes: [u8; COUNT],
@@ -193,13 +196,16 @@ pub(super) struct Registers {
 }
 
 impl Registers {
-    /// Reads every register of the axis at `offset`.
+    /// Reads every register of the axis at `offset`. `own` has the indices of the vendor's.
     pub(super) async fn read_from(
         objects: &mut Objects<'_>,
         offset: u16,
+        own: [(Register, Option<u16>); 2],
     ) -> Result<Self, SetUpError> {
+        let mut indices: [u16; COUNT] = std::array::from_fn(|it| Register::DEFINITIONS[it].index);
+        own.into_iter().for_each(|(it, index)| indices[it as usize] = index.unwrap_or(0));
         let mut registers = Self {
-            offset,
+            indices: indices.map(|it| if it < 0x6000 { it } else { it.wrapping_add(offset) }),
             values: [0; COUNT],
             sizes: std::array::from_fn(|register| Register::DEFINITIONS[register].bytes),
             present: 0,
@@ -215,8 +221,11 @@ impl Registers {
             inputs: Vec::new(),
         };
         let mut readings = Vec::new();
-        for &Definition { index, sub_index, .. } in Register::DEFINITIONS {
-            readings.push(objects.probe(index, sub_index).await?);
+        for (index, definition) in indices.into_iter().zip(Register::DEFINITIONS) {
+            readings.push(match index {
+                0 => Reading::Absent,
+                _ => objects.probe(index, definition.sub_index).await?,
+            });
         }
         // Some drives pad every upload to four bytes. The statusword shows whether this one does.
         let is_exact = matches!(readings[Register::Statusword as usize], Reading::Number(_, 2));
@@ -231,8 +240,7 @@ impl Registers {
     }
 
     pub(super) fn address(&self, register: Register) -> Address {
-        let Definition { index, sub_index, .. } = register.definition();
-        Address::new(index.wrapping_add(self.offset), sub_index)
+        Address::new(self.indices[register as usize], register.definition().sub_index)
     }
 
     pub(super) fn size(&self, register: Register) -> u8 {
@@ -307,7 +315,9 @@ impl Registers {
     }
 
     pub(super) fn bind(&mut self, mut find: impl FnMut(Register, Address) -> Option<Field>) {
-        let found = Register::ALL.iter().filter_map(|&it| Some((it, find(it, self.address(it))?)));
+        // A PDO's padding has index 0 too.
+        let known = Register::ALL.iter().filter(|&&it| self.address(it).index != 0);
+        let found = known.filter_map(|&it| Some((it, find(it, self.address(it))?)));
         let (outputs, inputs): (Vec<_>, Vec<_>) = found.partition(|(it, _)| it.is_output());
         self.mapped = outputs.iter().chain(&inputs).fold(0, |bits, (it, _)| bits | it.bit());
         self.present |= self.mapped;

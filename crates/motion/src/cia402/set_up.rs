@@ -2,6 +2,7 @@
 
 use super::caps::Caps;
 use super::handshakes::Handshakes;
+use super::hard_stop::{self, HardStop};
 use super::objects::{Notes, Objects};
 use super::offered_modes::{AfterMapping, ModeChoice};
 use super::position_check::PositionCheck;
@@ -73,6 +74,9 @@ impl Cia402Drive {
         let mut objects = Objects::new(sdo, offset);
         let mut drive = Self::learn(config, offset, profile, &mut objects).await?;
         drive.check_speeds(config, profile, &mut objects).await?;
+        if config.is_absolute {
+            drive.learn_encoder(&mut objects, profile, offset).await?;
+        }
         let outcome = drive.prepare(config, period, profile, &mut objects).await;
         drive.notes = objects.into_notes();
         if let Err(error) = outcome {
@@ -92,7 +96,11 @@ impl Cia402Drive {
         profile: &DeviceProfile,
         objects: &mut Objects<'_>,
     ) -> Result<Self, SetUpError> {
-        let registers = Registers::read_from(objects, offset).await?;
+        // A vendor's objects are those of the drive's first axis.
+        let homes = config.modes.contains(&Mode::Homing) && offset == 0;
+        let own =
+            hard_stop::objects(&profile.homing).map(|(it, index)| (it, index.filter(|_| homes)));
+        let registers = Registers::read_from(objects, offset, own).await?;
         let modes = ModeChoice::make(config, profile, objects, &registers).await?;
         let position_unit = unit_sources::position_unit(objects).await?;
         let counts_per_turn = match config.counts_per_turn {
@@ -120,7 +128,10 @@ impl Cia402Drive {
         let mut handshakes = Handshakes::new(profile, brake, counts_per_turn);
         let settings = *handshakes.settings();
         let changes_mode = Mode::ALL.iter().filter(|&&it| modes.uses(&[it])).count() > 1;
-        if settings.changes_mode_switched_on && changes_mode && config.brake.is_some_and(Brake::is_run_by_host) {
+        if settings.changes_mode_switched_on
+            && changes_mode
+            && config.brake.is_some_and(Brake::is_run_by_host)
+        {
             let why = "the drive lets go of its motor to change its mode, before the brake could close; \
                        give the axis only one mode, or let the drive run the brake";
             return Err(SetUpError::Unsuitable(why.into()));
@@ -132,6 +143,8 @@ impl Cia402Drive {
             handshakes,
             position_check: PositionCheck::new(position, settings.rest_window)
                 .with_delay(profile.handshake.position_delay),
+            encoder: None,
+            hard_stop: HardStop::new(&profile.homing, counts_per_turn),
             target_watch: Default::default(),
             outputs: Default::default(),
             warning: None,

@@ -15,7 +15,10 @@ impl Cia402Drive {
     /// Whether [`Self::poll_request`] may have anything.
     #[inline]
     pub fn may_request(&self) -> bool {
-        self.in_flight.is_some() || self.registers.has_pending() || self.next_read().is_some()
+        self.in_flight.is_some()
+            || self.registers.has_pending()
+            || self.next_read().is_some()
+            || self.encoder.as_ref().is_some_and(|it| it.may_request())
     }
 
     /// The next transfer to make, unless the last is still out.
@@ -23,8 +26,16 @@ impl Cia402Drive {
     /// End each with [`handle_reply`](Self::handle_reply). One that is out when the drive becomes
     /// unreachable is forgotten, and its reply must be dropped.
     pub fn poll_request(&mut self) -> Option<SdoRequest> {
-        if self.in_flight.is_some() {
+        if self.in_flight.is_some() || self.encoder.as_ref().is_some_and(|it| it.is_transferring())
+        {
             return None;
+        }
+        if self.encoder.is_some() && !self.registers.has_pending() {
+            let are_others = self.next_read().is_some();
+            if let Some(request) = self.encoder.as_mut().and_then(|it| it.poll_request(are_others))
+            {
+                return Some(request);
+            }
         }
         if let Some(register) = self.registers.take_doubtful() {
             let request = SdoRequest::Read(self.registers.address(register));
@@ -48,6 +59,9 @@ impl Cia402Drive {
     /// Ends the transfer with the bytes that were read, none for a write, or the drive's abort
     /// code. The error is `None` if the drive did not answer.
     pub fn handle_reply(&mut self, reply: Result<&[u8], Option<AbortCode>>) {
+        if let Some(encoder) = self.encoder.as_mut().filter(|it| it.is_transferring()) {
+            return encoder.handle_reply(reply);
+        }
         let Some((register, request)) = self.in_flight.take() else { return };
         match (request, reply) {
             (SdoRequest::Write(_), Ok(_)) => {}

@@ -14,6 +14,7 @@
 mod brake_wait;
 mod task_watch;
 
+use crate::absolute::EncoderReport;
 use crate::{
     AxisError, DigitalInputs, DigitalOutputs, Feature, HomingMethod, Mode, Probe, Trigger,
 };
@@ -36,6 +37,11 @@ pub trait Drive: Send {
     /// Never called: an axis takes the whole [`feedback`](Self::feedback) in every cycle.
     fn steady_measurements(&self) -> Option<Measurements> {
         None
+    }
+
+    /// The state of its absolute encoder. Only an axis that declares one asks.
+    fn absolute_encoder(&self) -> EncoderReport {
+        EncoderReport::CANNOT_SAY
     }
 
     /// Takes an order.
@@ -279,6 +285,9 @@ pub enum Task {
         creep_velocity: f64,
         /// Counts per second squared.
         acceleration: f64,
+        /// The torque that marks a hard stop, in percent of rated torque, and for how long. Without
+        /// them the drive uses its own.
+        contact: Option<(f64, Duration)>,
         /// How long it may take.
         timeout: Duration,
     },

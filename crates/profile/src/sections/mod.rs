@@ -40,10 +40,12 @@ macro_rules! section {
     };
 }
 
+mod absolute;
 mod brake;
 mod canopen;
 mod device;
 mod handshake;
+mod homing;
 mod limits;
 mod mapping;
 mod modes;
@@ -53,10 +55,12 @@ mod sync;
 mod timeouts;
 mod units;
 
+pub use absolute::*;
 pub use brake::*;
 pub use canopen::*;
 pub use device::*;
 pub use handshake::*;
+pub use homing::*;
 pub use limits::*;
 pub use mapping::*;
 pub use modes::*;
@@ -99,5 +103,7 @@ sections! {
     handshake: HandshakeSection,
     limits: LimitsSection,
     brake: BrakeSection,
+    homing: HomingSection,
+    absolute: AbsoluteSection,
     timeouts: TimeoutsSection,
 }

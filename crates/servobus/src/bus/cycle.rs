@@ -40,6 +40,10 @@ impl Bus {
         if running.may_request() || self.transfers.may_have_work() {
             self.serve_transfers();
         }
+        #[cfg(feature = "files")]
+        if let Some(store) = &mut self.references {
+            store.serve(&mut self.axes, time);
+        }
         self.events.publish(&mut *self.backend);
         if is_health_due || exchanged.has_changed {
             self.publish_health();

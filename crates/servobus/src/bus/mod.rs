@@ -4,6 +4,7 @@ mod cycle;
 mod masters;
 mod objects;
 mod open;
+mod references;
 mod remote;
 mod start;
 
@@ -40,6 +41,8 @@ pub struct Bus {
     running: Option<Running>,
     events: Events,
     publisher: Option<Publisher>,
+    #[cfg(feature = "files")]
+    references: Option<crate::references::ReferenceStore>,
     interruption: Option<Interruption>,
     /// A [`Runner`](crate::Runner)'s request to stop, while the user's cyclic code runs.
     stop_request: Option<Arc<AtomicBool>>,
@@ -65,6 +68,8 @@ impl Bus {
             running: None,
             events: Events::new(devices.clone()),
             publisher: None,
+            #[cfg(feature = "files")]
+            references: None,
             interruption: None,
             stop_request: None,
             shortfalls: Vec::new(),

@@ -90,6 +90,7 @@ impl Bus {
             return Err(Error::usage("the cycle must be longer than zero"));
         }
         self.declaration.check()?;
+        self.open_references()?;
         let drives = self.set_up_drives(configs, period)?;
         for (config, drive) in plainer.iter_mut().zip(&drives) {
             if let Some(modes) = drive.after_mapping().fallback_modes(config) {
@@ -116,7 +117,8 @@ impl Bus {
         let outcome = self
             .bind()
             .and_then(|()| self.check_after_mapping())
-            .and_then(|()| self.finish_late_writes());
+            .and_then(|()| self.finish_late_writes())
+            .and_then(|()| self.restore_references());
         match outcome {
             Ok(()) => self.start_up_warnings().iter().for_each(|it| log::warn!("{it}")),
             Err(_) => self.stop_cycle()?,
@@ -229,6 +231,7 @@ impl Bus {
             let named = |warning| format!("axis {name:?} on device {device}: {warning}");
             warnings.extend(drive.start_up_warnings().iter().map(named));
         }
+        warnings.extend(self.homing_warnings().filter(|_| self.is_running()));
         warnings
     }
 
@@ -277,6 +280,7 @@ impl Bus {
         self.axes.set_running(false);
         self.axes.iter_mut().for_each(|axis| axis.handle_event(BusEvent::Unreachable));
         let outcome = self.backend.shut_down();
+        let outcome = outcome.and(self.close_references());
         self.give_back(loans);
         self.events.publish(&mut *self.backend);
         self.publish_health();
