@@ -33,6 +33,20 @@ impl Settings {
         self.period.as_nanos() as u64
     }
 
+    /// With a watchdog that closes a brake as soon as the drives let go, unless one is given.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn for_brake(self) -> Self {
+        /// A drive lets go of its motor after about as many missed cycles.
+        const CYCLES: u32 = 4;
+        let watchdog = self.watchdog.or(Some(self.period.saturating_mul(CYCLES)));
+        Self {
+            watchdog,
+            lost_frame_limit: self.lost_frame_limit.or(Some(self.watchdog_cycles())),
+            ..self
+        }
+    }
+
     /// How long a device goes without the master before it stops.
     pub fn watchdog_time(&self) -> Duration {
         self.watchdog.unwrap_or(Duration::from_millis(100).max(self.period.saturating_mul(10)))

@@ -367,6 +367,12 @@ impl AxisConfig {
         self.brake?.terminal()
     }
 
+    /// Whether outputs of its drive work its brake.
+    #[doc(hidden)]
+    pub fn has_brake_on_drive_output(&self) -> bool {
+        !self.brake_outputs().is_empty()
+    }
+
     pub(crate) fn brake_outputs(&self) -> DigitalOutputs {
         self.brake.map(Brake::drive_outputs).unwrap_or_default()
     }

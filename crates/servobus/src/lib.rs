@@ -108,4 +108,8 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../docs/cam-switches-and-probes.md")]
 #[doc = include_str!("../../../docs/absolute-encoders.md")]
 #[doc = include_str!("../../../docs/compensation.md")]
+#[doc = include_str!("../../../docs/brakes.md")]
+#[doc = include_str!("../../../docs/homing.md")]
+#[doc = include_str!("../../../docs/interlocks.md")]
+#[doc = include_str!("../../../docs/jog.md")]
 struct Manual;

@@ -19,9 +19,6 @@ use crate::{DeviceInfo, Failure, Settings};
 use servobus_esi::{self as esi, Transition};
 use servobus_profile::Mapping;
 
-/// A drive lets go of its motor after about as many missed cycles.
-const BRAKE_WATCHDOG_CYCLES: u32 = 4;
-
 /// Why a device goes back to PRE-OP.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Withdrawal {
@@ -80,8 +77,7 @@ impl Negotiation {
         prefers_free_run: bool,
     ) -> Result<Self, Failure> {
         let description = describe(device, &mut setup);
-        let for_brake = setup.has_brake.then(|| settings.period.saturating_mul(BRAKE_WATCHDOG_CYCLES));
-        let settings = Settings { watchdog: settings.watchdog.or(for_brake), ..settings };
+        let settings = if setup.has_brake { settings.for_brake() } else { settings };
         let asked = Settings { is_free_run: prefers_free_run, ..settings };
         let synchronisations =
             Synchronisation::all(&setup, &description.clock_modes, device.has_sync_unit, &asked)?;

@@ -20,6 +20,7 @@ pub(super) enum Action {
     ReleaseStop,
     SoftLimits(f64, f64),
     GravityTorque(f64),
+    TorqueSpeedLimit(f64),
     Restore(crate::AxisReference),
     SpeedOverride(f64),
     TorqueLimit(f64),

@@ -248,6 +248,11 @@ impl AxisHandle {
         self.send(Action::SoftLimits(*travel.start(), *travel.end()))
     }
 
+    /// See [`Axis::set_torque_speed_limit`].
+    pub fn set_torque_speed_limit(&self, speed: f64) -> Completion {
+        self.send(Action::TorqueSpeedLimit(speed))
+    }
+
     /// See [`Axis::set_gravity_torque`].
     pub fn set_gravity_torque(&self, percent: f64) -> Completion {
         self.send(Action::GravityTorque(percent))

@@ -89,6 +89,9 @@ impl HandleServer {
                 Action::SoftLimits(lowest, highest) => {
                     Awaited::Nothing(axis.set_soft_limits(lowest..=highest))
                 }
+                Action::TorqueSpeedLimit(speed) => {
+                    Awaited::Nothing(axis.set_torque_speed_limit(speed))
+                }
                 Action::GravityTorque(percent) => {
                     Awaited::Nothing(axis.set_gravity_torque(percent))
                 }

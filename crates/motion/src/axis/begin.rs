@@ -260,7 +260,8 @@ impl Axis {
             Kind::Torque(percent) => {
                 self.begin_torque(mode, percent, command.torque_slope);
                 let limit = |speed| SpeedLimit::new(speed, percent, command.torque_slope);
-                self.generator.set_speed_limit(command.velocity.map(limit));
+                self.generator
+                    .set_speed_limit(command.velocity.or(self.generator.torque_speed()).map(limit));
             }
             Kind::Home(homing) => match (homing.method(), self.plan_homing(&command)) {
                 (Some(method), _) => self.begin_homing(homing, method, bounds),

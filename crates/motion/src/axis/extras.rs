@@ -59,6 +59,20 @@ impl Axis {
         Ok(())
     }
 
+    /// The speed at which a torque fades to nothing, for your own
+    /// [torques](Self::set_target_torque) and for commands without a
+    /// [velocity](crate::Command::velocity). It applies from the next of those on. Infinity, the
+    /// default, leaves only the stop at the maximum velocity.
+    pub fn set_torque_speed_limit(&mut self, speed: f64) -> Result<(), AxisError> {
+        if speed != f64::INFINITY && !(speed > 0.0 && speed <= self.limits().velocity) {
+            return Err(AxisError::Invalid(
+                "a speed limit must be positive, and within the maximum velocity",
+            ));
+        }
+        self.generator.set_torque_speed(Some(speed).filter(|it| it.is_finite()));
+        Ok(())
+    }
+
     /// Has the drive keep its torque within this many percent of rated torque, in every mode.
     /// Needs [`Feature::TorqueLimit`].
     pub fn set_torque_limit(&mut self, percent: f64) -> Result<(), AxisError> {

@@ -1,6 +1,6 @@
 //! The user's own targets, a cycle at a time.
 
-use super::generator::{Activity, TorqueRamp};
+use super::generator::{Activity, SpeedLimit, TorqueRamp};
 use super::guard::Stop;
 use super::{Axis, Contact};
 use crate::{AxisError, Mode};
@@ -53,6 +53,8 @@ impl Axis {
         checked.map_err(|error| self.reject(error))?;
         self.take_over(Activity::Torque(TorqueRamp::new(percent, percent, 0.0)));
         self.generator.set_mode(Mode::CyclicTorque);
+        let limit = |speed| SpeedLimit::new(speed, percent, f64::INFINITY);
+        self.generator.set_speed_limit(self.generator.torque_speed().map(limit));
         Ok(())
     }
 

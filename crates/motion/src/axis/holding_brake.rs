@@ -58,8 +58,7 @@ impl HoldingBrake {
 
     /// `period` and `latency` are in seconds.
     pub(super) fn attach(&mut self, period: f64, latency: f64) {
-        let cycles =
-            |time: Duration| ((time.as_secs_f64() + latency) / period).ceil() as u32;
+        let cycles = |time: Duration| ((time.as_secs_f64() + latency) / period).ceil() as u32;
         let Brake { torque_time, opening_time, closing_time, .. } = self.declared;
         let by_host = |cycles| if self.declared.is_run_by_host() { cycles } else { 0 };
         *self = Self {

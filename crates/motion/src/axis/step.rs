@@ -51,15 +51,21 @@ impl Axis {
     }
 
     fn limit_speed(&mut self, mut limit: SpeedLimit) {
+        let (motor, period) = (self.estimator.actual(), self.generator.period());
         match *self.generator.activity() {
             Activity::Task { target: Target::Torque { percent }, .. } => {
-                if limit.switch(self.velocity()) {
+                let velocity =
+                    limit.foresee(motor, period, self.torque_percent().or(Some(percent)));
+                if limit.switch(velocity) {
                     let torque_percent = percent * limit.share() * self.reference.sign();
                     let task = Task::Push { torque_percent, percent_per_second: limit.slope() };
                     self.outbox.put(Order::Start(task));
                 }
             }
-            _ => limit.fade(self.velocity()),
+            _ => {
+                let velocity = limit.foresee(motor, period, None);
+                limit.fade(velocity);
+            }
         }
         self.generator.set_speed_limit(Some(limit));
     }

@@ -1,9 +1,9 @@
 //! What the switches and the holding brake make an axis do.
 
-use super::{Axis, Contact};
 use super::guard::{Stop, Switches};
 use super::holding_brake::{HoldingBrake, Motor};
 use super::interlocks::STALE_CYCLES;
+use super::{Axis, Contact};
 use crate::command::Kind;
 use crate::switch::Role;
 use crate::{AxisError, Command, CommandId, Terminals};
@@ -113,7 +113,9 @@ impl Axis {
         if brake.is_output_on() != was_on && !outputs.is_empty() {
             self.outbox.switch_outputs(outputs, !was_on);
         }
-        if brake.take_disable(self.estimator.rested_for() > REST_TIME) && self.contact != Contact::Unreachable {
+        if brake.take_disable(self.estimator.rested_for() > REST_TIME)
+            && self.contact != Contact::Unreachable
+        {
             self.stop_by(Stop::Disable);
         }
     }

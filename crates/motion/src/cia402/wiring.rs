@@ -73,13 +73,18 @@ impl BrakeDelays {
         };
         Ok(Self {
             release: delay(own.release_delay, all.release_delay_object, all.release_delay).await?,
-            engage: delay(own.engage_delay, all.engage_delay_object, all.engage_delay).await? + closing.unwrap_or_default(),
+            engage: delay(own.engage_delay, all.engage_delay_object, all.engage_delay).await?
+                + closing.unwrap_or_default(),
         })
     }
 }
 
 /// Only a negative delay in the object at `index` keeps the torque on while the brake closes.
-async fn warn_of_early_let_go(objects: &mut Objects<'_>, index: Option<u16>, closing: Duration) -> Result<(), SetUpError> {
+async fn warn_of_early_let_go(
+    objects: &mut Objects<'_>,
+    index: Option<u16>,
+    closing: Duration,
+) -> Result<(), SetUpError> {
     let Some(index) = index else { return Ok(()) };
     let needed = -(closing.as_millis() as i64);
     if let Some(delay) = objects.read(index, 0, 2).await?.map(|it| i64::from(it as i16))

@@ -138,6 +138,7 @@ impl Declaration {
                 (plans[axis.device].get_or_insert_default(), &self.devices[axis.device].profile);
             plan.axes.push((index, config.clone()));
             plan.setup.needs_sync0 = true;
+            plan.setup.has_brake |= config.has_brake_on_drive_output();
             plan.setup.known_cycles = profile.sync.cycles.clone().unwrap_or_default();
             if let Some(drive) = drives.next() {
                 plan.add_drive(drive);
@@ -155,7 +156,8 @@ impl Declaration {
             plans[device].get_or_insert_default().setup.needs_sync0 = true;
         }
         for brake in configs.iter().filter_map(AxisConfig::brake_terminal) {
-            plans[self.signals[brake.index].place.device].get_or_insert_default().setup.has_brake = true;
+            plans[self.signals[brake.index].place.device].get_or_insert_default().setup.has_brake =
+                true;
         }
         for (plan, device) in plans.iter_mut().zip(self.devices.iter()) {
             if let Some(DevicePlan { setup, .. }) = plan {

@@ -67,6 +67,8 @@ pub(super) struct Generator {
     activity: Activity,
     /// Of the present torque command.
     speed_limit: Option<SpeedLimit>,
+    /// For any torque without a limit of its own.
+    torque_speed: Option<f64>,
 }
 
 /// A stop that only the drive can make, at this deceleration.
@@ -96,6 +98,7 @@ impl Generator {
             most_torque_percent: limits.torque_percent,
             activity: Activity::Off,
             speed_limit: None,
+            torque_speed: None,
         }
     }
 
@@ -236,6 +239,14 @@ impl Generator {
             }
             _ => self.enter(Activity::Coupled(Coupling::new(request, follower))),
         }
+    }
+
+    pub(super) fn torque_speed(&self) -> Option<f64> {
+        self.torque_speed
+    }
+
+    pub(super) fn set_torque_speed(&mut self, speed: Option<f64>) {
+        self.torque_speed = speed;
     }
 
     /// It lasts as long as the present activity.

@@ -299,7 +299,16 @@ impl Search {
     }
 
     fn park(&mut self, sides: &[Sense], is_last: bool) -> Result<Option<Next>, AxisError> {
-        if sides.iter().all(|it| it.held_for.is_some() && it.is_in_window) {
+        // With the little torque of a hard stop's search, friction may keep a motor off its demand.
+        let is_weak = matches!(self.route.mark, Mark::HardStop { .. });
+        let is_clear = |it: &Sense| {
+            it.rested_for >= DWELL_TIME
+                && (it.demand - it.position).abs() < self.route.back_off / 4.0
+        };
+        if sides
+            .iter()
+            .all(|it| it.held_for.is_some() && (it.is_in_window || (is_weak && is_clear(it))))
+        {
             return Ok(if is_last {
                 Some(Next::Finish(self.found_before[self.side]))
             } else {

@@ -56,8 +56,10 @@ impl Backend for Master {
         let planned = Master::devices(self).iter().zip(plans).filter_map(|(found, plan)| {
             plan.map(|plan| check_scale(found, &plan).map(|()| (found.node, plan.setup)))
         });
-        let setups = planned.collect::<Result<_, _>>()?;
-        self.start(setups, settings).map_err(convert)
+        let setups: std::collections::BTreeMap<_, _> = planned.collect::<Result<_, _>>()?;
+        // The master's heartbeat is one for all nodes.
+        let has_brake = setups.values().any(|setup| setup.has_brake);
+        self.start(setups, if has_brake { settings.for_brake() } else { settings }).map_err(convert)
     }
 
     fn shut_down(&mut self) -> Result<(), Error> {
