@@ -215,6 +215,9 @@ pub enum AxisError {
     /// More marks were latched than can wait to be taken.
     #[error("marks were lost, because 256 were waiting; take them sooner, and latch again")]
     MarksLost,
+    /// A halt, a stop or an error has ended a group's path, so a segment would start off it.
+    #[error("the path was cut short; reset the group, and go on from where it stands")]
+    PathCutShort,
     /// The bus stopped the axis.
     #[error("the bus stopped the axis, because it cannot trust the cycle")]
     StoppedByBus,

@@ -32,6 +32,7 @@ mod id;
 mod marks;
 mod masters;
 mod observer;
+mod path;
 mod pitch;
 mod profile;
 mod quintic;
@@ -45,6 +46,7 @@ mod warning;
 pub use absolute::{AxisReference, WhyNotHomed};
 pub use axes::EncoderSource;
 pub use axes::{Axes, AxisHandle, Completion, Line, MarkReader};
+pub use axes::{Group, GroupConfig, GroupHandle, GroupId, Rotation, Segment, SegmentId};
 pub use axis::Axis;
 #[doc(hidden)]
 pub use axis::{BusEvent, Check};

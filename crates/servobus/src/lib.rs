@@ -76,6 +76,7 @@ pub use servobus_motion::{
     HandshakeError, Homing, HomingMethod, Input, Limit, Line, MarkProbe, MarkReader, Mode, Output,
     Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning, WhyNotHomed,
 };
+pub use servobus_motion::{Group, GroupConfig, GroupHandle, GroupId, Rotation, Segment, SegmentId};
 pub use servobus_profile::Profile;
 pub use servobus_rt::{Realtime, Shortfall, Spread};
 pub use status::{AlarmRecord, DriveStatus};
@@ -112,4 +113,5 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../docs/homing.md")]
 #[doc = include_str!("../../../docs/interlocks.md")]
 #[doc = include_str!("../../../docs/jog.md")]
+#[doc = include_str!("../../../docs/paths.md")]
 struct Manual;

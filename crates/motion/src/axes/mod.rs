@@ -5,6 +5,7 @@ mod cams;
 mod completion;
 mod followers;
 mod gantry;
+mod group;
 mod handle;
 mod handle_server;
 mod line;
@@ -14,6 +15,7 @@ mod probes;
 mod terminals;
 
 pub use completion::Completion;
+pub use group::{Group, GroupConfig, GroupHandle, GroupId, Rotation, Segment, SegmentId};
 pub use handle::AxisHandle;
 pub use line::Line;
 pub use mark_reader::MarkReader;
@@ -32,6 +34,7 @@ pub struct Axes {
     axes: Vec<Axis>,
     groups: Vec<Vec<AxisId>>,
     cams: Cams,
+    path_groups: Vec<group::PathGroup>,
     lines_begun: u64,
     /// Whether an axis followed another in the last cycle.
     has_followers: bool,
@@ -56,6 +59,7 @@ impl Axes {
             axes: Vec::new(),
             groups: Vec::new(),
             cams: Cams::new(owner),
+            path_groups: Vec::new(),
             lines_begun: 0,
             has_followers: false,
             is_stopped: false,
@@ -163,17 +167,22 @@ impl Axes {
     pub fn set_running(&mut self, is_running: bool) {
         self.is_stopped = !is_running;
         self.handle_server.iter_mut().for_each(|handle_server| handle_server.set_open(is_running));
+        self.set_groups_open(is_running);
     }
 
     /// Makes every axis's demand, once a cycle, between the user's code and
     /// [`Axis::apply`].
     #[doc(hidden)]
     pub fn advance(&mut self) {
-        let Some(mut handle_server) = self.handle_server.take() else { return self.step() };
-        handle_server.take_requests(self);
-        self.step();
-        handle_server.send_replies(self);
-        self.handle_server = Some(handle_server);
+        if let Some(mut handle_server) = self.handle_server.take() {
+            handle_server.take_requests(self);
+            self.step();
+            handle_server.send_replies(self);
+            self.handle_server = Some(handle_server);
+        } else {
+            self.step();
+        }
+        self.answer_groups();
     }
 
     fn step(&mut self) {
@@ -184,6 +193,9 @@ impl Axes {
         }
         if self.is_homing_gantry {
             self.step_gantries();
+        }
+        if !self.path_groups.is_empty() {
+            self.advance_groups();
         }
         let mut followers = 0;
         for axis in &mut self.axes {

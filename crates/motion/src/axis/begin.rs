@@ -214,6 +214,7 @@ impl Axis {
             && !matches!(command.kind, Kind::Home(_))
             && match self.generator.activity() {
                 Activity::Task { .. } | Activity::Torque(_) => true,
+                Activity::OnPath(_) => false,
                 _ => self.generator.is_host_driven(),
             };
         if !can_take_over && !self.generator.is_holding() {

@@ -43,6 +43,7 @@ mod keeping;
 mod link;
 mod manual;
 mod outcome;
+mod path;
 mod role;
 mod step;
 mod stop;
@@ -51,6 +52,7 @@ mod view;
 mod wiring;
 
 pub(crate) use generator::Lead;
+pub(crate) use generator::{PathDemand, PathStop};
 pub use guard::Check;
 pub use link::BusEvent;
 pub(crate) use partners::LinePart;

@@ -40,6 +40,8 @@ impl Axis {
     fn next_demand(&mut self, master: Option<&Lead<'_>>) -> Result<Option<State>, AxisError> {
         if matches!(self.generator.activity(), Activity::Follow(_)) {
             return self.hold_without_target().map(Some);
+        } else if self.is_on_path() {
+            return self.demand_on_path().map(Some);
         }
         if let Some(limit) = self.generator.speed_limit() {
             self.limit_speed(limit);

@@ -9,6 +9,9 @@ use crate::{AxisError, Mode};
 
 impl Axis {
     pub(super) fn stop_by(&mut self, stop: Stop) {
+        if self.leave_stop_to_group(stop) {
+            return;
+        }
         let halt = match stop {
             Stop::Smooth => self.generator.halt(),
             Stop::SmoothAt(deceleration) => self.generator.halt_at(deceleration),
@@ -57,6 +60,7 @@ impl Axis {
         let error = *self.error.get_or_insert(cause);
         self.partners.lose_master(self.generator.master());
         self.partners.leave_line();
+        self.leave_path_if_disobeyed(cause);
         let was_enabling = self.queue.fail_all(error) == Some(Kind::Enable);
         let stop = match stop {
             _ if was_enabling => Stop::Quick,

@@ -1,6 +1,6 @@
 //! What an axis is doing. Each activity holds its own data.
 
-use super::{Coupling, Plan};
+use super::{Coupling, OnPath, Plan};
 
 #[derive(Debug, Clone)]
 pub(in crate::axis) enum Activity {
@@ -15,6 +15,8 @@ pub(in crate::axis) enum Activity {
     Torque(TorqueRamp),
     Planned(Plan),
     Coupled(Coupling),
+    /// Its group makes the demands.
+    OnPath(OnPath),
     /// Braking on the host.
     Braking {
         deceleration: f64,

@@ -2,6 +2,7 @@
 
 mod activity;
 mod coupling;
+mod on_path;
 mod plan;
 mod speed_limit;
 /// One cycle's change of the demand.
@@ -23,6 +24,8 @@ mod tests;
 pub(super) use activity::{Activity, Ramps, Target, TorqueRamp};
 pub(super) use coupling::{Coupling, Follower, PlacedCam, Request};
 pub(crate) use coupling::{Lead, Master};
+pub(super) use on_path::OnPath;
+pub(crate) use on_path::{PathDemand, PathStop};
 pub(super) use plan::Plan;
 pub(super) use speed_limit::SpeedLimit;
 
@@ -130,6 +133,11 @@ impl Generator {
     }
 
     #[inline]
+    pub(super) fn on_path_mut(&mut self) -> Option<&mut OnPath> {
+        if let Activity::OnPath(share) = &mut self.activity { Some(share) } else { None }
+    }
+
+    #[inline]
     pub(super) fn demand(&self) -> State {
         self.demand
     }
@@ -198,7 +206,7 @@ impl Generator {
         use Activity::*;
         matches!(
             self.activity,
-            Hold | Follow(_) | Velocity(_) | Planned(_) | Coupled(_) | Braking { .. }
+            Hold | Follow(_) | Velocity(_) | Planned(_) | Coupled(_) | OnPath(_) | Braking { .. }
         ) && self.mode.is_some_and(|mode| mode.is_cyclic() && mode != Mode::CyclicTorque)
     }
 
