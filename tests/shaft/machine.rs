@@ -4,6 +4,7 @@ use crate::oracle::{Leave, Oracle, Verdict, require};
 use crate::plan::Plan;
 use servobus::sim::{Fault, Simulation};
 use servobus::{Axis, AxisError, AxisId, Bus, Command, CommandId, Options, Settings};
+use servobus::{AxisConfig, Encoder};
 use servobus_motion::Check;
 use std::fmt::Display;
 
@@ -59,6 +60,11 @@ impl Machine {
             let id = bus.add_axis(at, axis.config(name, self.plan.modes())).map_err(complain)?;
             self.switched_off.iter().for_each(|&check| bus[id].sabotage_guard(check));
             ids.push(id);
+            if self.plan.has_masters && ids.len() == 1 {
+                bus.add_virtual_axis(AxisConfig::new("virtual")).map_err(complain)?;
+                let encoder = AxisConfig::new("encoder");
+                bus.add_encoder_axis(Encoder::of_axis(id), encoder).map_err(complain)?;
+            }
         }
         bus.start(Settings::default().period(self.plan.period)).map_err(complain)?;
         self.program = Some((bus, ids));

@@ -6,6 +6,7 @@ mod dice;
 mod disobedience;
 mod faults;
 mod machine;
+mod masters;
 mod motions;
 mod oracle;
 mod partners;
@@ -40,14 +41,19 @@ const EPISODES: [(&str, Episode); 16] = [
     ("overload", disobedience::overload),
 ];
 const EPISODES_IN_A_RUN: usize = 4;
+/// In a machine with masters, one of these comes before the last of the others.
+const MASTER_EPISODES: [(&str, Episode); 2] =
+    [("virtual master", masters::virtual_master), ("encoder master", masters::encoder_master)];
 
 fn run(seed: u64, switched_off: &[Check]) -> Verdict {
     let mut dice = Dice::new(seed);
-    let plan = plan::Plan::roll(&mut dice);
+    let plan = plan::Plan { has_masters: seed.is_multiple_of(2), ..plan::Plan::roll(&mut dice) };
     let mut story = vec!["start"];
     let verdict = Machine::start(&plan, seed, switched_off).and_then(|mut machine| {
-        for _ in 0..EPISODES_IN_A_RUN {
-            let (name, episode) = dice.one_of(&EPISODES);
+        for number in 1..=EPISODES_IN_A_RUN + usize::from(plan.has_masters) {
+            let is_masters = plan.has_masters && number == EPISODES_IN_A_RUN;
+            let (name, episode) =
+                dice.one_of(if is_masters { &MASTER_EPISODES } else { &EPISODES[..] });
             story.push(name);
             episode(&mut machine, &mut dice)
                 .map_err(|cause| format!("{cause}\n{}", machine.last_asked))?;

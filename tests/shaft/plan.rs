@@ -18,6 +18,8 @@ pub(crate) struct Plan {
     pub(crate) axes: Vec<AxisPlan>,
     pub(crate) is_can: bool,
     pub(crate) period: Duration,
+    /// Whether a virtual axis and an encoder axis are declared among the two.
+    pub(crate) has_masters: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -78,6 +80,7 @@ impl Plan {
         Self {
             axes,
             is_can,
+            has_masters: false,
             period: Duration::from_millis(if is_can { 4 } else { dice.one_of(&[1, 2, 2]) }),
         }
     }

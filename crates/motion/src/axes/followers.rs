@@ -54,6 +54,9 @@ impl Axes {
             // The bound ends a ring of followers.
             for _ in 0..self.axes.len() {
                 let Some((master, law)) = leader.coupling() else { break };
+                if self[master].is_encoder() {
+                    break;
+                }
                 deceleration /= match law {
                     Law::Gear(ratio) => ratio.abs(),
                     // Half is left for the cam's own curves.
@@ -70,12 +73,15 @@ impl Axes {
         }
         let masters = self.iter().zip(&hardest).filter_map(|(axis, it)| it.and(Some(axis.id())));
         let masters: Vec<_> = masters.collect();
-        for (axis, hardest) in self.axes.iter_mut().zip(hardest) {
+        // An encoder cannot be stopped, so the axes that follow it stop in its place.
+        let leads = |axis: &Axis| axis.master().is_none_or(|master| self[master].is_encoder());
+        let leaders: Vec<_> = self.iter().map(leads).collect();
+        for ((axis, hardest), leads) in self.axes.iter_mut().zip(hardest).zip(leaders) {
             let command = match hardest.filter(|&it| it < axis.limits().stop_deceleration) {
                 Some(deceleration) => Command::halt().acceleration(deceleration),
                 None => Command::stop(),
             };
-            if !masters.is_empty() && axis.master().is_none() {
+            if !masters.is_empty() && leads {
                 // Neither is refused once the axis is attached.
                 let _ = axis.start(command);
             }

@@ -3,7 +3,7 @@
 use super::Axes;
 use crate::axis::Role;
 use crate::masters::{Count, Counter, EncoderDrive, Source, Timing, VIRTUAL_MODES, VirtualDrive};
-use crate::{Axis, AxisConfig, AxisError, AxisId, ConfigError, Delays, Encoder, Feature, Probe};
+use crate::{Axis, AxisConfig, AxisId, ConfigError, Delays, Encoder, Feature, Probe};
 use crate::{SignalId, Terminals};
 use std::time::Duration;
 
@@ -32,11 +32,22 @@ pub enum EncoderSource {
 }
 
 impl Axes {
+    fn check_without_drive(&self, config: &AxisConfig) -> Result<(), ConfigError> {
+        config.check()?;
+        config.check_without_motor()?;
+        Err(ConfigError::Conflict(if config.brake.is_some() {
+            "an axis without a drive has no brake"
+        } else if config.signals().any(|signal| signal.owner != self.owner) {
+            "its switch belongs to another bus"
+        } else {
+            return Ok(());
+        }))
+    }
+
     /// Adds an axis without a drive. It allocates.
     #[doc(hidden)]
     pub fn add_virtual(&mut self, config: AxisConfig) -> Result<AxisId, ConfigError> {
-        config.check()?;
-        config.check_without_motor()?;
+        self.check_without_drive(&config)?;
         if let Some(&probe) = config.features.iter().find(|it| matches!(it, Feature::TouchProbe(_)))
         {
             return Err(ConfigError::UnsupportedFeature(probe));
@@ -54,8 +65,7 @@ impl Axes {
         encoder: Encoder,
         mut config: AxisConfig,
     ) -> Result<AxisId, ConfigError> {
-        config.check()?;
-        config.check_without_motor()?;
+        self.check_without_drive(&config)?;
         encoder.check()?;
         let refusal = match encoder.source {
             _ if encoder.signals().any(|it| it.owner != self.owner) => {
@@ -165,23 +175,26 @@ impl Axes {
         else {
             return;
         };
-        acceleration.into_iter().for_each(|it| drive.serve(it));
+        drive.serve(acceleration);
         let read = |counter: Counter| {
             encoder
                 .read(counter, terminals)
                 .map(|(value, range)| Count { value, range: Some(range) })
         };
-        let count = match encoder.source {
-            Source::Counter(counter) => read(counter),
+        let (count, is_homing) = match encoder.source {
+            Source::Counter(counter) => (read(counter), false),
             Source::Drive(source) => {
                 let source = &self.axes[source.index()];
-                if source.is_drive_homing() {
-                    drive.break_off(acceleration.map(|_| AxisError::EncoderJump));
-                }
-                source.fresh_count().map(|value| Count { value, range: None })
+                (
+                    source.fresh_count().map(|value| Count { value, range: None }),
+                    source.is_drive_homing(),
+                )
             }
         };
         let demand = drive.handle_count(count, gap);
+        if is_homing {
+            drive.expect_jump();
+        }
         if let Some(latch) = encoder.latch
             && let (Some(is_valid), Some(count)) =
                 (terminals.get(latch.is_valid), read(latch.count))

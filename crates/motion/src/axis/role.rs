@@ -52,18 +52,14 @@ impl Axis {
             }
             (Role::Virtual, _) => {
                 // A mode that does not suit the command is kept, to be refused.
-                let is_replaced =
-                    |mode| command.modes().contains(&mode) && !self.modes.contains(mode);
-                Ok(Command {
-                    mode: command.mode.filter(|&mode: &Mode| !is_replaced(mode)),
-                    ..command
-                })
+                let is_unfit = |mode: &Mode| !command.modes().contains(mode);
+                Ok(Command { mode: command.mode.filter(is_unfit), ..command })
             }
             (Role::Encoder { .. }, _) if command.is_motion() => Err(AxisError::EncoderAxis),
-            // So that a program can enable all its axes alike. A halt of an encoder does nothing.
+            // So that a program can enable all its axes alike. This reset has nothing to clear.
             (Role::Encoder { .. }, Kind::Enable) => match self.error {
                 Some(error) if self.queue.find(Kind::Reset).is_none() => Err(error),
-                _ => Ok(Command::halt()),
+                _ => Ok(Command::reset()),
             },
             (Role::Encoder { .. }, _) => Ok(command),
         }
@@ -102,7 +98,7 @@ impl Axis {
         is_settled: bool,
         has_lost_count: bool,
     ) {
-        let position = self.origin() + self.reference.to_units(counts.position);
+        let position = self.reference.motor_origin() + self.reference.to_units(counts.position);
         self.generator
             .track(State::moving(position, self.reference.to_units(counts.velocity)), None);
         if let Role::Encoder { trigger, .. } = self.role {
@@ -124,7 +120,7 @@ impl Axis {
         matches!(self.generator.activity(), Activity::Task { target: Target::Home { .. }, .. })
     }
 
-    /// The position at which the drive counts zero. It changes when the positions get new names.
+    /// It changes by as much as the positions do when they get new names.
     pub(crate) fn origin(&self) -> f64 {
         self.reference.origin()
     }
@@ -154,6 +150,10 @@ impl Axis {
         match self.contact {
             Contact::Detached | Contact::ShutDown => Err(AxisError::NotRunning),
             _ if self.error.is_some() => self.error.map_or(Ok(()), Err),
+            // The drive that it reads is homing.
+            _ if matches!(self.role, Role::Encoder { is_settled: false, .. }) => {
+                Err(AxisError::NotHomed)
+            }
             _ if matches!(self.queue.active_kind(), Some(Kind::Home(_))) => {
                 Err(AxisError::NotHomed)
             }

@@ -138,7 +138,8 @@ impl Cia402Drive {
 
     pub(super) fn take_latch(&mut self, number: usize, counts: Option<i64>) {
         let near = self.logic.position().unwrap_or(0);
-        self.probed[number] = counts.map(|counts| widen(counts as i32, near));
+        self.probed[number] =
+            counts.map(|counts| widen(counts as i32, near)).or(self.probed[number]);
     }
 
     #[inline]

@@ -8,7 +8,8 @@ use crate::drive::{Capabilities, Drive, Feedback, Order, Power, Request, Support
 use crate::profile::State;
 use crate::{AxisConfig, AxisError, Feature, Probe};
 
-/// The filter's time constant by default is at least so many seconds, and so many cycles.
+/// The filter's time constant by default is at least so many seconds, and so many cycles. On a slow
+/// link, it is also as long as the latency.
 const LEAST_FILTER: (f64, f64) = (0.004, 2.0);
 /// Likewise for the timeout.
 const TIMEOUT: (f64, f64) = (0.02, 5.0);
@@ -19,6 +20,8 @@ const NOISE: f64 = 0.2;
 /// A device that is not in step with the bus gives a count now and then that is a cycle older or
 /// newer than usual. This is in cycles, with a margin.
 const SLIP: f64 = 1.5;
+/// A count that no motion explains overtaxes the filter within so many of its least time constants.
+const DOUBT_LASTS: f64 = 4.0;
 
 /// A count as it came, and after how many counts it wraps, if it does.
 #[derive(Debug, Clone, Copy)]
@@ -69,6 +72,9 @@ pub(crate) struct EncoderDrive {
     /// The latest count that was believed, and the cycles since.
     count: Option<i64>,
     age: f64,
+    /// Cycles since a count was last in doubt.
+    since_doubt: f64,
+    is_followed: bool,
     error: Option<AxisError>,
     /// Whether the count has broken off since this was last asked.
     has_lost_count: bool,
@@ -94,7 +100,8 @@ impl EncoderDrive {
         if matches!(encoder.source, Source::Counter(_)) && encoder.latch.is_some() {
             capabilities = capabilities.with(Feature::TouchProbe(Probe::First));
         }
-        let (given_filter, least_filter) = (encoder.filter.map(cycles), at_least(LEAST_FILTER));
+        let given_filter = encoder.filter.map(cycles);
+        let least_filter = at_least(LEAST_FILTER).max(latency / period);
         let time_constant =
             given_filter.unwrap_or(time_constant_for(acceleration, lead, least_filter));
         Self {
@@ -114,13 +121,18 @@ impl EncoderDrive {
             latch: Latch::default(),
             count: None,
             age: 0.0,
+            since_doubt: f64::INFINITY,
+            is_followed: false,
             error: None,
             has_lost_count: false,
         }
     }
 
     /// Tunes the filter for followers that can take this acceleration of the axis, in its units.
-    pub(crate) fn serve(&mut self, acceleration: f64) {
+    /// Without followers, it keeps the last tuning.
+    pub(crate) fn serve(&mut self, acceleration: Option<f64>) {
+        self.is_followed = acceleration.is_some();
+        let Some(acceleration) = acceleration else { return };
         let acceleration = (acceleration * self.to_acceleration).min(self.own_acceleration);
         if acceleration != self.acceleration && acceleration > 0.0 {
             let tuned = || time_constant_for(acceleration, self.lead, self.least_filter);
@@ -134,6 +146,7 @@ impl EncoderDrive {
     pub(crate) fn handle_count(&mut self, count: Option<Count>, gap: u32) -> State {
         let cycles = f64::from(gap) + 1.0;
         self.age += cycles;
+        self.since_doubt += cycles;
         self.jumps.pass(cycles);
         self.filter.predict(gap);
         if self.count.is_some() && self.age - f64::from(count.is_some()) > self.timeout {
@@ -144,12 +157,25 @@ impl EncoderDrive {
             self.judge(self.count.map_or(count.value, |last| count.widen(expected(last))));
         }
         let demand = self.filter.advance();
+        // A follower would trip on this demand, and blame its own limit for a broken wire.
+        let is_in_doubt = self.since_doubt <= DOUBT_LASTS * self.least_filter;
+        if self.is_followed && is_in_doubt && self.filter.is_overtaxed() {
+            let is_frozen = self.jumps.velocity() == 0.0;
+            self.break_off(Some(if is_frozen {
+                AxisError::EncoderStale
+            } else {
+                AxisError::EncoderJump
+            }));
+        }
         State::moving(demand.position, demand.velocity * self.frequency)
     }
 
     fn judge(&mut self, count: i64) {
+        let is_far_off = (count as f64 - self.filter.estimate().position).abs() > self.max_jump;
         match self.jumps.judge(count as f64) {
-            Verdict::Doubtful => return,
+            // The jump may have been among the first counts, which then gave a wrong velocity.
+            Verdict::Doubtful if is_far_off && !self.is_settled() => return self.break_off(None),
+            Verdict::Doubtful => return self.since_doubt = 0.0,
             Verdict::Motion => {}
             Verdict::Jump(by)
                 if by.abs() <= self.max_jump + self.slip * self.jumps.velocity().abs() =>
@@ -165,8 +191,13 @@ impl EncoderDrive {
         (self.count, self.age) = (Some(count), 0.0);
     }
 
+    /// The count is about to jump, which is an error only if an axis follows it.
+    pub(crate) fn expect_jump(&mut self) {
+        self.break_off(self.is_followed.then_some(AxisError::EncoderJump));
+    }
+
     /// The next count has nothing to do with the last.
-    pub(crate) fn break_off(&mut self, error: Option<AxisError>) {
+    fn break_off(&mut self, error: Option<AxisError>) {
         self.filter.forget();
         self.jumps.forget();
         self.latch.switch(false);

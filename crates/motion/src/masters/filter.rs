@@ -13,7 +13,7 @@ use crate::profile::State;
 const SHARE: f64 = 0.25;
 /// After a change of tuning, the noise of the old one is gone within so many time constants.
 const RETUNING: f64 = 6.0;
-/// It has found the encoder's motion after so many time constants, or so many counts at the most.
+/// It has found the encoder's motion after so many time constants, or so many cycles at the most.
 const SETTLING: (f64, f64) = (8.0, 400.0);
 /// The filter overshoots a sudden acceleration. That is cut off at this share of what the follower
 /// can take, for as long as it leaves the demand less far behind than the follower's acceleration
@@ -54,7 +54,10 @@ pub(super) struct Filter {
     /// Cycles for which the acceleration is still held down after a change of tuning.
     retuning: f64,
     backlog: Backlog,
+    /// Cycles since the first count, until it has settled.
+    age: f64,
     is_settled: bool,
+    is_overtaxed: bool,
 }
 
 impl Filter {
@@ -69,7 +72,9 @@ impl Filter {
             step: 0.0,
             retuning: 0.0,
             backlog: Backlog::default(),
+            age: 0.0,
             is_settled: false,
+            is_overtaxed: false,
         }
     }
 
@@ -86,12 +91,18 @@ impl Filter {
     /// The next count has nothing to do with the last. Until then the demand stands.
     pub(super) fn forget(&mut self) {
         self.observer.forget();
+        (self.age, self.is_overtaxed) = (0.0, false);
         (self.step, self.backlog, self.is_settled) = (0.0, Backlog::default(), false);
     }
 
     /// Whether it has seen enough counts for its demand to be followed.
     pub(super) fn is_settled(&self) -> bool {
         self.is_settled
+    }
+
+    /// Whether the last demand went beyond what the follower can take, to keep up with the counts.
+    pub(super) fn is_overtaxed(&self) -> bool {
+        self.is_overtaxed
     }
 
     /// The encoder's state when the latest count was due.
@@ -130,8 +141,9 @@ impl Filter {
         let target_step = target.velocity - 0.5 * target.acceleration;
         if !self.is_settled {
             let needed = (SETTLING.0 * self.time_constant).min(SETTLING.1);
-            let progress = f64::from(self.observer.measurements()) / needed;
-            self.is_settled = progress >= 1.0;
+            self.age += f64::from(self.observer.measurements() > 0);
+            let progress = self.age / needed;
+            self.is_settled = progress >= 1.0 && self.observer.measurements() > 1;
             if progress < 0.5 {
                 (self.position, self.step, self.backlog) =
                     (target.position, target_step, Backlog::default());
@@ -149,16 +161,15 @@ impl Filter {
         };
         self.retuning = (self.retuning - 1.0).max(0.0);
         let most = self.most_acceleration;
-        if lag.abs() <= most * (OVERSHOOT.1 * self.time_constant).powi(2) {
+        self.is_overtaxed = lag.abs() > most * (OVERSHOOT.1 * self.time_constant).powi(2);
+        if !self.is_overtaxed {
             acceleration = acceleration.max(-share * most).min(share * most);
         }
         self.step += acceleration;
         self.position += self.step;
         let behind = self.backlog.advance(SHARE * most, self.step);
-        State::moving(
-            self.position - behind.position,
-            self.step + 0.5 * acceleration - behind.velocity,
-        )
+        // Without the acceleration's share, which is too noisy for a follower to engage by.
+        State::moving(self.position - behind.position, self.step - behind.velocity)
     }
 }
 
