@@ -165,3 +165,8 @@ fn the_noise_in_the_targets_while_enabling_is_no_speed_to_start_the_next_mode_fr
 fn a_motor_that_sticks_ahead_of_its_demand_does_not_owe_that_way() {
     assert_none_is_stopped([14_047], SOFT_AND_SLOW);
 }
+
+#[test]
+fn a_gentle_ramp_may_replace_a_hard_one_that_the_drive_began_late() {
+    assert_none_is_stopped([4312], ANY);
+}

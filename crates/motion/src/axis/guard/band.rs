@@ -56,6 +56,9 @@ pub(super) struct Transition {
     allowed: Band,
     /// The speed of a drive that begins each ramp at once.
     prompt_speed: f64,
+    /// The ramp of the last cycle, and the seconds since the motor was to stand.
+    acceleration: f64,
+    since_rest: f64,
     /// Whether `recent` has anything.
     is_planning: bool,
 }
@@ -75,7 +78,14 @@ impl Transition {
             self.recent = [None; PARTS + 1];
             self.recent[0] = Some(self.allowed).filter(|&it| it != Band::default());
             (self.elapsed, self.is_planning) = (0.0, true);
+            self.since_rest = if self.recent[0].is_none() { 0.0 } else { f64::INFINITY };
         }
+        // A drive that started late goes on at a gentler ramp from the little speed that it has.
+        let is_gentler = acceleration < std::mem::replace(&mut self.acceleration, acceleration);
+        if is_gentler && self.since_rest < HANDSHAKE_TIME {
+            self.allowed = self.allowed.with(Band::default());
+        }
+        self.since_rest += time;
         self.recent[0] = Some(self.recent[0].map_or(wanted, |it| it.with(wanted)));
         let recent = self.recent.into_iter().flatten().fold(wanted, Band::with);
         let change = acceleration * time;
@@ -114,5 +124,15 @@ mod tests {
         assert_eq!(after(-5.0, 8), Band::either_way(5.0));
         assert_eq!(after(-5.0, 4), Band { low: -5.0, high: 1.0 });
         assert_eq!(after(-5.0, 6), Band::exactly(-5.0));
+    }
+
+    #[test]
+    fn a_gentler_ramp_soon_after_the_start_may_begin_from_rest() {
+        let least_after = |seconds| {
+            let mut transition = Transition::default();
+            transition.advance(Band::exactly(2.0), 16.0, seconds);
+            transition.advance(Band::exactly(2.0), 1.0, 0.25).low
+        };
+        assert_eq!([0.25, 1.0].map(least_after), [0.25, 2.0]);
     }
 }
