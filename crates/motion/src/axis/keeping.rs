@@ -156,6 +156,11 @@ impl Axis {
         self.absolute.iter_mut().for_each(|it| it.open_store(entry));
     }
 
+    /// The program has set the drive's origin, while the bus did not run.
+    pub fn note_new_origin(&mut self) {
+        self.absolute.iter_mut().for_each(|it| it.note_new_origin());
+    }
+
     /// Whether the store must write.
     #[inline]
     pub fn has_news_for_store(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Bus;
 use crate::cycle::Interruption;
-use crate::objects::Jobs;
+use crate::objects::{AxisNews, Jobs};
 use crate::{Axis, AxisError, AxisId, CommandId, Cycle, Error, ErrorKind};
 use servobus_rt::Instant;
 use std::sync::Arc;
@@ -67,11 +67,15 @@ impl Bus {
     }
 
     pub(super) fn collect_replies(&mut self) {
-        self.transfers.collect(&mut *self.backend, |news| {
-            if let Some(running) = &mut self.running {
-                running.handle_news(news);
-            }
+        let mut written = None;
+        self.transfers.collect(&mut *self.backend, |news| match (&mut self.running, news) {
+            (Some(running), news) => running.handle_news(news),
+            (None, AxisNews::Written { device, address, .. }) => written = Some((device, address)),
+            (None, _) => {}
         });
+        if let Some((device, address)) = written {
+            self.note_write_while_stopped(device, address);
+        }
         if self.is_simulated {
             self.transfers.wait_until_woken();
         }

@@ -2,6 +2,7 @@
 
 use super::Bus;
 use crate::{Axis, Error};
+use servobus_od::Address;
 use std::time::Duration;
 
 /// An axis bounds its own wait for its drive. This only bounds the wait for a slow disk.
@@ -35,6 +36,18 @@ impl Bus {
             store.open(&mut self.axes)?;
         }
         Ok(())
+    }
+
+    /// The program has written an object while the bus does not run. It may have set an origin.
+    pub(super) fn note_write_while_stopped(&mut self, device: usize, address: Address) {
+        if self.devices[device].profile.absolute.origin_object != Some(address.index) {
+            return;
+        }
+        let axes = self.axes.with_drives_mut().zip(self.declaration.axes());
+        axes.filter(|(_, place)| place.device == device).for_each(|(it, _)| it.note_new_origin());
+        if let Err(error) = self.open_references().and_then(|()| self.close_references()) {
+            log::error!("{error}");
+        }
     }
 
     /// At the end of a start: cycles until each axis knows whether it is homed.

@@ -66,7 +66,7 @@ pub(super) struct Absolute {
     origin_changes: u32,
     /// Whether older references than the axis's own may be of another origin of the drive.
     has_origin_moved: bool,
-    /// Whether the user has given the stored reference, so that it outranks the store's.
+    /// Whether the state is newer than what a store holds, as is a reference from the user.
     is_given: bool,
     /// Whether a command waits to change the home.
     is_withdrawn: bool,

@@ -58,7 +58,9 @@ impl Saving {
                 (is_unsafe || (!is_same && shift > new.width().unsigned_abs() / 4), is_unsafe)
             }
         };
-        if is_due && lasts {
+        // A new home is saved at once, since its command waits for that.
+        let is_new = self.wanted.is_err_and(|reason| reason != WhyNotHomed::LostInMotion);
+        if is_new || (is_due && lasts) {
             self.want(Ok(present));
         } else if is_unsafe {
             self.want(Err(WhyNotHomed::LostInMotion));
@@ -117,14 +119,14 @@ mod tests {
     fn a_write_that_is_under_way_may_still_put_a_withdrawn_reference_in_the_store() {
         let mut saving = Saving::new(Err(WhyNotHomed::NoReference));
         saving.want(Ok(AxisReference::example(0.0, 0)));
-        saving.begin_write();
+        _ = saving.begin_write();
         saving.want(Err(WhyNotHomed::HomingUnfinished));
         assert!(!saving.is_empty());
         saving.end_write(Saved::Written);
         assert_eq!(saving.begin_write(), (Err(WhyNotHomed::HomingUnfinished), true));
         saving.end_write(Saved::Stuck);
         assert!(!saving.is_empty() && !saving.is_waiting());
-        saving.begin_write();
+        _ = saving.begin_write();
         saving.end_write(Saved::Removed);
         assert!(saving.is_empty());
     }

@@ -12,6 +12,13 @@ impl Absolute {
             self.state = entry.map_or_else(State::Without, State::Stored);
         }
         self.saving = Some(Saving::new(entry));
+        self.plan_saving();
+    }
+
+    /// The drive's origin has been set while the bus did not run.
+    pub(in crate::axis) fn note_new_origin(&mut self) {
+        self.state = State::Without(WhyNotHomed::OriginChanged);
+        (self.has_origin_moved, self.is_given) = (true, true);
     }
 
     pub(super) fn plan_saving(&mut self) {

@@ -234,6 +234,10 @@ impl EncoderWatch {
                     round.answers.take(question, value);
                     round.next += 1;
                 }
+                // Such a drive need not serve the other objects of its absolute system.
+                if round.answers.is_switched_off() {
+                    round.next = round.next.max(self.questions.on_validity);
+                }
             }
             _ => return self.give_up_round(),
         }

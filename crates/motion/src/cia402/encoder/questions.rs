@@ -65,6 +65,10 @@ pub(super) struct Answers {
 }
 
 impl Answers {
+    pub(super) fn is_switched_off(&self) -> bool {
+        self.invalid == Some(WhyNotHomed::SwitchedOff)
+    }
+
     pub(super) fn take(&mut self, question: Question, value: u32) {
         let Question { topic, address, mask } = question;
         let (value, identity) = (value & mask, &mut self.identity);
