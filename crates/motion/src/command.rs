@@ -1,5 +1,6 @@
 use crate::coupling::Engagement;
-use crate::{AxisError, AxisId, CamId, Camming, Direction, Gear, Homing, Mode};
+use crate::profile::Asked;
+use crate::{AxisError, AxisId, Blending, CamId, Camming, Direction, Gear, Homing, Mode};
 
 /// Identifies a command that an axis has taken.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -62,7 +63,39 @@ pub(crate) enum Kind {
     Inch(f64),
     Torque(f64),
     Couple(Engagement),
+    Overlay(Overlay),
     Line,
+}
+
+/// A command that runs beside the active one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Overlay {
+    PhaseBy(f64),
+    PhaseTo(f64),
+    MoveBy(f64),
+    Halt,
+}
+
+/// What an overlay is added to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layer {
+    /// The master's position.
+    Phase,
+    /// The axis's own.
+    Superimposed,
+}
+
+impl Layer {
+    pub(crate) const ALL: [Self; 2] = [Self::Phase, Self::Superimposed];
+}
+
+impl Overlay {
+    pub(crate) fn layer(self) -> Layer {
+        match self {
+            Self::PhaseBy(_) | Self::PhaseTo(_) => Layer::Phase,
+            Self::MoveBy(_) | Self::Halt => Layer::Superimposed,
+        }
+    }
 }
 
 /// How a follower's position depends on its master's.
@@ -89,6 +122,7 @@ pub struct Command {
     pub(crate) acceleration: Option<f64>,
     pub(crate) deceleration: Option<f64>,
     pub(crate) direction: Option<Direction>,
+    pub(crate) blending: Option<Blending>,
     pub(crate) torque_slope: f64,
     pub(crate) mode: Option<Mode>,
 }
@@ -101,6 +135,7 @@ impl Command {
             acceleration: None,
             deceleration: None,
             direction: None,
+            blending: None,
             torque_slope: 1000.0,
             mode: None,
         }
@@ -206,6 +241,45 @@ impl Command {
         Self::new(Kind::Couple(Engagement::Cam(camming)))
     }
 
+    /// Lets a follower see its master `distance` further on, in the master's units (PLCopen's
+    /// MC_PhasingRelative). It is done once the shift is complete, which stays until the next gear, or
+    /// the next cam that starts at once.
+    ///
+    /// Like [`Self::superimpose`], it runs beside the active command. [`Self::velocity`] and
+    /// [`Self::acceleration`] are those of the shift, in the master's units too.
+    pub fn shift_phase_by(distance: f64) -> Self {
+        Self::new(Kind::Overlay(Overlay::PhaseBy(distance)))
+    }
+
+    /// Like [`Self::shift_phase_by`], to a total shift (PLCopen's MC_PhasingAbsolute).
+    pub fn shift_phase_to(phase: f64) -> Self {
+        Self::new(Kind::Overlay(Overlay::PhaseTo(phase)))
+    }
+
+    /// Adds a move by `distance` to a gear, a cam, a move, a run or a standstill, in CSP or IP
+    /// (PLCopen's MC_MoveSuperimposed). It is done once the distance has been added.
+    ///
+    /// Starting it aborts only an earlier superimposed move. It waits until the motion under way
+    /// leaves room within the axis's limits, and gets no more [`Self::velocity`] and
+    /// [`Self::acceleration`] than that. If it fails as it begins, the other motion goes on.
+    pub fn superimpose(distance: f64) -> Self {
+        Self::new(Kind::Overlay(Overlay::MoveBy(distance)))
+    }
+
+    /// Brings a superimposed move to rest, and leaves the motion below it (PLCopen's
+    /// MC_HaltSuperimposed).
+    pub fn halt_superimposed() -> Self {
+        Self::new(Kind::Overlay(Overlay::Halt))
+    }
+
+    /// Lets a move in CSP or IP pass its target at speed, if the next command in the queue is a move
+    /// or a run that goes on the same way. It is then done when its demand passes the target.
+    ///
+    /// The axis is never faster than lets it stop at the last target that is queued.
+    pub fn pass_through(self, blending: Blending) -> Self {
+        Self { blending: Some(blending), ..self }
+    }
+
     /// The top speed of a move or of homing, and the speed at which a torque fades to nothing. The
     /// default is the axis's maximum.
     ///
@@ -260,9 +334,15 @@ impl Command {
             Kind::Torque(_) => &[CyclicTorque, ProfileTorque],
             Kind::Home(homing) if homing.method().is_some() => &[Homing],
             Kind::Home(_) => &[CyclicPosition, InterpolatedPosition],
-            Kind::Couple(..) | Kind::Line => &[CyclicPosition, InterpolatedPosition],
+            Kind::Couple(..) | Kind::Overlay(_) | Kind::Line => {
+                &[CyclicPosition, InterpolatedPosition]
+            }
             _ => &[],
         }
+    }
+
+    pub(crate) fn asked(&self) -> Asked {
+        Asked { velocity: self.velocity, acceleration: self.acceleration }
     }
 
     pub(crate) fn is_motion(&self) -> bool {

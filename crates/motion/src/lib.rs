@@ -32,6 +32,7 @@ mod id;
 mod marks;
 mod masters;
 mod observer;
+mod passing;
 mod path;
 mod pitch;
 mod profile;
@@ -68,6 +69,7 @@ pub use id::Owner;
 pub use id::{AxisId, CamId};
 pub use marks::MarkProbe;
 pub use masters::Encoder;
+pub use passing::Blending;
 pub use servobus_cia402::{
     DigitalInputs, DigitalOutputs, Direction, HomingMethod, Mode, Probe, Reference, Trigger,
 };

@@ -22,6 +22,13 @@ impl State {
         Self { position, velocity, acceleration: 0.0 }
     }
 
+    /// As it looks along the way of `heading`, which is 1 or -1.
+    pub(crate) fn toward(self, heading: f64) -> Self {
+        let [position, velocity, acceleration] =
+            [self.position, self.velocity, self.acceleration].map(|it| it * heading);
+        Self { position, velocity, acceleration }
+    }
+
     /// After `time` in which the acceleration fades at this `jerk`.
     pub(crate) fn coasted(self, jerk: f64, time: f64) -> Self {
         let fading = (self.acceleration.abs() / jerk).min(time);
@@ -103,7 +110,37 @@ pub(crate) struct Bounds {
     pub(crate) jerk: f64,
 }
 
+/// A command's options, for a motion that gets what another leaves.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Asked {
+    pub(crate) velocity: Option<f64>,
+    pub(crate) acceleration: Option<f64>,
+}
+
+impl Asked {
+    /// What is not asked is this `share` of what is `spare`.
+    pub(crate) fn within(self, spare: Bounds, share: f64) -> Bounds {
+        let usual = spare.share(share);
+        Bounds {
+            velocity: self.velocity.map_or(usual.velocity, |it| it.min(spare.velocity)),
+            acceleration: self
+                .acceleration
+                .map_or(usual.acceleration, |it| it.min(spare.acceleration)),
+            jerk: usual.jerk,
+        }
+    }
+}
+
 impl Bounds {
+    /// The greater of each.
+    pub(crate) fn max(self, other: Self) -> Self {
+        Self {
+            velocity: self.velocity.max(other.velocity),
+            acceleration: self.acceleration.max(other.acceleration),
+            jerk: self.jerk.max(other.jerk),
+        }
+    }
+
     /// This share of each.
     pub(crate) fn share(self, share: f64) -> Self {
         let Self { velocity, acceleration, jerk } = self;
@@ -203,6 +240,29 @@ impl Profile {
         };
         profile.segments[9] = Segment { begins, start, jerk: 0.0 };
         (is_found && (begins + start.position).is_finite()).then_some(profile)
+    }
+
+    /// A ramp, so many seconds at a velocity, and a ramp to the `end`. A ramp is three spans, each
+    /// with its seconds and its jerk.
+    pub(crate) fn of_ramps(
+        from: State,
+        first: [(f64, f64); 3],
+        (cruise, velocity): (f64, f64),
+        last: [(f64, f64); 3],
+        end: State,
+    ) -> Self {
+        let mut profile = Self { origin: from.position, state: from, ..Self::default() };
+        let (mut begins, mut start) = (0.0, State { position: 0.0, ..from });
+        let spans = first.into_iter().chain([(cruise, 0.0)]).chain(last).chain([(0.0, 0.0); 2]);
+        for (index, (time, jerk)) in spans.enumerate() {
+            if index == first.len() {
+                start = State::moving(start.position, velocity);
+            }
+            profile.segments[index] = Segment { begins, start, jerk };
+            (begins, start) = (begins + time, start.after(jerk, time));
+        }
+        profile.segments[9] = Segment { begins, start: end, jerk: 0.0 };
+        profile
     }
 
     #[inline]

@@ -238,6 +238,16 @@ impl Extremes {
         self.ranges().iter().all(|it| it.least.value.is_finite() && it.greatest.value.is_finite())
     }
 
+    /// What is left of the `follower`'s limits everywhere, at a steady velocity of the master.
+    pub(crate) fn spare(&self, follower: Bounds, master_velocity: f64) -> Bounds {
+        let used = |range: Range, order| range.largest().value * master_velocity.abs().powi(order);
+        Bounds {
+            velocity: follower.velocity - used(self.slope, 1),
+            acceleration: follower.acceleration - used(self.curvature, 2),
+            jerk: follower.jerk - used(self.jerk, 3),
+        }
+    }
+
     pub(crate) fn top_speed(&self, follower: Bounds) -> TopSpeed {
         let [slope, curvature, jerk] =
             [self.slope, self.curvature, self.jerk].map(|it| it.largest());

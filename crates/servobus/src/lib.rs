@@ -70,11 +70,12 @@ pub use runner::Runner;
 pub use servobus_cia402::PowerState;
 pub use servobus_fieldbus::{DeviceHealth, Frames};
 pub use servobus_motion::{
-    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, AxisReference, Brake, Cam, CamBuilder,
-    CamId, CamSwitch, CamSwitchId, Camming, Command, CommandError, CommandId, Completion,
-    ConfigError, CouplingError, DigitalInputs, DigitalOutputs, Direction, Encoder, Feature, Gear,
-    HandshakeError, Homing, HomingMethod, Input, Limit, Line, MarkProbe, MarkReader, Mode, Output,
-    Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning, WhyNotHomed,
+    Axes, Axis, AxisConfig, AxisError, AxisHandle, AxisId, AxisReference, Blending, Brake, Cam,
+    CamBuilder, CamId, CamSwitch, CamSwitchId, Camming, Command, CommandError, CommandId,
+    Completion, ConfigError, CouplingError, DigitalInputs, DigitalOutputs, Direction, Encoder,
+    Feature, Gear, HandshakeError, Homing, HomingMethod, Input, Limit, Line, MarkProbe, MarkReader,
+    Mode, Output, Probe, Reference, Status, Switch, SwitchedOutput, Trigger, Units, Warning,
+    WhyNotHomed,
 };
 pub use servobus_motion::{Group, GroupConfig, GroupHandle, GroupId, Rotation, Segment, SegmentId};
 pub use servobus_profile::Profile;
@@ -114,4 +115,5 @@ pub use servobus_sim as sim;
 #[doc = include_str!("../../../docs/interlocks.md")]
 #[doc = include_str!("../../../docs/jog.md")]
 #[doc = include_str!("../../../docs/paths.md")]
+#[doc = include_str!("../../../docs/gears-and-cams.md")]
 struct Manual;

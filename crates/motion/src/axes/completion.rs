@@ -4,12 +4,12 @@ use crate::requests::{Pending, Refusal};
 use crate::{
     AxisError, AxisId, Command, CommandError, DigitalOutputs, Homing, Line, Probe, Trigger,
 };
-use crate::{CamSwitchId, MarkProbe};
+use crate::{Cam, CamId, CamSwitchId, Camming, CouplingError, MarkProbe};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug)]
 pub(super) enum Action {
     Start(Command),
     Queue(Command),
@@ -26,6 +26,9 @@ pub(super) enum Action {
     TorqueLimit(f64),
     Outputs(DigitalOutputs, bool),
     Probe(Probe, Trigger),
+    AddCam(Cam),
+    RemoveCam(CamId),
+    CheckCam(Camming),
     DisarmProbe(Probe),
     LatchMarks(MarkProbe),
     NextMark(Probe),
@@ -39,9 +42,30 @@ pub(super) type Request = (AxisId, Action);
 pub(super) type Outcome = Result<f64, AxisError>;
 
 #[derive(Debug)]
+pub(super) struct Reply {
+    pub(super) outcome: Outcome,
+    pub(super) added: Option<CamId>,
+    /// It travels back only so that the cyclic thread need not free it.
+    pub(super) _spent: Option<Cam>,
+}
+
+impl From<Outcome> for Reply {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, added: None, _spent: None }
+    }
+}
+
+/// What a future makes of its reply.
+#[derive(Debug)]
+pub(super) enum Output<T> {
+    Number(fn(f64) -> T),
+    Cam(fn(CamId) -> T),
+}
+
+#[derive(Debug)]
 enum Progress {
-    Sent(Pending<Request, Outcome>),
-    Ended(Outcome),
+    Sent(Pending<Request, Reply>),
+    Ended(Outcome, Option<CamId>),
 }
 
 fn refused(refusal: Refusal) -> Outcome {
@@ -59,16 +83,16 @@ fn refused(refusal: Refusal) -> Outcome {
 pub struct Completion<T = ()> {
     progress: Progress,
     sender: (AxisId, Arc<str>),
-    output: fn(f64) -> T,
+    output: Output<T>,
 }
 
 impl<T> Completion<T> {
     pub(super) fn new(
-        sent: Result<Pending<Request, Outcome>, Refusal>,
+        sent: Result<Pending<Request, Reply>, Refusal>,
         sender: (AxisId, Arc<str>),
-        output: fn(f64) -> T,
+        output: Output<T>,
     ) -> Self {
-        let progress = sent.map_or_else(|it| Progress::Ended(refused(it)), Progress::Sent);
+        let progress = sent.map_or_else(|it| Progress::Ended(refused(it), None), Progress::Sent);
         Self { progress, sender, output }
     }
 }
@@ -82,12 +106,18 @@ impl<T> Future for Completion<T> {
     type Output = Result<T, CommandError>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        let outcome = match &mut self.progress {
-            Progress::Sent(reply) => ready!(Pin::new(reply).poll(context)).unwrap_or_else(refused),
-            Progress::Ended(outcome) => *outcome,
+        let (outcome, added) = match &mut self.progress {
+            Progress::Sent(reply) => match ready!(Pin::new(reply).poll(context)) {
+                Ok(reply) => (reply.outcome, reply.added),
+                Err(refusal) => (refused(refusal), None),
+            },
+            Progress::Ended(outcome, added) => (*outcome, *added),
         };
-        self.progress = Progress::Ended(outcome);
-        let outcome = outcome.map_err(|cause| CommandError::new(self.sender.clone(), cause));
-        Poll::Ready(outcome.map(self.output))
+        self.progress = Progress::Ended(outcome, added);
+        let output = outcome.and_then(|number| match self.output {
+            Output::Number(output) => Ok(output(number)),
+            Output::Cam(output) => added.map(output).ok_or(CouplingError::NoSuchCam.into()),
+        });
+        Poll::Ready(output.map_err(|cause| CommandError::new(self.sender.clone(), cause)))
     }
 }

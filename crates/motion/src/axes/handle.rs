@@ -1,4 +1,4 @@
-use super::completion::{Action, Completion, Outcome, Request};
+use super::completion::{Action, Completion, Output, Reply, Request};
 use crate::absolute::{AxisReference, SharedReference, WhyNotHomed};
 use crate::command::Kind;
 use crate::requests::{Client, Ticket};
@@ -128,36 +128,36 @@ impl Snapshot {
 pub struct AxisHandle {
     id: AxisId,
     snapshot: Arc<Snapshot>,
-    client: Client<Request, Outcome>,
+    client: Client<Request, Reply>,
 }
 
 impl AxisHandle {
-    pub(super) fn new(
-        id: AxisId,
-        snapshot: Arc<Snapshot>,
-        client: Client<Request, Outcome>,
-    ) -> Self {
+    pub(super) fn new(id: AxisId, snapshot: Arc<Snapshot>, client: Client<Request, Reply>) -> Self {
         Self { id, snapshot, client }
     }
 
-    fn send(&self, action: Action) -> Completion {
+    pub(super) fn send(&self, action: Action) -> Completion {
         self.send_for(action, drop)
     }
 
     fn send_for<T>(&self, action: Action, output: fn(f64) -> T) -> Completion<T> {
+        self.send_with(action, Output::Number(output))
+    }
+
+    pub(super) fn send_with<T>(&self, action: Action, output: Output<T>) -> Completion<T> {
         let is_urgent = matches!(action, Action::HoldStop)
             || matches!(action, Action::Start(command)
             if matches!(command.kind, Kind::Stop | Kind::Halt | Kind::Disable));
-        let sent = self.client.send((self.id, action), if is_urgent { 0 } else { RESERVE });
-        if let (
-            Ok(sent),
+        let is_command = matches!(
+            action,
             Action::Start(_)
-            | Action::Queue(_)
-            | Action::Line(_)
-            | Action::HomeGantry(..)
-            | Action::HoldStop,
-        ) = (&sent, action)
-        {
+                | Action::Queue(_)
+                | Action::Line(_)
+                | Action::HomeGantry(..)
+                | Action::HoldStop
+        );
+        let sent = self.client.send((self.id, action), if is_urgent { 0 } else { RESERVE });
+        if let (Ok(sent), true) = (&sent, is_command) {
             self.snapshot.last_sent.fetch_max(sent.ticket().0, Relaxed);
         }
         Completion::new(sent, (self.id, self.snapshot.name.clone()), output)

@@ -1,10 +1,10 @@
 //! The cyclic thread's end of the sequenced style: commands from handles, and their outcomes back.
 
-use super::completion::{Action, Outcome, Request};
+use super::completion::{Action, Reply, Request};
 use super::handle::{AxisHandle, Snapshot};
 use crate::command::Kind;
 use crate::requests::{Server, Ticket};
-use crate::{Axes, Axis, AxisError, AxisId, CommandId, Probe};
+use crate::{Axes, Axis, AxisError, AxisId, Cam, CamId, CommandId, CouplingError, Probe};
 use std::sync::Arc;
 
 /// So many requests may be unanswered.
@@ -23,7 +23,7 @@ enum Awaited {
 
 #[derive(Debug)]
 pub(super) struct HandleServer {
-    server: Server<Request, Outcome>,
+    server: Server<Request, Reply>,
     awaited: heapless::Vec<(Ticket, AxisId, Awaited), CAPACITY>,
     snapshots: Vec<(AxisId, Arc<Snapshot>)>,
     /// The last request that was taken, or refused by a stop of the bus.
@@ -106,6 +106,15 @@ impl HandleServer {
                 Action::SpeedOverride(factor) => Awaited::Nothing(axis.set_speed_override(factor)),
                 Action::TorqueLimit(percent) => Awaited::Nothing(axis.set_torque_limit(percent)),
                 Action::Outputs(outputs, on) => Awaited::Nothing(axis.set_outputs(outputs, on)),
+                Action::AddCam(cam) => {
+                    self.server.reply(ticket, add_cam(axes, cam));
+                    continue;
+                }
+                Action::RemoveCam(cam) => {
+                    self.server.reply(ticket, remove_cam(axes, cam));
+                    continue;
+                }
+                Action::CheckCam(camming) => Awaited::Nothing(axes.check_cam(id, camming)),
                 Action::DisarmProbe(probe) => {
                     self.abort(id, Awaited::Probe(probe));
                     Awaited::Nothing(axis.disarm_probe(probe))
@@ -159,8 +168,22 @@ impl HandleServer {
                 Awaited::Restoration => axis.restoration().map(at_position),
                 Awaited::Nothing(result) => Some(at_position(result)),
             };
-            outcome.map(|outcome| self.server.reply(ticket, outcome)).is_none()
+            outcome.map(|outcome| self.server.reply(ticket, outcome.into())).is_none()
         });
+    }
+}
+
+fn add_cam(axes: &mut Axes, cam: Cam) -> Reply {
+    match axes.cams.has_room() {
+        true => Reply { added: Some(axes.add_cam(cam)), ..Ok(0.0).into() },
+        false => Reply { _spent: Some(cam), ..Err(CouplingError::NoRoomForCam.into()).into() },
+    }
+}
+
+fn remove_cam(axes: &mut Axes, cam: CamId) -> Reply {
+    match axes.remove_cam(cam) {
+        Ok(cam) => Reply { _spent: Some(cam), ..Ok(0.0).into() },
+        Err(error) => Err(error).into(),
     }
 }
 

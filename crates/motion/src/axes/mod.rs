@@ -1,5 +1,6 @@
 //! All axes of a machine, and what involves more than one.
 
+mod cam_handle;
 mod cam_switches;
 mod cams;
 mod completion;

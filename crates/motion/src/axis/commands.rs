@@ -3,7 +3,7 @@
 use super::generator::Ramps;
 use super::guard::Stop;
 use super::{Axis, Contact};
-use crate::command::Kind;
+use crate::command::{Kind, Overlay};
 use crate::config::{first_of, is_positive};
 use crate::drive::{Order, Request};
 use crate::{AxisError, Command, CommandId, Homing, Status};
@@ -63,6 +63,11 @@ impl Axis {
                 self.queue.push(command)?
             }
             _ if is_stopping => return Err(self.error.unwrap_or(AxisError::Busy)),
+            Kind::Overlay(overlay) => {
+                let enabling = self.queue.length_to_enable();
+                enabling.map_or_else(|| self.check_ready(&command), |_| self.interlocks.check())?;
+                self.queue.push_beside(overlay.layer(), command)
+            }
             _ => {
                 let kept = self.queue.length_to_enable();
                 kept.map_or_else(|| self.check_ready(&command), |_| self.interlocks.check())?;
@@ -181,6 +186,10 @@ impl Axis {
     }
 
     fn check_values(&self, kind: Kind, velocity: f64, ramps: Ramps) -> Result<(), AxisError> {
+        // Its options are in the master's units, and it keeps to the follower's limits by itself.
+        if let Kind::Overlay(Overlay::PhaseBy(phase) | Overlay::PhaseTo(phase)) = kind {
+            return if phase.is_finite() { Ok(()) } else { Err(AxisError::NotFinite) };
+        }
         let envelope = self.guard.envelope();
         envelope.check_velocity(velocity)?;
         match kind {
@@ -195,7 +204,9 @@ impl Axis {
             Kind::Home(Homing { position, .. }) => {
                 self.guard.check_exact(position, &self.reference)
             }
-            Kind::MoveBy(value) | Kind::Inch(value) if !value.is_finite() => {
+            Kind::MoveBy(value) | Kind::Inch(value) | Kind::Overlay(Overlay::MoveBy(value))
+                if !value.is_finite() =>
+            {
                 Err(AxisError::NotFinite)
             }
             Kind::Couple(engagement) => engagement.check_finite(),

@@ -6,6 +6,7 @@ use super::guard::Stop;
 use crate::cam::Cams;
 use crate::command::Kind;
 use crate::coupling::{Engagement, Start};
+use crate::profile::Asked;
 use crate::{AxisError, CamId, Camming, Command};
 
 impl Axis {
@@ -27,9 +28,8 @@ impl Axis {
     }
 
     pub(super) fn begin_coupling(&mut self, engagement: Engagement, command: &Command) {
-        let option = |value: Option<f64>| value.filter(|_| !engagement.is_plain());
-        let (velocity, acceleration) = (option(command.velocity), option(command.acceleration));
-        self.generator.couple(Request { engagement, velocity, acceleration }, self.as_follower());
+        let asked = if engagement.is_plain() { Asked::default() } else { command.asked() };
+        self.generator.couple(Request { engagement, asked }, self.as_follower());
     }
 
     pub(super) fn coupling_outcome(&mut self) -> Option<Result<(), AxisError>> {

@@ -18,6 +18,7 @@
 //! The other modules here hold no data. They are the methods of [`Axis`], which join the parts.
 
 mod absolute;
+mod beside;
 mod compensation;
 mod estimator;
 mod generator;
@@ -41,8 +42,10 @@ mod homing;
 mod host_homing;
 mod keeping;
 mod link;
+mod look_ahead;
 mod manual;
 mod outcome;
+mod overlay;
 mod path;
 mod role;
 mod step;

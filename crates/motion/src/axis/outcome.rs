@@ -19,6 +19,9 @@ impl Axis {
         if self.queue.is_under_way() {
             self.judge_active();
         }
+        if self.queue.has_beside() {
+            self.end_overlays();
+        }
     }
 
     fn judge_active(&mut self) {

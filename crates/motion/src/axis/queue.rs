@@ -1,10 +1,11 @@
 //! Which command is active, which wait, and how the last ones ended.
 
-use crate::command::Kind;
+use super::beside::{Beside, Side};
+use crate::command::{Kind, Layer};
 use crate::{AxisError, Command, Status};
 use heapless::Deque;
 
-const LENGTH: usize = 16;
+pub(super) const LENGTH: usize = 16;
 const MEMORY: usize = 64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,24 +27,38 @@ struct Entry {
 pub(super) struct Queue {
     /// The first is the active one.
     entries: Deque<Entry, { LENGTH + 1 }>,
+    beside: Beside,
     ended: Deque<(u64, Status), MEMORY>,
     issued: u64,
 }
 
 impl Queue {
     pub(super) fn new() -> Self {
-        Self { entries: Deque::new(), ended: Deque::new(), issued: 0 }
+        Self { entries: Deque::new(), beside: Beside::default(), ended: Deque::new(), issued: 0 }
     }
 
     #[inline]
     pub(super) fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+        self.entries.is_empty() && self.beside.is_empty()
+    }
+
+    /// How many commands there have been.
+    pub(super) fn issued(&self) -> u64 {
+        self.issued
+    }
+
+    /// The first entry, unless it still waits for a command that runs beside the queue.
+    #[inline]
+    fn first(&self) -> Option<&Entry> {
+        self.entries
+            .front()
+            .filter(|it| it.stage != Stage::Waiting || !self.beside.holds_back(it.number))
     }
 
     /// The active command, if it has yet to begin.
     #[inline]
     pub(super) fn waiting(&self) -> Option<&Command> {
-        self.entries.front().filter(|it| it.stage == Stage::Waiting).map(|it| &it.command)
+        self.first().filter(|it| it.stage == Stage::Waiting).map(|it| &it.command)
     }
 
     pub(super) fn active(&self) -> Option<&Command> {
@@ -59,7 +74,7 @@ impl Queue {
     /// What the active command does, unless it has failed.
     #[inline]
     pub(super) fn active_kind(&self) -> Option<Kind> {
-        self.entries.front().filter(|it| it.stage != Stage::Failed).map(|it| it.command.kind)
+        self.first().filter(|it| it.stage != Stage::Failed).map(|it| it.command.kind)
     }
 
     /// Whether a stop or a disable is active, which no motion may replace.
@@ -125,8 +140,13 @@ impl Queue {
     /// Fails the active command and all that counted on it.
     pub(super) fn fail_active(&mut self, error: AxisError) {
         self.end_active(Status::Failed(error));
+        self.end_all_beside(Status::Failed(error));
+        self.fail_waiting(error);
+    }
+
+    fn fail_waiting(&mut self, error: AxisError) {
         let is_still_wanted = |kind| matches!(kind, Kind::Reset | Kind::Disable | Kind::Stop);
-        while self.active_kind().is_some_and(|kind| !is_still_wanted(kind)) {
+        while self.active().is_some_and(|command| !is_still_wanted(command.kind)) {
             self.end_active(Status::Failed(error));
         }
     }
@@ -134,6 +154,7 @@ impl Queue {
     /// For an error of the axis: fails all but stops and disables. The active command is only
     /// marked, and its kind is returned.
     pub(super) fn fail_all(&mut self, error: AxisError) -> Option<Kind> {
+        self.end_all_beside(Status::Failed(error));
         let is_kept = |entry: &Entry| matches!(entry.command.kind, Kind::Disable | Kind::Stop);
         self.end_each(|place, it| (place > 0 && !is_kept(it)).then_some(Status::Failed(error)));
         let active = self.entries.front_mut().filter(|entry| !is_kept(entry))?;
@@ -143,6 +164,7 @@ impl Queue {
 
     /// Aborts all but the first `kept`. One that has failed already ends with the axis's `error`.
     pub(super) fn abort(&mut self, kept: usize, error: Option<AxisError>) {
+        self.end_all_beside(Status::Aborted);
         self.end_each(|place, entry| {
             let error = error.filter(|_| entry.stage == Stage::Failed);
             (place >= kept).then_some(error.map_or(Status::Aborted, Status::Failed))
@@ -150,6 +172,7 @@ impl Queue {
     }
 
     pub(super) fn end_all(&mut self, status: Status) {
+        self.end_all_beside(status);
         self.end_each(|_, _| Some(status));
     }
 
@@ -173,11 +196,85 @@ impl Queue {
 
     pub(super) fn status(&self, number: u64) -> Status {
         match self.entries.iter().position(|entry| entry.number == number) {
-            Some(0) => Status::Active,
+            Some(0) if self.first().is_some() => Status::Active,
             Some(_) => Status::Queued,
+            None if self.beside.contains(number) => Status::Active,
             None => {
                 let found = self.ended.iter().rev().find(|ended| ended.0 == number);
                 found.map_or(Status::Forgotten, |ended| ended.1)
+            }
+        }
+    }
+}
+
+/// The commands that run beside the active one.
+impl Queue {
+    #[inline]
+    pub(super) fn has_beside(&self) -> bool {
+        !self.beside.is_empty()
+    }
+
+    pub(super) fn push_beside(&mut self, layer: Layer, command: Command) -> u64 {
+        self.issued += 1;
+        self.put_beside(
+            layer,
+            Side { number: self.issued, command, is_begun: false, rank: self.issued },
+        );
+        self.issued
+    }
+
+    /// An overlay that was queued runs beside the queue too, once its turn has come.
+    #[inline]
+    pub(super) fn move_overlay_aside(&mut self) {
+        if let Some(&Command { kind: Kind::Overlay(overlay), .. }) = self.waiting()
+            && let Some(Entry { number, command, .. }) = self.entries.pop_front()
+        {
+            self.put_beside(
+                overlay.layer(),
+                Side { number, command, is_begun: false, rank: number },
+            );
+        }
+    }
+
+    fn put_beside(&mut self, layer: Layer, mut side: Side) {
+        if let Some(replaced) = self.beside.slot(layer).take() {
+            self.remember(replaced.number, Status::Aborted);
+            // What waited for the one waits for the other.
+            side.rank = if replaced.is_begun { 0 } else { side.rank.min(replaced.rank) };
+        }
+        *self.beside.slot(layer) = Some(side);
+    }
+
+    /// One that has yet to begin, unless the active command must begin first.
+    pub(super) fn waiting_beside(&self, layer: Layer) -> Option<Command> {
+        self.beside
+            .get(layer)
+            .filter(|it| !it.is_begun && self.waiting().is_none())
+            .map(|it| it.command)
+    }
+
+    pub(super) fn has_begun_beside(&self, layer: Layer) -> bool {
+        self.beside.get(layer).is_some_and(|side| side.is_begun)
+    }
+
+    pub(super) fn mark_begun_beside(&mut self, layer: Layer) {
+        self.beside.slot(layer).iter_mut().for_each(|side| side.is_begun = true);
+    }
+
+    /// What waits for one that fails, fails with it.
+    pub(super) fn end_beside(&mut self, layer: Layer, status: Status) {
+        let is_awaited = self.first().is_none();
+        let Some(side) = self.beside.slot(layer).take() else { return };
+        self.remember(side.number, status);
+        if let (Status::Failed(error), true) = (status, is_awaited) {
+            self.fail_waiting(error);
+        }
+    }
+
+    fn end_all_beside(&mut self, status: Status) {
+        for layer in Layer::ALL {
+            if let Some(side) = self.beside.slot(layer).take() {
+                self.remember(side.number, status);
             }
         }
     }

@@ -15,7 +15,10 @@ impl Axis {
             self.run_search();
         }
         if !self.queue.is_empty() {
+            self.hand_over();
+            self.queue.move_overlay_aside();
             self.begin_active();
+            self.look_ahead();
         }
         self.generator.begin_cycle();
     }
@@ -26,6 +29,9 @@ impl Axis {
         // The user's position was checked when it was set.
         if self.generator.take_target() {
             return;
+        }
+        if self.queue.has_beside() {
+            self.begin_overlays(master);
         }
         match self.next_demand(master) {
             Ok(Some(next)) => return self.generator.accept(next),

@@ -3,8 +3,11 @@
 mod activity;
 mod coupling;
 mod on_path;
+mod overlays;
 mod plan;
+mod riding;
 mod speed_limit;
+mod through;
 /// One cycle's change of the demand.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Step {
@@ -28,13 +31,16 @@ pub(super) use on_path::OnPath;
 pub(crate) use on_path::{PathDemand, PathStop};
 pub(super) use plan::Plan;
 pub(super) use speed_limit::SpeedLimit;
+pub(super) use through::{Outlook, Through};
 
 use super::estimator::Estimator;
 use super::reference::Reference;
+use crate::command::Layer;
 use crate::config::Limits;
 use crate::drive::{Feedback, SetPoint};
 use crate::profile::{Bounds, Goal, State};
 use crate::{AxisError, AxisId, Mode};
+use overlays::Overlays;
 
 /// Seconds for which a motor must have stood still to count as settled.
 const SETTLING_TIME: f64 = 0.04;
@@ -72,6 +78,11 @@ pub(super) struct Generator {
     speed_limit: Option<SpeedLimit>,
     /// For any torque without a limit of its own.
     torque_speed: Option<f64>,
+    /// What rides on the present activity.
+    overlays: Overlays,
+    /// The target that the present plan passes at speed, and its way.
+    passage: Option<(f64, f64)>,
+    outlook: Option<Outlook>,
 }
 
 /// A stop that only the drive can make, at this deceleration.
@@ -101,6 +112,9 @@ impl Generator {
             most_torque_percent: limits.torque_percent,
             activity: Activity::Off,
             speed_limit: None,
+            overlays: Overlays::default(),
+            passage: None,
+            outlook: None,
             torque_speed: None,
         }
     }
@@ -236,6 +250,8 @@ impl Generator {
         }
         self.activity = activity;
         (self.elapsed, self.speed_limit) = (0.0, None);
+        (self.passage, self.outlook) = (None, None);
+        self.overlays.clear();
     }
 
     /// A gear or a cam to the present master goes on from the present one.
@@ -243,6 +259,7 @@ impl Generator {
         match &mut self.activity {
             Activity::Coupled(coupling) if coupling.master() == request.engagement.master() => {
                 coupling.renew(request, follower);
+                Layer::ALL.into_iter().for_each(|layer| self.overlays.halt(layer));
                 self.elapsed = 0.0;
             }
             _ => self.enter(Activity::Coupled(Coupling::new(request, follower))),
@@ -473,7 +490,9 @@ impl Generator {
                 if !is_position {
                     next.position = self.demand.position + travel;
                 }
-                if plan.has_ended() {
+                if self.overlays.has(Layer::Superimposed) {
+                    next = self.superimpose(next, speed_override)?;
+                } else if plan.has_ended() {
                     self.stand();
                 }
                 next
@@ -481,7 +500,13 @@ impl Generator {
             Activity::Coupled(coupling) => {
                 let no_master = "the master does not exist, or follows its follower";
                 let lead = master.ok_or(AxisError::Invalid(no_master))?;
-                coupling.advance(self.demand, *lead, Default::default(), self.period)?.0
+                let shifts = self.overlays.advance(speed_override, self.period)?;
+                let (next, has_absorbed) =
+                    coupling.advance(self.demand, *lead, shifts, self.period)?;
+                if has_absorbed {
+                    self.overlays.clear();
+                }
+                next
             }
             _ => return Ok(None),
         }))

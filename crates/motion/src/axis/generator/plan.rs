@@ -1,6 +1,7 @@
 //! A move or a run that the host plans.
 
 use crate::AxisError;
+use crate::passing::Rates;
 use crate::profile::{Bounds, Goal, Profile, State};
 
 /// The demand is `origin` plus `gain` times the profile, so that a line's axes can share one.
@@ -10,6 +11,8 @@ pub(in crate::axis) struct Plan {
     bounds: Bounds,
     /// The accelerations toward higher and toward lower positions.
     ramps: [f64; 2],
+    /// Its own bounds and ramps, while it shares the axis's with a superimposed move.
+    unshared: Option<(Bounds, [f64; 2])>,
     origin: f64,
     gain: f64,
     /// The speed override that the profile was planned with, unless none applies.
@@ -26,9 +29,26 @@ fn overridden(
 ) -> Option<Profile> {
     let goal = match goal {
         Goal::Velocity(velocity) => Goal::Velocity(velocity * factor),
-        Goal::Position(_) if factor < 1e-4 => Goal::Velocity(0.0),
-        Goal::Position(_) => {
+        Goal::Position(_) if Plan::is_paused_by(factor) => Goal::Velocity(0.0),
+        Goal::Position(target) => {
             bounds.velocity *= factor;
+            let heading = (target - from.position).signum();
+            let [acceleration, deceleration] =
+                if heading < 0.0 { [ramps[1], ramps[0]] } else { ramps };
+            let rates =
+                Rates { velocity: bounds.velocity, acceleration, deceleration, jerk: bounds.jerk };
+            let along = from.toward(heading);
+            let fastest = along.velocity.max(rates.coasting_velocity(along));
+            // The solver would brake hard right down to the velocity, dip below it, and might turn round.
+            if fastest > bounds.velocity * (1.0 + 1e-9) && along.velocity >= 0.0 {
+                if let Some(profile) = rates.slow_down(from, (target, heading)) {
+                    return Some(profile);
+                } else if rates.distance(along, 0.0)
+                    <= (target - from.position).abs() * (1.0 + 1e-6)
+                {
+                    bounds.velocity = fastest;
+                }
+            }
             goal
         }
     };
@@ -54,7 +74,108 @@ impl Plan {
         factor: f64,
     ) -> Option<Self> {
         let profile = overridden(from, goal, bounds, ramps, factor)?;
-        Some(Self { goal, bounds, ramps, origin: 0.0, gain: 1.0, factor: Some(factor), profile })
+        Some(Self::on_profile(profile, goal, (bounds, ramps), factor))
+    }
+
+    /// With a `profile` that was made for this `factor`.
+    pub(super) fn on_profile(
+        profile: Profile,
+        goal: Goal,
+        (bounds, ramps): (Bounds, [f64; 2]),
+        factor: f64,
+    ) -> Self {
+        Self {
+            goal,
+            bounds,
+            ramps,
+            unshared: None,
+            origin: 0.0,
+            gain: 1.0,
+            factor: Some(factor),
+            profile,
+        }
+    }
+
+    pub(super) fn is_paused_by(factor: f64) -> bool {
+        factor < 1e-4
+    }
+
+    pub(super) fn factor(&self) -> Option<f64> {
+        self.factor
+    }
+
+    pub(super) fn state(&self) -> State {
+        self.profile.state()
+    }
+
+    pub(super) fn end_velocity(&self) -> f64 {
+        self.profile.end().velocity
+    }
+
+    /// Of a move.
+    pub(super) fn target(&self) -> Option<f64> {
+        if let Goal::Position(target) = self.goal { Some(target) } else { None }
+    }
+
+    /// Comes to rest on its own ramps, if it can.
+    pub(super) fn halt(&mut self) {
+        if let Some(halt) =
+            Self::with_ramps(self.state(), Goal::Velocity(0.0), self.bounds, self.ramps, 1.0)
+        {
+            *self = halt.without_override();
+        }
+    }
+
+    /// The velocity that it heads for at the full override.
+    fn full_velocity(&self) -> f64 {
+        match self.goal {
+            Goal::Position(target) => self.bounds.velocity.copysign(target - self.state().position),
+            Goal::Velocity(velocity) => velocity,
+        }
+    }
+
+    /// How fast it may yet go the way of `heading`.
+    pub(super) fn top_speed_toward(&self, heading: f64) -> f64 {
+        (self.full_velocity() * heading).max(self.state().velocity * heading).max(0.0)
+    }
+
+    /// The same motion with no more acceleration and jerk than `most`, unless it would then overshoot
+    /// its velocity or its target.
+    pub(super) fn sharing(&self, most: Bounds) -> Option<Self> {
+        if self.unshared.is_some() {
+            return Some(self.clone());
+        }
+        let ramps = self.ramps.map(|it| it.min(most.acceleration));
+        let bounds =
+            Bounds { acceleration: ramps[0].min(ramps[1]), jerk: most.jerk, ..self.bounds };
+        let (heading, state) = (self.full_velocity().signum(), self.state());
+        let [acceleration, deceleration] = if heading < 0.0 { [ramps[1], ramps[0]] } else { ramps };
+        let rates = Rates {
+            velocity: self.top_speed_toward(heading),
+            acceleration,
+            deceleration,
+            jerk: most.jerk,
+        };
+        let along = state.toward(heading);
+        let fits = state.acceleration.abs() <= most.acceleration
+            && along.velocity >= 0.0
+            && (0.0..=rates.velocity).contains(&rates.coasting_velocity(along))
+            && self
+                .target()
+                .is_none_or(|it| rates.distance(along, 0.0) <= (it - state.position).abs());
+        let factor = self.factor.filter(|_| fits)?;
+        let plan = Self::with_ramps(state, self.goal, bounds, ramps, factor)?;
+        Some(Self { unshared: Some((self.bounds, self.ramps)), ..plan })
+    }
+
+    /// Makes the `distance` of a superimposed move that has ended its own, and stops sharing. Returns
+    /// whether it could.
+    pub(super) fn take_over(&mut self, distance: f64) -> bool {
+        let (bounds, ramps) = self.unshared.unwrap_or((self.bounds, self.ramps));
+        let from = self.state() + State::moving(distance, 0.0);
+        let goal = self.target().map_or(self.goal, |target| Goal::Position(target + distance));
+        let plan = Self::with_ramps(from, goal, bounds, ramps, self.factor.unwrap_or(1.0));
+        plan.map(|plan| *self = plan).is_some()
     }
 
     pub(super) fn without_override(self) -> Self {
@@ -123,6 +244,7 @@ impl Plan {
     #[inline]
     pub(super) fn has_ended(&self) -> bool {
         self.is_finished()
+            && self.state().velocity == 0.0
             && (self.is_halt() || self.goal == Goal::Position(self.profile.state().position))
     }
 

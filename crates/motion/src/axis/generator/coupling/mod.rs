@@ -6,6 +6,8 @@ mod catch_up;
 mod ends;
 mod mapping;
 mod placed_cam;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use ends::{Follower, Master};
 pub(crate) use placed_cam::PlacedCam;
@@ -13,7 +15,7 @@ pub(crate) use placed_cam::PlacedCam;
 use crate::cam::Cams;
 use crate::command::Law;
 use crate::coupling::{Engagement, Ratio, Start};
-use crate::profile::{Bounds, Goal, State};
+use crate::profile::{Asked, Bounds, Goal, State};
 use crate::quintic::Extremes;
 use crate::{AxisError, AxisId, CamId, Camming, CouplingError};
 use approach::Approach;
@@ -25,8 +27,7 @@ use mapping::Mapping;
 pub(in crate::axis) struct Request {
     pub(in crate::axis) engagement: Engagement,
     /// For catching up.
-    pub(in crate::axis) velocity: Option<f64>,
-    pub(in crate::axis) acceleration: Option<f64>,
+    pub(in crate::axis) asked: Asked,
 }
 
 /// A cam that waits for the master to reach `start`, going the way of `heading`.
@@ -227,21 +228,22 @@ impl Coupling {
         Lead { master, cams }: Lead<'_>,
     ) -> Result<(), AxisError> {
         let master = self.as_followed(master);
-        let wanted = mapping.at(master.demand.position, &master, cams)?.driven_by(master.demand);
-        // The other half of the limits is for what the master does meanwhile.
+        let point = mapping.at(master.demand.position, &master, cams)?;
+        let wanted = point.driven_by(master.demand);
         let most = self.follower.most;
-        let spare = (most.velocity - wanted.velocity.abs()).max(most.velocity / 10.0);
-        let bounds = Bounds {
-            velocity: self.request.velocity.map_or(spare / 2.0, |asked| asked.min(spare)),
-            acceleration: self.request.acceleration.unwrap_or(most.acceleration / 2.0),
-            jerk: most.jerk / 2.0,
+        let curve = match self.request.engagement.is_plain() {
+            true => Extremes::straight(point.slope),
+            false => mapping.extremes(cams)?,
         };
+        let spare = curve.spare(most, master.demand.velocity).max(most.share(0.1));
+        // The other half is for what the master does meanwhile.
+        let bounds = self.request.asked.within(spare, 0.5);
         let mut difference = own - wanted;
         // A master may accelerate harder than half of the jerk can undo. Its gear then still fits.
         if difference.acceleration != 0.0 {
             difference = own.tamed(Bounds { jerk: bounds.jerk, ..most }) - wanted;
             difference.acceleration =
-                difference.acceleration.max(-most.acceleration).min(most.acceleration);
+                difference.acceleration.max(-spare.acceleration).min(spare.acceleration);
         }
         let goal = match &mapping {
             Mapping::Cam(placed) => Goal::Position(placed.whole_periods(
