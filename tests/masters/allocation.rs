@@ -3,55 +3,10 @@
 use crate::rig::{ENCODER, Kind, Rig, belt_counter, on_both, slide, wheel};
 use crate::uncounted::Uncounted;
 use allocation_counter::{measure, opt_out};
-use servobus::canopen::{BitRate, Frame, Link, Received};
-use servobus::rt::{Clock, Instant};
-use servobus::sim::{CanFrame, CanNews, Fault, Marks, Pin, Sensor, Simulation, Track};
+use servobus::sim::{Fault, Marks, Pin, Sensor, Track};
 use servobus::{Bus, CamSwitch, Command, Encoder, HomingMethod, MarkProbe, Probe, Realtime};
 use servobus::{Settings, Trigger};
 use std::time::Duration;
-
-struct UncountedCan(Simulation);
-
-impl Clock for UncountedCan {
-    fn now(&self) -> Instant {
-        self.0.now()
-    }
-
-    fn sleep_until(&mut self, deadline: Instant) {
-        self.0.sleep_until(deadline);
-    }
-}
-
-impl Link for UncountedCan {
-    fn bit_rate(&self) -> BitRate {
-        self.0.can_bit_rate().and_then(BitRate::new).unwrap()
-    }
-
-    fn echoes(&self) -> bool {
-        true
-    }
-
-    fn send(&mut self, frame: &Frame) -> std::io::Result<()> {
-        let mut is_taken = false;
-        opt_out(|| {
-            is_taken =
-                self.0.send_can(CanFrame::new(frame.id(), frame.data()).remote(frame.is_remote()))
-        });
-        if is_taken { Ok(()) } else { Err(std::io::ErrorKind::WouldBlock.into()) }
-    }
-
-    fn receive(&mut self, deadline: Instant) -> Option<Received> {
-        let mut news = None;
-        opt_out(|| news = self.0.receive_can(deadline));
-        match news? {
-            CanNews::Sent(frame) if frame.is_remote() => self.receive(deadline),
-            CanNews::Frame(frame) | CanNews::Sent(frame) => {
-                Frame::new(frame.id(), frame.data()).map(Received::Frame)
-            }
-            _ => Some(Received::Error),
-        }
-    }
-}
 
 #[test]
 fn masters_cam_switches_marks_and_their_losses_leave_the_heap_alone() {
@@ -60,7 +15,7 @@ fn masters_cam_switches_marks_and_their_losses_leave_the_heap_alone() {
         sim.wire(Pin::probe(ENCODER, 1), Sensor::marks(Track::Belt, Marks::new(5.0, 20.0, 2.0)));
         let bus = match kind {
             Kind::Ethercat => Bus::on_ethercat(Uncounted(sim.clone()), Default::default()),
-            Kind::Canopen => Bus::on_canopen(UncountedCan(sim.clone()), Default::default()),
+            Kind::Canopen => Bus::on_canopen(Uncounted(sim.clone()), Default::default()),
         };
         let mut rig = Rig { kind, sim, bus: bus.unwrap() };
         let (encoder, (output, pin)) = (rig.counter_with_latch::<u32>(), rig.add_output());

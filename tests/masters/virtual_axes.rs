@@ -4,7 +4,7 @@ use servobus::sim::Fault;
 use servobus::{
     AxisConfig, AxisError, Bus, Cam, Command, Direction, Feature, Homing, HomingMethod,
 };
-use servobus::{Line, Mode, Probe, Settings, Units};
+use servobus::{GroupConfig, Line, Mode, Probe, Segment, Settings, Units};
 use std::time::Duration;
 
 #[test]
@@ -100,6 +100,28 @@ fn a_virtual_axis_follows_and_joins_lines_and_keeps_its_soft_limits() {
         rig.run(1.0);
         assert_eq!(rig.bus[v].error(), Some(AxisError::SoftLimit(Direction::Positive)));
         assert!((49.0..=50.001).contains(&rig.bus[v].position()));
+    });
+}
+
+#[test]
+fn a_virtual_axis_joins_a_path_and_an_encoder_axis_is_refused() {
+    on_both(|kind| {
+        let mut rig = Rig::new(kind);
+        let v = rig.bus.add_virtual_axis(slide("v")).unwrap();
+        let (belt, x) = (rig.add_belt(), rig.add_drive(slide("x")));
+        let table = rig.bus.axes_mut().add_group(GroupConfig::new([v, x])).unwrap();
+        let with_belt = rig.bus.axes_mut().add_group(GroupConfig::new([belt]));
+        rig.start();
+        if let Ok(group) = with_belt {
+            assert!(rig.bus.axes_mut().group(group).queue(Segment::line_to([1.0])).is_err());
+        }
+        for point in [[20.0, 5.0], [-10.0, 30.0]] {
+            rig.bus.axes_mut().group(table).queue(Segment::line_to(point)).unwrap();
+        }
+        rig.run(1.5);
+        rig.assert_healthy();
+        assert_near(rig.bus[v].position(), -10.0, 1e-5);
+        assert_near(rig.shaft_at(rig.lately()), 30.0, 0.01);
     });
 }
 
