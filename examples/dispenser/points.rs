@@ -30,6 +30,9 @@ impl Points {
                 let shown: String = line.trim().chars().take(60).collect();
                 io::Error::other(format!("line {} ({shown:?}): {cause}", lines.number))
             };
+            if has_error_cell(&line) {
+                return Err(refuse("a spreadsheet has saved an error in place of a number"));
+            }
             let cleaned = clean(&line);
             let fields = split(&cleaned);
             if fields.is_empty() {
@@ -69,6 +72,14 @@ impl Points {
         };
         (0..self.count).map(move |_| Ok([number()?, number()?]))
     }
+}
+
+/// Whether what looks like a comment is a cell such as `#N/A` or `#DIV/0!`.
+fn has_error_cell(line: &str) -> bool {
+    let comment = line.split_once('#').map_or("", |(_, comment)| comment);
+    let word = comment.split([' ', '\t', ',', ';', '"']).next().unwrap_or("");
+    let is_name = word.ends_with(['!', '?']) || matches!(word, "N/A" | "N/D" | "NV");
+    is_name && word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase)
 }
 
 /// Without its comment, and without what programs add or make prettier.

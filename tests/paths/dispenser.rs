@@ -50,6 +50,8 @@ fn a_file_that_could_be_misread_is_refused_with_its_line() {
         ("1.5 2\n1,250 2\n", "line 2"),
         ("0 0\n1,250 2\n", "line 2: the comma in 1,250"),
         (";1\n", "line 1"),
+        ("1,2\n#DIV/0!,3\n", "line 2"),
+        ("1,5 #N/A\n", "spreadsheet"),
         ("1 2\n\0\0\0", "not text"),
         ("# nothing\n", "no points"),
     ] {

@@ -78,10 +78,11 @@ fn a_stop_a_disable_or_an_error_brakes_hard_and_on_the_path() {
         let (mut table, path, last) = under_way(tolerance, cycles);
         cause(&mut table);
         let before = table.demands.len();
-        // Later, the demand of a disabled axis follows its motor.
         while table.group().is_busy() {
             table.cycle();
         }
+        // From this cycle on, the demand of a disabled axis follows its motor.
+        table.demands.pop();
         let seconds = (table.demands.len() - before) as f64 * table.period;
         assert!(seconds < VELOCITY / STOP_DECELERATION + 4e-3, "{seconds}");
         assert_limits(&table.demands, table.period, &[VELOCITY, STOP_DECELERATION]);

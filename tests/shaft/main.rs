@@ -10,6 +10,7 @@ mod masters;
 mod motions;
 mod oracle;
 mod partners;
+mod paths;
 mod plan;
 mod rest;
 
@@ -22,7 +23,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 type Episode = fn(&mut Machine, &mut Dice) -> Verdict;
 
 /// Each begins and ends with every axis enabled and at rest.
-const EPISODES: [(&str, Episode); 16] = [
+const EPISODES: [(&str, Episode); 17] = [
     ("move", motions::move_to),
     ("run", motions::run),
     ("run", motions::run),
@@ -34,6 +35,7 @@ const EPISODES: [(&str, Episode); 16] = [
     ("restart", rest::restart),
     ("gear", partners::gear),
     ("line", partners::line),
+    ("path", paths::path),
     ("loss", faults::loss),
     ("blind travel", faults::blind_travel),
     ("jam", disobedience::jam),

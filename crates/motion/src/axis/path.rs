@@ -11,11 +11,15 @@ use crate::profile::State;
 use crate::{AxisError, Command, Status};
 
 impl Axis {
-    /// Returns the seconds in a cycle.
-    pub(crate) fn check_may_join_path(&mut self) -> Result<f64, AxisError> {
+    /// The seconds in a cycle.
+    pub(crate) fn path_period(&self) -> f64 {
+        self.generator.period()
+    }
+
+    pub(crate) fn check_may_join_path(&mut self) -> Result<(), AxisError> {
         let command = self.admit(Command::new(Kind::Line))?;
         self.check_ready(&command)?;
-        if self.is_idle() { Ok(self.generator.period()) } else { Err(AxisError::Busy) }
+        if self.is_idle() { Ok(()) } else { Err(AxisError::Busy) }
     }
 
     /// Checks a segment that takes the axis up to `extent` from its start.

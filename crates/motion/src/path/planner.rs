@@ -84,7 +84,8 @@ impl Planner {
 
     /// Forgets the path, and stands at `position`.
     pub(crate) fn restart(&mut self, position: Vector, limits: AxisLimits) {
-        self.last_blending.take_if(|_| limits != self.limits);
+        let AxisLimits { lowest, highest, .. } = limits;
+        self.last_blending.take_if(|_| limits != AxisLimits { lowest, highest, ..self.limits });
         (self.limits, self.end, self.end_place) = (limits, position, Place::default());
         (self.style, self.pending, self.brake, self.unchecked) = (None, None, None, None);
         (self.planned, self.leg) = ((position, Place::default()), 0);
@@ -166,6 +167,13 @@ impl Planner {
         0.25 * fastest * blending.cycles as f64 * self.limits.period
     }
 
+    /// Works out what a tolerance allows, so that the next push with it has less to do.
+    pub(crate) fn expect(&mut self, tolerance: f64) {
+        if self.last_blending.is_none_or(|it| it.0 != tolerance) {
+            self.last_blending = Some((tolerance, Blending::new(&self.limits, tolerance)));
+        }
+    }
+
     /// That of the last stretch if it suits, or else that of a new one.
     fn style_for(&mut self, curve: &Curve, feed: Feed) -> Style {
         if let Some(style @ Style::Blended(blending)) = self.style
@@ -173,10 +181,8 @@ impl Planner {
         {
             return style;
         }
-        let known = self.last_blending.filter(|it| it.0 == feed.tolerance).map(|it| it.1);
-        let blending = known.unwrap_or_else(|| Blending::new(&self.limits, feed.tolerance));
-        self.last_blending = Some((feed.tolerance, blending));
-        let style = match (blending, self.style) {
+        self.expect(feed.tolerance);
+        let style = match (self.last_blending.and_then(|it| it.1), self.style) {
             (Some(blending), _) => Style::Blended(blending),
             (None, Some(it @ Style::Exact(_))) if self.route.is_continued_by(curve) => return it,
             (None, _) => Style::Exact(Exact::new(&self.limits, curve, feed.velocity)),

@@ -12,6 +12,8 @@ use std::collections::VecDeque;
 
 /// A smaller change of direction is rounding, and no corner.
 const LEAST_TURN: f64 = 1e-9;
+/// Keeps the rounding of a demand from taking it over a velocity limit.
+const SPEED_MARGIN: f64 = 1.0 - 1e-7;
 /// So many legs in a row take at least one cycle, which bounds the work in it.
 const LEGS_PER_CYCLE: usize = 4;
 
@@ -162,7 +164,7 @@ impl Route {
         let shares = curve.shares();
         self.last_lengths.rotate_left(1);
         self.last_lengths[LEGS_PER_CYCLE - 1] = curve.length;
-        let fastest = limits.velocity.allows(shares).min(feed.velocity);
+        let fastest = SPEED_MARGIN * limits.velocity.allows(shares).min(feed.velocity);
         let (cycles, allowance, grip, peak, fastest) = match style {
             Style::Exact(it) => {
                 (it.cycles, 0.0, Grip::straight(it.acceleration), 0.0, fastest.min(it.velocity))

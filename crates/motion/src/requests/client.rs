@@ -6,6 +6,7 @@ use std::pin::Pin;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
+use std::thread::Thread;
 
 /// Names a request. A later one has a greater number, from 1 on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -48,6 +49,8 @@ struct State<Request, Reply> {
     replies_received: u64,
     is_open: bool,
     has_waker: bool,
+    /// The thread that must learn of each request, so that it looks for the reply.
+    watcher: Option<Thread>,
 }
 
 #[derive(Debug)]
@@ -81,6 +84,7 @@ impl<Request, Reply> Client<Request, Reply> {
             replies_received: 0,
             is_open: true,
             has_waker: false,
+            watcher: None,
         });
         Self(Arc::new(Shared { state, replies_woken: AtomicU64::new(0) }))
     }
@@ -103,6 +107,7 @@ impl<Request, Reply> Client<Request, Reply> {
         state.last_ticket = ticket;
         state.unanswered += 1;
         state.slots.insert(ticket, Slot::Waiting(None));
+        state.watcher.iter().for_each(Thread::unpark);
         Ok(Pending { client: self.clone(), ticket })
     }
 
@@ -132,6 +137,16 @@ impl<Request, Reply> Client<Request, Reply> {
 
     pub(super) fn set_has_waker(&self, has_waker: bool) {
         self.state().has_waker = has_waker;
+    }
+
+    pub(super) fn set_watcher(&self, watcher: Option<Thread>) {
+        self.state().watcher = watcher;
+    }
+
+    /// Whether a reply is yet to come, or a task yet to be woken.
+    pub(super) fn has_work(&self) -> bool {
+        let state = self.state();
+        state.unanswered > 0 || !state.to_wake.is_empty()
     }
 
     /// Returns whether there will be more to wake.

@@ -21,17 +21,35 @@ pub struct Server<Request, Reply> {
     replies_sent: u64,
     client: Client<Request, Reply>,
     waker: Option<JoinHandle<()>>,
+    /// Whether that thread looks for replies by itself.
+    is_watched: bool,
 }
 
 impl<Request: Send + 'static, Reply: Send + 'static> Server<Request, Reply> {
     /// Like [`Self::polled`], with a thread that wakes the tasks.
     pub fn new(capacity: usize) -> Self {
+        Self::with_waker(capacity, None)
+    }
+
+    /// Like [`Self::new`], but a reply costs the cycle no system call. Instead the thread looks for
+    /// replies at this `interval`, while any request is unanswered.
+    pub fn watched(capacity: usize, interval: Duration) -> Self {
+        let mut server = Self::with_waker(capacity, Some(interval));
+        server.client.set_watcher(server.waker.as_ref().map(|waker| waker.thread().clone()));
+        server.is_watched = true;
+        server
+    }
+
+    fn with_waker(capacity: usize, interval: Option<Duration>) -> Self {
         let mut server = Self::polled(capacity);
         let client = server.client();
         client.set_has_waker(true);
         let wake_tasks = move || {
             while client.wake_tasks() {
-                thread::park();
+                match interval.filter(|_| client.has_work()) {
+                    Some(interval) => thread::park_timeout(interval),
+                    None => thread::park(),
+                }
             }
         };
         server.waker = thread::Builder::new().name("servobus-waker".into()).spawn(wake_tasks).ok();
@@ -46,7 +64,7 @@ impl<Request, Reply> Server<Request, Reply> {
         let (request_producer, requests) = RingBuffer::new(capacity);
         let (replies, reply_consumer) = RingBuffer::new(capacity);
         let client = Client::new(request_producer, reply_consumer);
-        Self { requests, replies, replies_sent: 0, client, waker: None }
+        Self { requests, replies, replies_sent: 0, client, waker: None, is_watched: false }
     }
 
     /// The other end.
@@ -64,7 +82,9 @@ impl<Request, Reply> Server<Request, Reply> {
     pub fn reply(&mut self, ticket: Ticket, reply: Reply) {
         // There is room, since the clients bound the number of unanswered requests.
         self.replies_sent += u64::from(self.replies.push((ticket, reply)).is_ok());
-        self.unpark_waker();
+        if !self.is_watched {
+            self.unpark_waker();
+        }
     }
 
     /// How many replies it has sent in all.

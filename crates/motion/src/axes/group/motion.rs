@@ -42,6 +42,7 @@ pub(super) struct Motion {
     times_cut: u64,
     speed_override: f64,
     is_held: bool,
+    has_cycled: bool,
 }
 
 impl Motion {
@@ -59,6 +60,7 @@ impl Motion {
             times_cut: 0,
             speed_override: 1.0,
             is_held: false,
+            has_cycled: false,
         }
     }
 
@@ -158,7 +160,8 @@ impl Motion {
             return Err(AxisError::QueueFull);
         }
         if self.phase == Phase::Idle {
-            self.prepare(axes)?;
+            self.members.iter().try_for_each(|&id| axes[id].check_may_join_path())?;
+            self.restart_planner(axes);
         }
         let (feed, start) = (segment.feed(self.feed)?, self.planner.end());
         let nearest =
@@ -191,10 +194,10 @@ impl Motion {
     }
 
     /// Starts the planner from where the axes stand.
-    fn prepare(&mut self, axes: &mut Axes) -> Result<(), AxisError> {
+    fn restart_planner(&mut self, axes: &Axes) {
         let (mut position, mut all) = (Vector::ZERO, AxisLimits::NONE);
         for (axis, &id) in self.members.iter().enumerate() {
-            all.period = axes[id].check_may_join_path()?;
+            all.period = axes[id].path_period();
             let limits = axes[id].limits();
             position.0[axis] = axes[id].demand().position;
             all.velocity.0[axis] = limits.velocity;
@@ -204,7 +207,6 @@ impl Motion {
         }
         (all.lowest, all.highest) = self.travel(axes);
         self.planner.restart(position, all);
-        Ok(())
     }
 
     /// The present soft limits.
@@ -232,6 +234,11 @@ impl Motion {
     #[inline]
     pub(super) fn advance(&mut self, axes: &mut Axes) {
         if self.phase == Phase::Idle {
+            // This takes work off the cycle with the first segments.
+            if !std::mem::replace(&mut self.has_cycled, true) {
+                self.restart_planner(axes);
+                self.planner.expect(self.feed.tolerance);
+            }
             return;
         }
         let factor = self.watch_members(axes);

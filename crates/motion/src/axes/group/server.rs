@@ -6,14 +6,17 @@ use crate::axis::PathStop;
 use crate::requests::{Client, Server, Ticket};
 use crate::{Axes, AxisError};
 use std::collections::VecDeque;
+use std::time::Duration;
 
 /// So many requests may be unanswered.
 const CAPACITY: usize = 64;
+/// Waking a thread would cost a cycle more than all its planning, so that thread looks by itself.
+const WATCH_INTERVAL: Duration = Duration::from_micros(500);
 const REQUESTS_PER_CYCLE: usize = 4;
 /// Bounds a cycle's work. A line that is merged with the last counts 1.
-const EFFORT_PER_CYCLE: u32 = 24;
-const LINE_EFFORT: u32 = 4;
-const ARC_EFFORT: u32 = 12;
+const EFFORT_PER_CYCLE: u32 = 16;
+const LINE_EFFORT: u32 = 6;
+const ARC_EFFORT: u32 = 8;
 
 #[derive(Debug)]
 pub(super) enum Request {
@@ -56,7 +59,8 @@ pub(super) struct GroupServer {
 impl GroupServer {
     /// It allocates, and starts the thread that wakes the tasks.
     pub(super) fn new(is_open: bool) -> Self {
-        let (server, batches) = (Server::new(CAPACITY), VecDeque::with_capacity(CAPACITY));
+        let (server, batches) =
+            (Server::watched(CAPACITY, WATCH_INTERVAL), VecDeque::with_capacity(CAPACITY));
         let mut server = Self { server, batches, awaited: heapless::Vec::new() };
         server.set_open(is_open);
         server
