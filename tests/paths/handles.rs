@@ -81,9 +81,12 @@ fn a_halt_passes_waiting_segments_and_a_reset_does_not_let_them_in() {
     for halts_at in 100..130 {
         let (mut table, path) = (Table::new(2, TOLERANCE), circle(15.0, 0.01));
         let handle = table.group().handle();
-        let meanwhile = |table: &mut Table, cycle| match cycle == halts_at {
-            true => _ = (table.group().halt(), table.finish(), table.group().reset()),
-            false => {}
+        let meanwhile = |table: &mut Table, cycle| {
+            if cycle == halts_at {
+                table.group().halt();
+                table.finish();
+                table.group().reset().unwrap();
+            }
         };
         let outcome =
             run(&mut table, handle.queue_all(path.iter().map(Segment::line_to)), meanwhile);

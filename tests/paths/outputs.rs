@@ -83,7 +83,8 @@ fn a_drives_output_switches_too_and_a_bad_place_or_output_is_refused() {
 fn a_valve_that_is_off_at_rest_closes_for_a_hold_a_dry_queue_and_a_halt() {
     let (mut table, valve) = table(GroupConfig::off_at_rest);
     let line = Segment::line_to([20.0, 0.0]).relative();
-    let steps: [(&dyn Fn(&mut Table), usize, bool); 8] = [
+    type Step<'a> = &'a dyn Fn(&mut Table);
+    let steps: [(Step<'_>, usize, bool); 8] = [
         (&|it| _ = it.feed([line.switch_after(0.0, valve, true)]), 100, true),
         (&|it| it.group().hold(), 30, true),
         (&|_| {}, 100, false),

@@ -2,6 +2,8 @@
 
 use crate::support::*;
 
+type Cause = fn(&mut Table);
+
 /// A table that has run for so many cycles on a circle and then a zigzag, and the last segment.
 fn under_way(tolerance: f64, cycles: usize) -> (Table, Vec<Point>, SegmentId) {
     let round = if tolerance > 0.0 { circle(4.0, 0.5) } else { circle(4.0, 6.0) };
@@ -51,7 +53,7 @@ fn a_hold_and_an_override_keep_the_path_and_every_limit() {
 
 #[test]
 fn a_halt_of_the_group_or_of_one_axis_is_smooth_and_on_the_path() {
-    let causes: [fn(&mut Table); 2] = [|it| it.group().halt(), |it| _ = it.axis(1).halt().unwrap()];
+    let causes: [Cause; 2] = [|it| it.group().halt(), |it| _ = it.axis(1).halt().unwrap()];
     for ((tolerance, cycles), cause) in moments().flat_map(|it| causes.map(|cause| (it, cause))) {
         let (mut table, path, last) = under_way(tolerance, cycles);
         cause(&mut table);
@@ -65,7 +67,7 @@ fn a_halt_of_the_group_or_of_one_axis_is_smooth_and_on_the_path() {
 
 #[test]
 fn a_stop_a_disable_or_an_error_brakes_hard_and_on_the_path() {
-    let causes: [(fn(&mut Table), Status); 5] = [
+    let causes: [(Cause, Status); 5] = [
         (|it| it.group().stop(), Status::Aborted),
         (|it| _ = it.axis(0).stop().unwrap(), Status::Aborted),
         (|it| _ = it.axis(1).disable().unwrap(), Status::Aborted),
@@ -132,7 +134,7 @@ fn a_fault_or_a_lost_drive_brakes_the_other_axes_on_the_path() {
             let rising = round.iter().zip(0..).map(|(it, n)| [it[0], it[1], 0.02 * f64::from(n)]);
             let last = table.feed(rising.map(Segment::line_to));
             table.run(190);
-            table.sim.inject(fault.clone());
+            table.sim.inject(fault);
             assert!(stopping_cycles(&mut table) < 400);
             table.run(100);
             let healthy: Vec<_> = table.demands.iter().map(|it| it[..2].to_vec()).collect();
