@@ -193,6 +193,7 @@ impl Axis {
         let counts = latch.and_then(|(probe, _)| self.feedback.probes[probe as usize]);
         Sense {
             position: self.estimator.actual().position,
+            velocity: self.velocity(),
             demand: demand.position,
             demand_velocity: demand.velocity,
             held_for: self.generator.is_holding().then(|| self.generator.elapsed()),
@@ -242,7 +243,7 @@ impl Axis {
                     return Err(AxisError::Unplannable);
                 }
             }
-            Some(Next::Halt) => self.stop_by(Stop::SmoothAt(ramps.deceleration)),
+            Some(Next::Halt) => self.stop_by(Stop::At(ramps.deceleration)),
             Some(Next::Arm(probe, trigger)) => self.arm_probe(probe, trigger)?,
             // A gantry begins at once, and its store has had the whole search to let go.
             Some(Next::Finish(_)) if self.must_wait_for_home(Kind::SetPosition(position))? => {

@@ -39,6 +39,7 @@ pub(crate) struct Route {
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Sense {
     pub(crate) position: f64,
+    pub(crate) velocity: f64,
     pub(crate) demand: f64,
     pub(crate) demand_velocity: f64,
     /// Seconds for which the demand has had no plan, and for which the motor has stood still.
@@ -227,7 +228,11 @@ impl Search {
             }
             // A contact may bounce as it is left.
             Phase::Approach => self.is_pressed(sense) && sense.demand_velocity * direction > 0.0,
-            Phase::Press => self.is_pushing(sense) && sense.rested_for >= STALL_TIME,
+            // The demand must not run on while the motor bounces, or the drive's window trips.
+            Phase::Press => {
+                self.is_pushing(sense)
+                    && (sense.rested_for >= STALL_TIME || sense.velocity * direction < 0.0)
+            }
             _ => return sense.latched,
         };
         (is_there && sense.is_ready).then_some(sense.position)
