@@ -68,7 +68,9 @@ const OPTIONS: [(&str, Change); 4] = [
     ("unwired", Device::unwired),
     ("vertical", |device| {
         let mechanics = device.machine.mechanics.gravity(-0.2);
-        device.mechanics(mechanics).brake(Brake::by_drive())
+        // Set up to hold until its brake does. A Delta drive has P1.043 for that.
+        let brake = Brake::by_drive().servo_off_delay(std::time::Duration::from_millis(30));
+        device.mechanics(mechanics).brake(brake).preset(0x212B, 0, -30)
     }),
 ];
 
@@ -164,7 +166,7 @@ impl Device {
     /// | `+absolute` | An [absolute encoder](Self::absolute_origin) with its origin at zero |
     /// | `+stops` | [Hard stops](Mechanics::hard_stops) at ±10 turns |
     /// | `+unwired` | [Open inputs](Self::unwired) |
-    /// | `+vertical` | [Gravity](Mechanics::gravity) of -0.2, and a [brake](Brake::by_drive) |
+    /// | `+vertical` | [Gravity](Mechanics::gravity) of -0.2, and a [brake](Brake::by_drive) that closes 30 ms before the torque goes |
     pub fn named(name: &str) -> Result<Self, DeviceError> {
         let (mut base, mut options) = (name, Vec::new());
         while let Some((rest, option)) = base.rsplit_once('+') {

@@ -106,7 +106,9 @@ pub(super) struct Search {
     start: f64,
     phase: Phase,
     heading: f64,
+    /// Seconds since the start, and in this phase.
     elapsed: f64,
+    in_phase: f64,
     /// Where each side has met what this phase looks for, and what the phase before did.
     found: [Option<f64>; 2],
     found_before: [f64; 2],
@@ -123,6 +125,7 @@ impl Search {
             phase: Phase::Prepare,
             heading: 0.0,
             elapsed: 0.0,
+            in_phase: 0.0,
             found: [None; 2],
             found_before: [0.0; 2],
             first_found_at: None,
@@ -144,6 +147,7 @@ impl Search {
         seconds: f64,
     ) -> Result<Option<Next>, AxisError> {
         self.elapsed += seconds;
+        self.in_phase += seconds;
         if self.elapsed > self.route.timeout {
             return Err(AxisError::HomingTimeout);
         }
@@ -162,6 +166,7 @@ impl Search {
     }
 
     fn enter(&mut self, phase: Phase, heading: f64) {
+        self.in_phase = 0.0;
         self.found_before = self.found.map(Option::unwrap_or_default);
         (self.phase, self.heading, self.found, self.first_found_at) =
             (phase, heading, [None; 2], None);
@@ -231,7 +236,8 @@ impl Search {
             // The demand must not run on while the motor bounces, or the drive's window trips.
             Phase::Press => {
                 self.is_pushing(sense)
-                    && (sense.rested_for >= STALL_TIME || sense.velocity * direction < 0.0)
+                    && (sense.rested_for.min(self.in_phase) >= STALL_TIME
+                        || sense.velocity * direction < 0.0)
             }
             _ => return sense.latched,
         };
@@ -283,7 +289,9 @@ impl Search {
         if sides.iter().any(|it| it.held_for.is_some() && !self.is_pushing(it)) {
             return Some(self.press());
         }
-        let has_dwelt = |it: &Sense| it.held_for.is_some() && it.rested_for >= DWELL_TIME;
+        // A rest from before the push does not count: a heavy motor is slow to start.
+        let has_dwelt =
+            |it: &Sense| it.held_for.is_some_and(|held| held.min(it.rested_for) >= DWELL_TIME);
         sides.iter().all(has_dwelt).then(|| {
             self.found.iter_mut().zip(sides).for_each(|(found, it)| *found = Some(it.position));
             self.begin_parking()
