@@ -85,7 +85,7 @@ fn a_stop_a_disable_or_an_error_brakes_hard_and_on_the_path() {
         }
         // From this cycle on, the demand of a disabled axis follows its motor.
         table.demands.pop();
-        let seconds = (table.demands.len() - before) as f64 * table.period;
+        let seconds = table.demands.len().saturating_sub(before) as f64 * table.period;
         assert!(seconds < VELOCITY / STOP_DECELERATION + 4e-3, "{seconds}");
         assert_limits(&table.demands, table.period, &[VELOCITY, STOP_DECELERATION]);
         assert_along(&table.demands, &path, tolerance + 1e-12);
