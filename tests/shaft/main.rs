@@ -5,6 +5,7 @@
 mod dice;
 mod disobedience;
 mod faults;
+mod followers;
 mod machine;
 mod masters;
 mod motions;
@@ -23,7 +24,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 type Episode = fn(&mut Machine, &mut Dice) -> Verdict;
 
 /// Each begins and ends with every axis enabled and at rest.
-const EPISODES: [(&str, Episode); 17] = [
+const EPISODES: [(&str, Episode); 21] = [
     ("move", motions::move_to),
     ("run", motions::run),
     ("run", motions::run),
@@ -34,6 +35,10 @@ const EPISODES: [(&str, Episode); 17] = [
     ("power and homing", rest::power_and_homing),
     ("restart", rest::restart),
     ("gear", partners::gear),
+    ("gear in", followers::gear_in),
+    ("cam", followers::cam),
+    ("pass through", followers::pass_through),
+    ("storm of couplings", followers::storm),
     ("line", partners::line),
     ("path", paths::path),
     ("loss", faults::loss),
