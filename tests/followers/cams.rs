@@ -200,6 +200,18 @@ fn a_cam_beyond_a_soft_limit_is_refused_and_the_old_one_runs_on() {
 }
 
 #[test]
+fn a_rising_cam_may_start_at_a_soft_limit_and_lead_away_from_it() {
+    for way in [1.0, -1.0] {
+        let mut rig = Rig::with(config("x").soft_limits(0.0..=5.0), config("m"));
+        let feed = Cam::starting_at(0.0, 0.0).curve_to(1.0, 1.0).periodic().unwrap();
+        let camming = rig.camming(feed).follower_scale(way);
+        rig.complete(Command::cam_in(camming));
+        rig.master_does(Command::move_by(way * 2.0).velocity(4.0));
+        assert_near(rig.shafts().1, 2.0, NEAR);
+    }
+}
+
+#[test]
 fn a_plain_cam_is_not_checked_and_runs_with_a_slow_master() {
     let mut rig = Rig::new();
     let cam = Cam::periodic([(0.0, 0.0), (0.2, 1.0), (0.4, 0.0)]).unwrap();

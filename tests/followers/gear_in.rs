@@ -28,7 +28,7 @@ fn a_follower_waits_and_is_in_step_at_the_point_although_the_master_changes_spee
         rig.run_until(|rig| rig.m().demand_position() * way > 2.99);
         assert_near(rig.shafts().1, 0.0, 1e-5);
         while rig.status(id) == Status::Active {
-            if rig.demands.len() % 150 == 0
+            if rig.demands.len().is_multiple_of(150)
                 && let Some(speed) = speeds.next()
             {
                 rig.m().start(Command::run_at(way * speed).acceleration(60.0)).unwrap();

@@ -132,10 +132,15 @@ pub(crate) fn storm(machine: &mut Machine, dice: &mut Dice) -> Verdict {
         let [at, to] = [0, 1].map(|x| machine.units(x, dice.within(-0.9..0.9) * room(machine, x)));
         if dice.one_in(3) {
             let speed = dice.within(0.1..0.5) * machine.plan.axes[0].velocity() * turn;
-            machine.ask(0, Command::move_to(at).velocity(speed).acceleration(60.0 * turn)).map_err(complain)?;
+            machine
+                .ask(0, Command::move_to(at).velocity(speed).acceleration(60.0 * turn))
+                .map_err(complain)?;
         }
         let gear = Gear::new(master, machine.units(1, dice.within(-1.5..1.5)) / turn);
-        let camming = Camming::new(master, cam).master_scale(turn).follower_scale(to / 2.0).master_speed(turn);
+        let camming = Camming::new(master, cam)
+            .master_scale(turn)
+            .follower_scale(to / 2.0)
+            .master_speed(turn);
         let command = match dice.below(11) {
             0 => Command::gear_in(gear),
             1 | 2 => Command::gear_in(gear.in_step_at(at, to)),
@@ -157,8 +162,12 @@ pub(crate) fn storm(machine: &mut Machine, dice: &mut Dice) -> Verdict {
     machine.stop(0)?;
     let is_open = |status| matches!(status, Status::Queued | Status::Active);
     machine.run_for(0.02)?;
-    require(!ids.iter().any(|&id| is_open(machine.axis(1).status(id))), || "a stop left a command".into())?;
+    require(!ids.iter().any(|&id| is_open(machine.axis(1).status(id))), || {
+        "a stop left a command".into()
+    })?;
     use AxisError::*;
-    machine.finish(|error| matches!(error, SoftLimit(_) | VelocityLimit | AccelerationLimit | Coupling(_)))?;
+    machine.finish(|error| {
+        matches!(error, SoftLimit(_) | VelocityLimit | AccelerationLimit | Coupling(_))
+    })?;
     machine.bus().axes_mut().remove_cam(cam).map(drop).map_err(complain)
 }

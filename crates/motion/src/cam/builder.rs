@@ -112,7 +112,7 @@ impl CamBuilder {
             let after = if i == count { beyond(0) } else { of(i) };
             match (before, after) {
                 (Some(a), Some(b)) if (a - b).abs() > 1e-9 * a.abs().max(b.abs()) => {
-                    Err(ConfigError::Conflict(if is_periodic || i % count != 0 {
+                    Err(ConfigError::Conflict(if is_periodic || !i.is_multiple_of(count) {
                         "two straight sections of a cam meet at a corner; put a curve between them"
                     } else {
                         "a cam that runs once must begin and end with a curve or a dwell"

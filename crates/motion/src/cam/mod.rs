@@ -47,7 +47,7 @@ impl Cam {
         let count = chords.len();
         let point = |i: usize| {
             let ((h0, d0), (h1, d1)) = (chords[(i + count - 1) % count], chords[i % count]);
-            let is_flat = d0 * d1 <= 0.0 || (!is_periodic && i % count == 0);
+            let is_flat = d0 * d1 <= 0.0 || (!is_periodic && i.is_multiple_of(count));
             // A weighted harmonic mean keeps each piece monotonic.
             let mean = 3.0 * (h0 + h1) / ((2.0 * h1 + h0) / d0 + (h1 + 2.0 * h0) / d1);
             (table[i].0, Point::straight(table[i].1, if is_flat { 0.0 } else { mean }))

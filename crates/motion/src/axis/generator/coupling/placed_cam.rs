@@ -30,8 +30,15 @@ impl PlacedCam {
         (follower, here): (&Follower, f64),
     ) -> Result<Self, CouplingError> {
         let placed = Self::new(camming, cam, master, (start, here));
-        let extremes = placed.extremes_near(cam, start, here);
-        follower.check_travel(extremes.position, f64::NAN, master)?;
+        // At the seam of a rising cam, the period that counts is the one that the master goes into.
+        // One that stands may go either way.
+        let aside = HAIR * placed.master_scale * cam.length() * master.heading();
+        let [extremes, behind] =
+            [aside, -aside].map(|it| placed.extremes_near(cam, start + it, here));
+        let check = |it: Extremes| follower.check_travel(it.position, f64::NAN, master);
+        if !(master.stands() && check(behind).is_ok()) {
+            check(extremes)?;
+        }
         let top = extremes.top_speed(follower.most);
         match camming.master_speed.unwrap_or(master.top_speed) <= top.speed * (1.0 + HAIR) {
             true => Ok(placed),

@@ -104,7 +104,7 @@ impl LongRun {
 
     /// How many counts the follower is from its place in this cycle, by whole numbers.
     fn error(&self, cycle: u64) -> f64 {
-        let (numerator, denominator) = (i128::from(cycle) * 50 * 127 << 24, 1000 * 120);
+        let (numerator, denominator) = ((i128::from(cycle) * 50 * 127) << 24, 1000 * 120);
         let whole = (numerator / denominator) as f64;
         let part = (numerator % denominator) as f64 / denominator as f64;
         (self.bench.demand.position * f64::from(1 << 24) - whole - part).abs()
