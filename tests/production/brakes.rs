@@ -177,6 +177,22 @@ fn after_a_quick_stop_the_motor_does_not_keep_pushing_against_its_brake() {
 }
 
 #[test]
+fn a_drive_that_stops_at_its_own_limit_switch_holds_until_the_brake_does_and_can_move_off() {
+    for (drive, control) in lifts().filter(|it| it.1 != Control::Drive) {
+        let mut rig = lift(drive, control);
+        rig.sim.wire(Pin::input(DRIVE, 1), Sensor::within(Track::Load(DRIVE), 0.5..9.0));
+        rig.x().run_at(2.0).unwrap();
+        rig.run(ms(1500));
+        assert_eq!(rig.x().error(), Some(AxisError::LimitSwitch(Positive)));
+        assert!(rig.shaft().brake_closed && !rig.shaft().powered, "{:?}", rig.shaft());
+        rig.complete(Command::reset());
+        rig.complete(Command::enable());
+        assert_near(rig.shaft_at(0.0), 0.0, 1e-3);
+        assert_eq!(rig.shaft().moved_freely, 0.0);
+    }
+}
+
+#[test]
 fn an_axis_whose_brake_has_lost_its_terminal_stops_and_is_not_enabled_without_it() {
     let drive = Device::a3m().mechanics(Mechanics::default().gravity(WEIGHT));
     let mut rig = lift(drive, Control::Terminal);

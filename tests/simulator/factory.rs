@@ -54,10 +54,9 @@ fn an_sdp_keeps_to_its_maximum_motor_speed_in_both_torque_modes() {
 fn an_unwired_drive_does_not_enable_until_its_inputs_are_switched_off() {
     for drive in drives() {
         let mut rig = Rig::started(drive.clone().unwired());
-        // The master reads the alarm beside the cycle.
-        rig.run(ms(500));
         let error = rig.bus.enable_all().unwrap_err().to_string();
-        assert!(error.contains("emergency stop"), "{error}");
+        let alarm = if drive.name().contains("SDP") { "AL.12" } else { "AL013" };
+        assert!(error.contains(alarm), "{error}");
         assert!(!rig.shaft().powered);
 
         let delta = (0x220F..=0x2211).map(|index| (index, 0x100));

@@ -41,6 +41,7 @@ mod quintic;
 pub mod requests;
 mod signals;
 mod switch;
+mod units;
 mod warning;
 
 #[doc(hidden)]
@@ -55,7 +56,7 @@ pub use brake::Brake;
 pub use cam::{Cam, CamBuilder};
 pub use cam_switch::{CamSwitch, CamSwitchId};
 pub use command::{Command, CommandId, Status};
-pub use config::{AxisConfig, Units};
+pub use config::AxisConfig;
 pub use coupling::{Camming, Gear};
 pub use coupling_error::{CouplingError, Limit};
 #[doc(hidden)]
@@ -77,4 +78,5 @@ pub use signals::{Input, Output, SwitchedOutput};
 #[doc(hidden)]
 pub use signals::{SignalId, Terminals};
 pub use switch::Switch;
+pub use units::Units;
 pub use warning::Warning;

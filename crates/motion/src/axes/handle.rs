@@ -1,113 +1,20 @@
 use super::completion::{Action, Completion, Output, Reply, Request};
-use crate::absolute::{AxisReference, SharedReference, WhyNotHomed};
+use super::snapshot::{Flag, Reading, Snapshot};
+#[cfg(doc)]
+use crate::Axis;
+use crate::absolute::{AxisReference, WhyNotHomed};
 use crate::command::Kind;
-use crate::requests::{Client, Ticket};
-use crate::warning::{SharedWarning, Warning};
+use crate::requests::Client;
+use crate::warning::Warning;
 use crate::{
-    Axis, AxisId, Command, DigitalInputs, DigitalOutputs, Direction, Homing, Line, Probe, Trigger,
+    AxisId, Command, DigitalInputs, DigitalOutputs, Direction, Homing, Line, Probe, Trigger,
 };
 use crate::{CamSwitchId, MarkProbe};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::{
-    AtomicU64,
-    Ordering::{Acquire, Relaxed, Release},
-};
 
 /// Places in the queue that only a stop, a halt or a disable may take.
 const RESERVE: usize = 32;
-
-const ENABLED: u64 = 1 << 32;
-const HOMED: u64 = 1 << 33;
-const HAS_INPUTS: u64 = 1 << 34;
-const FRESH: u64 = 1 << 40;
-const REACHABLE: u64 = 1 << 41;
-const BUSY: u64 = 1 << 42;
-const IDLE: u64 = 1 << 43;
-const STOP_HELD: u64 = 1 << 44;
-const STOP_INPUT: u64 = 1 << 45;
-const AT_HOME_SWITCH: u64 = 1 << 46;
-const AT_NEGATIVE_LIMIT: u64 = 1 << 47;
-const AT_POSITIVE_LIMIT: u64 = 1 << 48;
-const BRAKE_OPEN: u64 = 1 << 49;
-const SAVED: u64 = 1 << 50;
-
-/// What the cyclic thread publishes of an axis.
-#[derive(Debug, Default)]
-pub(super) struct Snapshot {
-    name: Arc<str>,
-    position: AtomicU64,
-    velocity: AtomicU64,
-    torque_percent: AtomicU64,
-    soft_limits: [AtomicU64; 2],
-    /// The digital inputs, with the flags above them.
-    bits: AtomicU64,
-    /// The tickets of the last command that a handle sent, and of the last request that the flags
-    /// above take account of.
-    last_sent: AtomicU64,
-    last_taken: AtomicU64,
-    warning: SharedWarning,
-    /// Of an axis with an absolute encoder.
-    reference: Option<SharedReference>,
-}
-
-impl Snapshot {
-    pub(super) fn new(axis: &Axis) -> Self {
-        let reference = axis.config().has_absolute_encoder().then(SharedReference::default);
-        let snapshot = Self { name: axis.name().into(), reference, ..Self::default() };
-        snapshot.update(axis, Ticket::default());
-        snapshot
-    }
-
-    pub(super) fn update(&self, axis: &Axis, last_taken: Ticket) {
-        self.position.store(axis.position().to_bits(), Relaxed);
-        self.velocity.store(axis.velocity().to_bits(), Relaxed);
-        self.torque_percent.store(axis.torque_percent().unwrap_or(f64::NAN).to_bits(), Relaxed);
-        let (lowest, highest) = axis.soft_limits().into_inner();
-        self.soft_limits[0].store(lowest.to_bits(), Relaxed);
-        self.soft_limits[1].store(highest.to_bits(), Relaxed);
-        self.warning.store(axis.warning());
-        if let Some(shared) = &self.reference {
-            shared.store(axis.reference(), axis.why_not_homed());
-        }
-        let inputs = axis.inputs().map_or(0, |inputs| HAS_INPUTS | u64::from(inputs.bits()));
-        let flag = |is_set, bit| if is_set { bit } else { 0 };
-        let flags = flag(axis.is_enabled(), ENABLED)
-            | flag(axis.is_homed(), HOMED)
-            | flag(axis.is_reference_saved(), SAVED)
-            | flag(!axis.is_stale(), FRESH)
-            | flag(axis.is_reachable(), REACHABLE)
-            | flag(axis.is_busy(), BUSY)
-            | flag(axis.is_idle(), IDLE)
-            | flag(axis.is_stop_held(), STOP_HELD)
-            | flag(axis.is_stop_input_pressed(), STOP_INPUT)
-            | flag(axis.is_at_home_switch(), AT_HOME_SWITCH)
-            | flag(axis.is_at_limit_switch(Direction::Negative), AT_NEGATIVE_LIMIT)
-            | flag(axis.is_at_limit_switch(Direction::Positive), AT_POSITIVE_LIMIT)
-            | flag(axis.is_brake_open(), BRAKE_OPEN);
-        self.bits.store(inputs | flags, Relaxed);
-        self.last_taken.store(last_taken.0, Release);
-    }
-
-    /// The bus has stopped, so nothing is known of the drive any more.
-    pub(super) fn close(&self) {
-        self.bits.fetch_and(!(ENABLED | HOMED | FRESH | REACHABLE | BUSY | BRAKE_OPEN), Relaxed);
-        // No command is on its way, since the stop refuses them all.
-        self.last_taken.store(u64::MAX, Release);
-    }
-
-    pub(super) fn open(&self, last_taken: Ticket) {
-        self.last_taken.store(last_taken.0, Release);
-    }
-
-    fn has(&self, flag: u64) -> bool {
-        self.bits.load(Relaxed) & flag != 0
-    }
-
-    fn has_command_on_its_way(&self) -> bool {
-        self.last_taken.load(Acquire) < self.last_sent.load(Relaxed)
-    }
-}
 
 /// Commands an [`Axis`] from any thread, while another runs the cycle.
 ///
@@ -158,9 +65,9 @@ impl AxisHandle {
         );
         let sent = self.client.send((self.id, action), if is_urgent { 0 } else { RESERVE });
         if let (Ok(sent), true) = (&sent, is_command) {
-            self.snapshot.last_sent.fetch_max(sent.ticket().0, Relaxed);
+            self.snapshot.note_command(sent.ticket());
         }
-        Completion::new(sent, (self.id, self.snapshot.name.clone()), output)
+        Completion::new(sent, (self.id, self.snapshot.name().clone()), output)
     }
 
     /// See [`Axis::start`].
@@ -325,48 +232,62 @@ impl AxisHandle {
 
     /// See [`Axis::name`].
     pub fn name(&self) -> &str {
-        &self.snapshot.name
+        self.snapshot.name()
     }
 
     /// See [`Axis::position`].
     pub fn position(&self) -> f64 {
-        f64::from_bits(self.snapshot.position.load(Relaxed))
+        self.snapshot.get(Reading::Position)
     }
 
     /// See [`Axis::velocity`].
     pub fn velocity(&self) -> f64 {
-        f64::from_bits(self.snapshot.velocity.load(Relaxed))
+        self.snapshot.get(Reading::Velocity)
     }
 
     /// See [`Axis::torque_percent`].
     pub fn torque_percent(&self) -> Option<f64> {
-        Some(f64::from_bits(self.snapshot.torque_percent.load(Relaxed))).filter(|it| !it.is_nan())
+        Some(self.snapshot.get(Reading::TorquePercent)).filter(|it| !it.is_nan())
+    }
+
+    /// See [`Axis::demand_position`].
+    pub fn demand_position(&self) -> f64 {
+        self.snapshot.get(Reading::DemandPosition)
+    }
+
+    /// See [`Axis::following_error`].
+    pub fn following_error(&self) -> f64 {
+        self.snapshot.get(Reading::FollowingError)
+    }
+
+    /// See [`Axis::speed_override`].
+    pub fn speed_override(&self) -> f64 {
+        self.snapshot.get(Reading::SpeedOverride)
     }
 
     /// See [`Axis::warning`].
     pub fn warning(&self) -> Option<Warning> {
-        self.snapshot.warning.load()
+        self.snapshot.warning()
     }
 
     /// See [`Axis::inputs`].
     pub fn inputs(&self) -> Option<DigitalInputs> {
-        let bits = self.snapshot.bits.load(Relaxed);
-        (bits & HAS_INPUTS != 0).then(|| DigitalInputs::from_bits_retain(bits as u32))
+        self.snapshot.inputs()
     }
 
     /// See [`Axis::is_enabled`].
     pub fn is_enabled(&self) -> bool {
-        self.snapshot.has(ENABLED)
+        self.snapshot.has(Flag::Enabled)
     }
 
     /// See [`Axis::is_homed`].
     pub fn is_homed(&self) -> bool {
-        self.snapshot.has(HOMED)
+        self.snapshot.has(Flag::Homed)
     }
 
     /// See [`Axis::why_not_homed`].
     pub fn why_not_homed(&self) -> Option<WhyNotHomed> {
-        let reason = self.snapshot.reference.as_ref().map_or(WhyNotHomed::NotAbsolute, |shared| {
+        let reason = self.snapshot.reference().map_or(WhyNotHomed::NotAbsolute, |shared| {
             // The bus has stopped, or the axis was homed a moment ago.
             shared.why_not_homed().or(shared.reference().err()).unwrap_or(WhyNotHomed::Waiting)
         });
@@ -375,7 +296,7 @@ impl AxisHandle {
 
     /// See [`Axis::reference`]. Once the bus has stopped, it is that of the last cycle.
     pub fn reference(&self) -> Result<AxisReference, WhyNotHomed> {
-        self.snapshot.reference.as_ref().map_or(Err(WhyNotHomed::NotAbsolute), |it| it.reference())
+        self.snapshot.reference().map_or(Err(WhyNotHomed::NotAbsolute), |it| it.reference())
     }
 
     /// See [`Axis::restore_reference`]. It ends once the axis is homed, or with the reason why not.
@@ -385,62 +306,60 @@ impl AxisHandle {
 
     /// See [`Axis::is_reference_saved`].
     pub fn is_reference_saved(&self) -> bool {
-        self.snapshot.has(SAVED)
+        self.snapshot.has(Flag::Saved)
     }
 
     /// Whether the readings are from an earlier cycle. Without contact they keep their last values.
     pub fn is_stale(&self) -> bool {
-        !self.snapshot.has(FRESH)
+        !self.snapshot.has(Flag::Fresh)
     }
 
     /// See [`Axis::soft_limits`].
     pub fn soft_limits(&self) -> RangeInclusive<f64> {
-        let [lowest, highest] =
-            self.snapshot.soft_limits.each_ref().map(|it| f64::from_bits(it.load(Relaxed)));
-        lowest..=highest
+        self.snapshot.get(Reading::LowerSoftLimit)..=self.snapshot.get(Reading::UpperSoftLimit)
     }
 
     /// See [`Axis::is_at_limit_switch`].
     pub fn is_at_limit_switch(&self, end: Direction) -> bool {
         self.snapshot.has(if end == Direction::Positive {
-            AT_POSITIVE_LIMIT
+            Flag::AtPositiveLimit
         } else {
-            AT_NEGATIVE_LIMIT
+            Flag::AtNegativeLimit
         })
     }
 
     /// See [`Axis::is_at_home_switch`].
     pub fn is_at_home_switch(&self) -> bool {
-        self.snapshot.has(AT_HOME_SWITCH)
+        self.snapshot.has(Flag::AtHomeSwitch)
     }
 
     /// See [`Axis::is_stop_input_pressed`].
     pub fn is_stop_input_pressed(&self) -> bool {
-        self.snapshot.has(STOP_INPUT)
+        self.snapshot.has(Flag::StopInput)
     }
 
     /// See [`Axis::is_stop_held`].
     pub fn is_stop_held(&self) -> bool {
-        self.snapshot.has(STOP_HELD)
+        self.snapshot.has(Flag::StopHeld)
     }
 
     /// See [`Axis::is_brake_open`].
     pub fn is_brake_open(&self) -> bool {
-        self.snapshot.has(BRAKE_OPEN)
+        self.snapshot.has(Flag::BrakeOpen)
     }
 
     /// See [`Axis::is_reachable`].
     pub fn is_reachable(&self) -> bool {
-        self.snapshot.has(REACHABLE)
+        self.snapshot.has(Flag::Reachable)
     }
 
     /// See [`Axis::is_busy`]. A command counts from the moment that it is sent.
     pub fn is_busy(&self) -> bool {
-        self.snapshot.has_command_on_its_way() || self.snapshot.has(BUSY)
+        self.snapshot.has_command_on_its_way() || self.snapshot.has(Flag::Busy)
     }
 
     /// See [`Axis::is_idle`].
     pub fn is_idle(&self) -> bool {
-        !self.snapshot.has_command_on_its_way() && self.snapshot.has(IDLE)
+        !self.snapshot.has_command_on_its_way() && self.snapshot.has(Flag::Idle)
     }
 }

@@ -1,7 +1,8 @@
 //! The cyclic thread's end of the sequenced style: commands from handles, and their outcomes back.
 
 use super::completion::{Action, Reply, Request};
-use super::handle::{AxisHandle, Snapshot};
+use super::handle::AxisHandle;
+use super::snapshot::Snapshot;
 use crate::command::Kind;
 use crate::requests::{Server, Ticket};
 use crate::{Axes, Axis, AxisError, AxisId, Cam, CamId, CommandId, CouplingError, Probe};

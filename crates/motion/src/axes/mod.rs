@@ -13,6 +13,7 @@ mod line;
 mod mark_reader;
 mod masters;
 mod probes;
+mod snapshot;
 mod terminals;
 
 pub use completion::Completion;

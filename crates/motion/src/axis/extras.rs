@@ -44,7 +44,7 @@ impl Axis {
         let checked = envelope.check_velocity(velocity).and(envelope.check_torque(torque_percent));
         checked.map_err(|error| self.reject(error))?;
         let velocity = if self.error.is_none() { velocity } else { 0.0 };
-        self.generator.set_feed_forward(velocity, torque_percent);
+        self.generator.feed_forward_mut().set(velocity, torque_percent);
         Ok(())
     }
 
@@ -55,7 +55,7 @@ impl Axis {
         let refusal =
             AxisError::Invalid("the gravity torque must be a number within the maximum torque");
         self.guard.envelope().check_torque(percent).or(Err(refusal))?;
-        self.generator.set_gravity_percent(percent);
+        self.generator.feed_forward_mut().set_gravity_percent(percent);
         Ok(())
     }
 

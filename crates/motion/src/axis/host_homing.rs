@@ -77,7 +77,7 @@ impl Axis {
                  so home to that by `HomingMethod::LimitSwitch`",
             )),
             Mark::HardStop { torque_percent }
-                if torque_percent <= self.generator.gravity_percent().abs() =>
+                if torque_percent <= self.generator.feed_forward().gravity_percent().abs() =>
             {
                 Err(AxisError::Invalid(
                     "the torque against the hard stop would not carry the axis's weight",

@@ -155,7 +155,7 @@ impl Axis {
             absolute: config.is_absolute.then(|| Box::new(Absolute::new())),
             estimator: Estimator::default(),
             queue: Queue::new(),
-            generator: Generator::new(&config.limits()).with_gravity(config.gravity_percent),
+            generator: Generator::new(&config.limits()),
             guard: Guard::new(config.limits(), Sampling::default()),
             outbox: Outbox::default(),
             partners: Partners::default(),
@@ -166,6 +166,9 @@ impl Axis {
             probe_orders: [0; 2],
             config,
         };
+        axis.generator
+            .feed_forward_mut()
+            .set_gravity_percent(axis.config.gravity_percent.unwrap_or(0.0));
         axis.update_soft_limits();
         axis
     }

@@ -20,16 +20,18 @@ impl Axis {
                 let on_line = self.partners.stop_line();
                 self.generator.brake(on_line.unwrap_or(self.limits().stop_deceleration))
             }
-            Stop::Quick => {
-                self.brake.iter_mut().for_each(|brake| brake.disable_once_closed());
-                return self.switch_off(Some(Request::QuickStop));
+            // The drive may have begun a quick stop by itself, as at its own limit switch.
+            Stop::Quick | Stop::Released => {
+                if stop == Stop::Quick || !self.generator.is_off() {
+                    self.brake.iter_mut().for_each(|brake| brake.disable_once_closed());
+                }
+                return self.switch_off((stop == Stop::Quick).then_some(Request::QuickStop));
             }
             Stop::TorqueOff => return self.switch_off(Some(Request::DisableVoltage)),
             Stop::Disable if !self.is_brake_closed() && self.generator.is_off() => {
                 return self.brake.iter_mut().for_each(|brake| brake.disable_once_closed());
             }
             Stop::Disable => return self.switch_off(Some(Request::Disable)),
-            Stop::Released => return self.switch_off(None),
         };
         if let Some(DriveHalt(deceleration)) = halt {
             let deceleration = self.reference.rate_in_counts(deceleration);

@@ -14,6 +14,7 @@ const HEALTH_INTERVAL: Duration = Duration::from_millis(100);
 
 /// An axis has timeouts of its own. This one only bounds a drop.
 pub(super) const STOP_TIMEOUT: std::time::Duration = std::time::Duration::from_secs(120);
+const ALARM_TIMEOUT: Duration = Duration::from_secs(1);
 const SLOW_RESET: &str = "if the cause is gone and the drive is only slow to reset, set \
     `timeouts.reset = \"10 s\"` in its profile";
 
@@ -176,14 +177,22 @@ impl Bus {
         {
             self.cycle()?;
         }
-        for (axis, command) in self.axes.iter().zip(commands) {
-            if let Err(failure) =
-                command.and_then(|command| axis.status(command).outcome().unwrap_or(Ok(())))
-            {
-                return Err(self.explain(axis.id(), failure));
-            }
+        let failed = self.axes.iter().zip(commands).find_map(|(axis, command)| {
+            let outcome =
+                command.and_then(|command| axis.status(command).outcome().unwrap_or(Ok(())));
+            outcome.err().map(|failure| (axis.id(), failure))
+        });
+        let Some((id, mut failure)) = failed else { return Ok(()) };
+        // The alarm of a fault that was there at the start is still being read.
+        let deadline = self.now() + ALARM_TIMEOUT;
+        while failure == (AxisError::Fault { alarm: None, code: None })
+            && !self[id].is_idle()
+            && self.now() < deadline
+        {
+            self.cycle()?;
+            failure = self[id].error().unwrap_or(failure);
         }
-        Ok(())
+        Err(self.explain(id, failure))
     }
 
     /// Names the axis, and the partner whose error is the real cause.
@@ -199,7 +208,10 @@ impl Bus {
         };
         let message = match culprit {
             Some((cause, partner)) => format!("{id} stopped with {partner}: {cause}"),
-            None => format!("{id}: {failure}"),
+            None => match self[id].warning().filter(|_| !self[id].is_enabled()) {
+                Some(warning) => format!("{id}: {failure}. The drive warns: {warning}"),
+                None => format!("{id}: {failure}"),
+            },
         };
         Error::new(ErrorKind::Axis, message)
     }

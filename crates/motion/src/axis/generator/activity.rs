@@ -3,7 +3,6 @@
 use super::{Coupling, OnPath, Plan};
 
 #[derive(Debug, Clone)]
-#[expect(clippy::large_enum_variant, reason = "the cyclic thread cannot allocate a box")]
 pub(in crate::axis) enum Activity {
     /// The drive is not enabled.
     Off,

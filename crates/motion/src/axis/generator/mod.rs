@@ -2,27 +2,15 @@
 
 mod activity;
 mod coupling;
+mod feed_forward;
 mod on_path;
 mod overlays;
 mod plan;
 mod riding;
 mod speed_limit;
-mod through;
-/// One cycle's change of the demand.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Step {
-    pub(super) next: State,
-    pub(super) length: f64,
-    /// That of the cycle before.
-    pub(super) last_length: f64,
-    /// Whether the drive gets the position. If not, it gets the velocity.
-    pub(super) is_position: bool,
-    /// Whether the stop deceleration applies in place of the maximum acceleration.
-    pub(super) may_brake_hard: bool,
-}
-
 #[cfg(test)]
 mod tests;
+mod through;
 
 pub(super) use activity::{Activity, Ramps, Target, TorqueRamp};
 pub(super) use coupling::{Coupling, Follower, PlacedCam, Request};
@@ -40,12 +28,26 @@ use crate::config::Limits;
 use crate::drive::{Feedback, SetPoint};
 use crate::profile::{Bounds, Goal, State};
 use crate::{AxisError, AxisId, Mode};
+use feed_forward::FeedForward;
 use overlays::Overlays;
 
 /// Seconds for which a motor must have stood still to count as settled.
 const SETTLING_TIME: f64 = 0.04;
 /// One that vibrates is taken as it is after so many seconds.
 pub(super) const LONGEST_SETTLING: f64 = 1.0;
+
+/// One cycle's change of the demand.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Step {
+    pub(super) next: State,
+    pub(super) length: f64,
+    /// That of the cycle before.
+    pub(super) last_length: f64,
+    /// Whether the drive gets the position. If not, it gets the velocity.
+    pub(super) is_position: bool,
+    /// Whether the stop deceleration applies in place of the maximum acceleration.
+    pub(super) may_brake_hard: bool,
+}
 
 #[derive(Debug)]
 pub(super) struct Generator {
@@ -69,10 +71,7 @@ pub(super) struct Generator {
     has_stepped: bool,
     /// Seconds in the present activity.
     elapsed: f64,
-    velocity_offset: f64,
-    torque_offset_percent: f64,
-    gravity_percent: f64,
-    most_torque_percent: f64,
+    feed_forward: FeedForward,
     activity: Activity,
     /// Of the present torque command.
     speed_limit: Option<SpeedLimit>,
@@ -106,10 +105,7 @@ impl Generator {
             last_step: 0.0,
             has_stepped: false,
             elapsed: 0.0,
-            velocity_offset: 0.0,
-            torque_offset_percent: 0.0,
-            gravity_percent: 0.0,
-            most_torque_percent: limits.torque_percent,
+            feed_forward: FeedForward::new(limits.torque_percent),
             activity: Activity::Off,
             speed_limit: None,
             overlays: Overlays::default(),
@@ -119,16 +115,12 @@ impl Generator {
         }
     }
 
-    pub(super) fn with_gravity(self, percent: Option<f64>) -> Self {
-        Self { gravity_percent: percent.unwrap_or(0.0), ..self }
+    pub(super) fn feed_forward(&self) -> &FeedForward {
+        &self.feed_forward
     }
 
-    pub(super) fn gravity_percent(&self) -> f64 {
-        self.gravity_percent
-    }
-
-    pub(super) fn set_gravity_percent(&mut self, percent: f64) {
-        self.gravity_percent = percent;
+    pub(super) fn feed_forward_mut(&mut self) -> &mut FeedForward {
+        &mut self.feed_forward
     }
 
     /// Seconds.
@@ -190,11 +182,6 @@ impl Generator {
 
     pub(super) fn set_search_override(&mut self, factor: f64) {
         self.search_override = factor;
-    }
-
-    /// The velocity lasts for one cycle, and the torque until the next call.
-    pub(super) fn set_feed_forward(&mut self, velocity: f64, torque_percent: f64) {
-        (self.velocity_offset, self.torque_offset_percent) = (velocity, torque_percent);
     }
 
     #[inline]
@@ -298,7 +285,8 @@ impl Generator {
     }
 
     pub(super) fn switch_off(&mut self) {
-        (self.mode, self.velocity_offset) = (None, 0.0);
+        self.mode = None;
+        self.feed_forward.take_velocity();
         self.enter(Activity::Off);
     }
 
@@ -405,7 +393,7 @@ impl Generator {
 
     /// Starts to brake at `deceleration`, unless the axis brakes harder already.
     pub(super) fn brake(&mut self, deceleration: f64) -> Option<DriveHalt> {
-        self.velocity_offset = 0.0;
+        self.feed_forward.take_velocity();
         match self.activity {
             Activity::Off | Activity::Hold | Activity::Settling => {}
             Activity::Braking { deceleration: present }
@@ -573,20 +561,18 @@ impl Generator {
     /// This cycle's demand as the drive counts it, in a cyclic mode.
     #[inline]
     pub(super) fn take_set_point(&mut self, reference: &Reference) -> Option<SetPoint> {
-        let velocity_offset = reference.to_counts(std::mem::take(&mut self.velocity_offset));
+        let velocity_offset = reference.to_counts(self.feed_forward.take_velocity());
         let mode = self.mode.filter(|mode| mode.is_cyclic())?;
         let only = |is_used: bool, value: f64| if is_used { value } else { 0.0 };
         let (is_torque, sign) = (mode == Mode::CyclicTorque, reference.sign());
         let torque = self.torque_percent().unwrap_or(0.0);
-        let most = self.most_torque_percent;
-        let offset = (self.torque_offset_percent + self.gravity_percent).min(most).max(-most);
         Some(SetPoint {
             mode,
             position: reference.counts(self.demand.position),
             velocity: only(!mode.is_cyclic_position(), reference.to_counts(self.demand.velocity)),
             torque_percent: only(is_torque, torque * sign),
             velocity_offset: only(mode == Mode::CyclicPosition, velocity_offset),
-            torque_offset_percent: only(!is_torque, offset * sign),
+            torque_offset_percent: only(!is_torque, self.feed_forward.torque_percent() * sign),
         })
     }
 }

@@ -189,13 +189,11 @@ impl Deviation {
             _ => SMALL * known.tolerance,
         };
         let is_slow = self.latest().asked.abs() < SLOW * known.tolerance;
-        match is_steady
-            && !is_on_ramp
-            && !is_ringing
-            && !(is_slow && self.may_be_recovering(known))
-            && !self.is_resisted()
-            && self.distance() > least + known.noise
-        {
+        let is_explained = is_on_ramp
+            || is_ringing
+            || self.is_resisted()
+            || (is_slow && self.may_be_recovering(known));
+        match is_steady && !is_explained && self.distance() > least + known.noise {
             true => Err(self.error()),
             false => Ok(()),
         }
