@@ -35,17 +35,17 @@ const EPISODES: [(&str, Episode); 21] = [
     ("power and homing", rest::power_and_homing),
     ("restart", rest::restart),
     ("gear", partners::gear),
-    ("gear in", followers::gear_in),
-    ("cam", followers::cam),
-    ("pass through", followers::pass_through),
-    ("storm of couplings", followers::storm),
     ("line", partners::line),
-    ("path", paths::path),
     ("loss", faults::loss),
     ("blind travel", faults::blind_travel),
     ("jam", disobedience::jam),
     ("units go wrong", disobedience::units_go_wrong),
     ("overload", disobedience::overload),
+    ("gear in", followers::gear_in),
+    ("cam", followers::cam),
+    ("pass through", followers::pass_through),
+    ("storm of couplings", followers::storm),
+    ("path", paths::path),
 ];
 const EPISODES_IN_A_RUN: usize = 4;
 /// In a machine with masters, one of these comes before the last of the others.
@@ -53,14 +53,17 @@ const MASTER_EPISODES: [(&str, Episode); 2] =
     [("virtual master", masters::virtual_master), ("encoder master", masters::encoder_master)];
 
 fn run(seed: u64, switched_off: &[Check]) -> Verdict {
+    run_among(&EPISODES, seed, switched_off)
+}
+
+fn run_among(episodes: &[(&'static str, Episode)], seed: u64, switched_off: &[Check]) -> Verdict {
     let mut dice = Dice::new(seed);
     let plan = plan::Plan { has_masters: seed.is_multiple_of(2), ..plan::Plan::roll(&mut dice) };
     let mut story = vec!["start"];
     let verdict = Machine::start(&plan, seed, switched_off).and_then(|mut machine| {
         for number in 1..=EPISODES_IN_A_RUN + usize::from(plan.has_masters) {
             let is_masters = plan.has_masters && number == EPISODES_IN_A_RUN;
-            let (name, episode) =
-                dice.one_of(if is_masters { &MASTER_EPISODES } else { &EPISODES[..] });
+            let (name, episode) = dice.one_of(if is_masters { &MASTER_EPISODES } else { episodes });
             story.push(name);
             episode(&mut machine, &mut dice)
                 .map_err(|cause| format!("{cause}\n{}", machine.last_asked))?;
@@ -92,7 +95,8 @@ fn no_shaft_moves_unasked_or_otherwise_than_asked() {
 
 #[test]
 fn a_gentler_ramp_that_reaches_a_drive_before_its_move_passes_no_soft_limit() {
-    run(66_879, &[]).unwrap();
+    // The seed draws that case from these episodes, so new ones go behind them.
+    run_among(&EPISODES[..16], 66_879, &[]).unwrap();
 }
 
 /// The checks that stand in front of this one, so that it only acts once they have failed.
