@@ -99,6 +99,16 @@ fn a_gentler_ramp_that_reaches_a_drive_before_its_move_passes_no_soft_limit() {
     run_among(&EPISODES[..16], 66_879, &[]).unwrap();
 }
 
+#[test]
+fn a_follower_that_fails_brakes_without_a_step() {
+    [286, 1886, 2218].into_iter().for_each(|seed| run_among(&EPISODES[..21], seed, &[]).unwrap());
+}
+
+#[test]
+fn a_follower_takes_on_no_travel_that_its_encoder_has_made_already() {
+    run_among(&EPISODES[..21], 1908, &[]).unwrap();
+}
+
 /// The checks that stand in front of this one, so that it only acts once they have failed.
 fn in_front_of(check: Check) -> &'static [Check] {
     match check {

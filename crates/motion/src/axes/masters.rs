@@ -206,6 +206,16 @@ impl Axes {
         axis.take_encoder_demand(demand, drive.is_settled(), drive.take_loss());
     }
 
+    /// Holds back, for this cycle, each coupling to an encoder whose demand is behind its counts.
+    #[inline]
+    pub(super) fn wait_for_encoders(&mut self) {
+        for EncoderAxis { id, drive, .. } in &self.masters.encoders {
+            if drive.as_ref().is_some_and(EncoderDrive::is_catching_up) {
+                self.axes.iter_mut().for_each(|axis| axis.wait_for_master(*id));
+            }
+        }
+    }
+
     /// The greatest acceleration of `master` that all axes can take which move with it, if any does.
     fn weakest_follower(&self, master: AxisId) -> Option<f64> {
         let share = |follower: &Axis| {

@@ -199,6 +199,7 @@ impl Axes {
         if !self.path_groups.is_empty() {
             self.advance_groups();
         }
+        self.wait_for_encoders();
         let mut followers = 0;
         for axis in &mut self.axes {
             axis.prepare();

@@ -200,6 +200,7 @@ impl Axis {
     }
 
     fn begin_motion(&mut self, command: Command) -> Result<bool, AxisError> {
+        let is_master_unready = self.partners.take_wait();
         self.check_ready(&command)?;
         let mode = command.mode.unwrap_or(Mode::CyclicPosition);
         self.partners.forget_line_stop();
@@ -217,7 +218,7 @@ impl Axis {
                 Activity::OnPath(_) => false,
                 _ => self.generator.is_host_driven(),
             };
-        if !can_take_over && !self.generator.is_holding() {
+        if is_master_unready || (!can_take_over && !self.generator.is_holding()) {
             self.stop_by(Stop::Smooth);
             return Ok(false);
         }

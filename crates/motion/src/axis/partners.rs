@@ -33,6 +33,8 @@ pub(crate) struct Partners {
     /// Whether any axis follows it, and whether one does so by a cam.
     is_followed: bool,
     is_followed_by_cam: bool,
+    /// Whether the master of a coupling that is to begin is not ready in this cycle.
+    is_waiting: bool,
 }
 
 impl Partners {
@@ -59,6 +61,14 @@ impl Partners {
     /// The axis stops following `master`, if it has one, without having been asked to.
     pub(super) fn lose_master(&mut self, master: Option<AxisId>) {
         self.lost_master = master.or(self.lost_master);
+    }
+
+    pub(super) fn wait_for_master(&mut self) {
+        self.is_waiting = true;
+    }
+
+    pub(super) fn take_wait(&mut self) -> bool {
+        std::mem::take(&mut self.is_waiting)
     }
 
     pub(crate) fn release_master(&mut self) {

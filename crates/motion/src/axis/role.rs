@@ -86,6 +86,14 @@ impl Axis {
         }
     }
 
+    /// Keeps a coupling to `master` from beginning in this cycle.
+    pub(crate) fn wait_for_master(&mut self, master: crate::AxisId) {
+        if matches!(self.queue.waiting().map(|it| it.kind), Some(Kind::Couple(it)) if it.master() == master)
+        {
+            self.partners.wait_for_master();
+        }
+    }
+
     fn has_lost_count(&self) -> bool {
         use AxisError::*;
         matches!(self.error, Some(EncoderStale | EncoderJump | Unreachable))

@@ -218,6 +218,11 @@ impl EncoderDrive {
         self.latch.is_enabled()
     }
 
+    /// Whether a first follower would take on travel that the encoder has made already.
+    pub(crate) fn is_catching_up(&self) -> bool {
+        !self.is_followed && self.filter.is_catching_up()
+    }
+
     /// Whether its demand can be followed.
     pub(crate) fn is_settled(&self) -> bool {
         self.filter.is_settled()

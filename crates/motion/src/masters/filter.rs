@@ -20,6 +20,10 @@ const SETTLING: (f64, f64) = (8.0, 400.0);
 /// times the square of so many time constants.
 const OVERSHOOT: (f64, f64) = (0.95, 3.0);
 
+/// A demand that was held back has caught up after so many time constants. One that is held back
+/// for so many is taken as it is.
+const CATCHING_UP: (f64, f64) = (8.0, 100.0);
+
 /// The most that the steps of the count can accelerate the demand, at any speed. It is a fit to
 /// half the sum of the filter's impulse response, from above.
 fn noise(time_constant: f64, lead: f64) -> f64 {
@@ -58,6 +62,9 @@ pub(super) struct Filter {
     age: f64,
     is_settled: bool,
     is_overtaxed: bool,
+    /// Cycles until the demand has caught up, and since it fell behind.
+    behind_until: f64,
+    behind_for: f64,
 }
 
 impl Filter {
@@ -75,6 +82,8 @@ impl Filter {
             age: 0.0,
             is_settled: false,
             is_overtaxed: false,
+            behind_until: 0.0,
+            behind_for: 0.0,
         }
     }
 
@@ -103,6 +112,11 @@ impl Filter {
     /// Whether the last demand went beyond what the follower can take, to keep up with the counts.
     pub(super) fn is_overtaxed(&self) -> bool {
         self.is_overtaxed
+    }
+
+    /// Whether the demand still makes up for a motion that was too quick for it.
+    pub(super) fn is_catching_up(&self) -> bool {
+        self.behind_until > 0.0 && self.behind_for < CATCHING_UP.1 * self.time_constant
     }
 
     /// The encoder's state when the latest count was due.
@@ -162,6 +176,10 @@ impl Filter {
         self.retuning = (self.retuning - 1.0).max(0.0);
         let most = self.most_acceleration;
         self.is_overtaxed = lag.abs() > most * (OVERSHOOT.1 * self.time_constant).powi(2);
+        let is_behind = acceleration.abs() > OVERSHOOT.0 * most;
+        self.behind_until =
+            if is_behind { CATCHING_UP.0 * self.time_constant } else { self.behind_until - 1.0 };
+        self.behind_for = if self.behind_until > 0.0 { self.behind_for + 1.0 } else { 0.0 };
         if !self.is_overtaxed {
             acceleration = acceleration.max(-share * most).min(share * most);
         }

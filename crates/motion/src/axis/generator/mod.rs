@@ -399,7 +399,10 @@ impl Generator {
             Activity::Braking { deceleration: present }
             | Activity::Halting { deceleration: present }
                 if present >= deceleration => {}
-            _ if self.is_host_driven() => self.enter(Activity::Braking { deceleration }),
+            _ if self.is_host_driven() => {
+                self.keep_to_last_step(deceleration);
+                self.enter(Activity::Braking { deceleration });
+            }
             _ => {
                 self.mode = self.mode.filter(|mode| !mode.is_cyclic());
                 self.enter(Activity::Halting { deceleration });
@@ -407,6 +410,17 @@ impl Generator {
             }
         }
         None
+    }
+
+    /// A coupling works its velocity out from its master's, and may be wrong about its own steps
+    /// just before it fails. Braking from there would begin with a step.
+    fn keep_to_last_step(&mut self, deceleration: f64) {
+        if matches!(self.activity, Activity::Coupled(_)) {
+            let velocity = self.last_step * self.frequency;
+            let most =
+                (self.stop_deceleration.max(deceleration) - deceleration / 2.0) * self.period;
+            self.demand.velocity = self.demand.velocity.max(velocity - most).min(velocity + most);
+        }
     }
 
     /// The demand that reaches `target` in one cycle.
