@@ -128,5 +128,47 @@ fn a_task_on_another_thread_is_woken_and_ends_when_the_bus_does() {
     }
     drop(bus);
     let cause = cause(task.join().unwrap());
-    assert!(matches!(cause, Some(AxisError::PathCutShort | AxisError::NotRunning)), "{cause:?}");
+    assert_eq!(cause, Some(AxisError::NotRunning));
+}
+
+#[test]
+fn a_feeder_that_has_let_the_queue_run_dry_does_not_go_on_after_another_motion() {
+    for is_moved in [false, true] {
+        let mut table = Table::new(2, TOLERANCE);
+        let handle = table.group().handle();
+        let line = (1..=300).map(|it| Segment::line_to([0.05 * f64::from(it), 0.0]));
+        // It is not polled for a while, as if its source were slow.
+        let meanwhile = |table: &mut Table, cycle| {
+            if cycle == 0 {
+                table.run(800);
+                assert!(!table.group().is_busy());
+                if is_moved {
+                    table.axis(1).inch(-5.0).unwrap();
+                    table.run(500);
+                }
+            }
+        };
+        let outcome = cause(run(&mut table, handle.queue_all(line), meanwhile));
+        table.run(300);
+        let (error, end) = match is_moved {
+            true => (Some(AxisError::PathCutShort), [12.8, -5.0]),
+            false => (None, [15.0, 0.0]),
+        };
+        assert!(outcome == error && distance(&table.shaft(), &end) < 0.02, "{outcome:?}");
+        run(&mut table, handle.queue(Segment::line_to([0.0, 0.0])), |_, _| {}).unwrap();
+    }
+}
+
+#[test]
+fn a_feeder_that_waits_for_room_learns_that_the_bus_has_shut_down() {
+    let mut table = Table::with(2, |it| it, |it| it.capacity(8));
+    let handle = table.group().handle();
+    let endless = (0..).map(|it| Segment::line_to([f64::from(it % 2), 0.0]));
+    let mut task = pin!(handle.queue_all(endless));
+    let mut poll = || task.as_mut().poll(&mut Context::from_waker(Waker::noop())).map(cause);
+    assert!(poll().is_pending());
+    table.run(100);
+    table.bus.shut_down().unwrap();
+    assert_eq!(poll(), Poll::Ready(Some(AxisError::NotRunning)));
+    assert_eq!(table.group().queue(Segment::line_to([0.0; 2])), Err(AxisError::NotRunning));
 }

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod dispenser;
+mod dry;
 mod handles;
 mod outputs;
 mod peers;

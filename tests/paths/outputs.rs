@@ -7,7 +7,9 @@ use servobus::{DigitalOutputs, Feature, Output};
 
 const DRIVE_OUTPUT: DigitalOutputs = DigitalOutputs::from_bits_retain(1 << 16);
 
-fn table(group: impl FnOnce(GroupConfig, Output<bool>) -> GroupConfig) -> (Table, Output<bool>) {
+pub(crate) fn table(
+    group: impl FnOnce(GroupConfig, Output<bool>) -> GroupConfig,
+) -> (Table, Output<bool>) {
     let sim = Simulation::new([Device::sdp(), Device::a3e(), Device::io_terminal()]);
     let mut bus = Bus::simulate(&sim).unwrap();
     let x = bus.add_axis(0, config("x").feature(Feature::DigitalOutputs)).unwrap();
@@ -16,7 +18,7 @@ fn table(group: impl FnOnce(GroupConfig, Output<bool>) -> GroupConfig) -> (Table
     (Table::start(sim, bus, vec![x, y], |it| group(it, valve)), valve)
 }
 
-fn is_open(table: &Table) -> bool {
+pub(crate) fn is_open(table: &Table) -> bool {
     table.sim.output(Pin::output(2, 0))
 }
 
@@ -98,5 +100,75 @@ fn a_valve_that_is_off_at_rest_closes_for_a_hold_a_dry_queue_and_a_halt() {
         step(&mut table);
         table.run(cycles);
         assert_eq!(is_open(&table), expected, "step {index}");
+    }
+}
+
+#[test]
+fn a_lost_terminal_stops_the_path_that_switches_it_and_no_other() {
+    let path = points(&[[0.0, 0.0], [120.0, 90.0]]);
+    for fault in [Fault::DropToSafeOp { device: 2, code: 0x1B }, Fault::PowerOff(2)] {
+        for is_switched in [true, false] {
+            let (mut table, valve) = table(GroupConfig::off_at_rest);
+            let line = Segment::line_to(&path[1]);
+            let last =
+                table.feed([if is_switched { line.switch_after(2.0, valve, true) } else { line }]);
+            table.run(300);
+            table.sim.inject(fault);
+            table.run(3000);
+            assert_along(&table.demands, &path, TOLERANCE);
+            if !is_switched {
+                assert_eq!(table.group().status(last), Status::Done);
+                continue;
+            }
+            assert_eq!(
+                table.group().status(last),
+                Status::Failed(AxisError::OutputLost),
+                "{fault:?}"
+            );
+            assert_eq!(table.group().queue(line), Err(AxisError::OutputLost));
+            assert!(table.shaft()[0] < 16.0 && !is_open(&table), "{:?}", table.shaft());
+            if matches!(fault, Fault::PowerOff(_)) {
+                table.sim.inject(Fault::PowerOn(2));
+                table.run(2000);
+                assert!(!is_open(&table));
+                table.group().reset().unwrap();
+                table.feed([line.switch_after(1.0, valve, true)]);
+                table.run(200);
+                assert!(is_open(&table));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_path_does_not_run_while_its_terminal_is_away() {
+    for length in [0.0, 10.0] {
+        let (mut table, valve) = table(|it, _| it);
+        table.sim.inject(Fault::Unplug(2));
+        table.run(500);
+        let last = table.feed([Segment::line_to([length, 0.0]).switch_after(0.0, valve, true)]);
+        table.run(100);
+        assert_eq!(table.group().status(last), Status::Failed(AxisError::OutputLost));
+        assert!(table.shaft()[0].abs() < 0.01);
+    }
+}
+
+#[test]
+fn a_lost_drive_stops_the_path_that_switches_its_output() {
+    for fault in [Fault::DropToSafeOp { device: 2, code: 0x1B }, Fault::RestartProcessor(2)] {
+        let sim = Simulation::new([Device::a3e(), Device::a3e(), Device::sdp()]);
+        let mut bus = Bus::simulate(&sim).unwrap();
+        let axes = [(0, "x"), (1, "y")].map(|(at, name)| bus.add_axis(at, config(name)).unwrap());
+        let pump = bus.add_axis(2, config("pump").feature(Feature::DigitalOutputs)).unwrap();
+        let mut table = Table::start(sim, bus, axes.to_vec(), |it| it);
+        let path = points(&[[0.0, 0.0], [120.0, 90.0]]);
+        let last =
+            table.feed([Segment::line_to(&path[1]).switch_after(2.0, (pump, DRIVE_OUTPUT), true)]);
+        table.run(300);
+        table.sim.inject(fault);
+        table.run(500);
+        assert_eq!(table.group().status(last), Status::Failed(AxisError::OutputLost));
+        assert_along(&table.demands, &path, TOLERANCE);
+        assert!(table.shaft()[0] < 16.0, "{:?}", table.shaft());
     }
 }

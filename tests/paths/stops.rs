@@ -189,3 +189,52 @@ fn a_new_soft_limit_that_only_cuts_what_has_been_run_changes_nothing() {
     assert!(table.group().queue(Segment::line_to([2.0, 0.0])).is_err());
     table.follow([Segment::line_to([1.0, 0.0])]);
 }
+
+/// A table whose y brakes five times more gently than its x, under way on a path.
+fn uneven(segment: Segment, cycles: usize) -> Table {
+    let sim = Simulation::new([Device::a3e(), Device::a3e()]);
+    let mut bus = Bus::simulate(&sim).unwrap();
+    let x = bus.add_axis(0, config("x").stop_deceleration(ACCELERATION)).unwrap();
+    let y = bus.add_axis(1, config("y").max_acceleration(200.0).stop_deceleration(200.0)).unwrap();
+    let mut table = Table::start(sim, bus, vec![x, y], |it| it);
+    table.feed([segment]);
+    table.run(cycles);
+    table
+}
+
+#[test]
+fn an_axis_leaves_the_path_for_a_near_soft_limit_only_if_nothing_else_keeps_it_inside() {
+    type Deviation = fn(&[f64]) -> f64;
+    let arc = Segment::arc_to([0.0, 40.0], [0.0, 20.0], Rotation::Counterclockwise);
+    let shapes: [(Segment, Deviation); 2] = [
+        (Segment::line_to([80.0, 80.0]), |it| (it[0] - it[1]).abs() / 2f64.sqrt()),
+        (arc, |it| (distance(it, &[0.0, 20.0]) - 20.0).abs()),
+    ];
+    for (segment, deviation) in shapes {
+        let mut stopped = uneven(segment, 400);
+        let (start, speed) = (stopped.demand()[0], stopped.axis(0).demand_velocity());
+        stopped.group().stop();
+        stopped.run(500);
+        let (alone, together) = (speed * speed / (2.0 * ACCELERATION), stopped.demand()[0] - start);
+        assert!(together > 2.0 * alone, "{alone} {together}");
+        let between = [1.02 * alone, 0.5 * (alone + together), 0.98 * together];
+        for room in
+            [-1.0, 0.0, 0.5 * alone, 0.9 * alone, together + 0.002].into_iter().chain(between)
+        {
+            let mut table = uneven(segment, 400);
+            table.axis(0).set_soft_limits(-1.0..=start + room).unwrap();
+            table.run(500);
+            assert_eq!(table.axis(0).error(), Some(AxisError::SoftLimit(Direction::Positive)));
+            assert!(table.group().is_cut_short() && !table.group().is_busy());
+            assert_limits(&table.demands, table.period, &[VELOCITY, ACCELERATION]);
+            if room > alone {
+                assert!(table.demand()[0] <= start + room + 1e-5, "{room}");
+                assert!(table.shaft()[0] <= start + room + 0.01, "{room}");
+            }
+            if !between.contains(&room) {
+                assert!(table.demands.iter().all(|it| deviation(it) <= TOLERANCE), "{room}");
+                assert!(deviation(&table.shaft()) <= TOLERANCE + 0.01, "{room}");
+            }
+        }
+    }
+}

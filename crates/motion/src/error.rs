@@ -49,13 +49,15 @@ pub enum AxisError {
     #[error("{0}")]
     Invalid(&'static str),
     /// A target is infinite or not a number.
-    #[error("a target was not finite; reset the axis")]
+    #[error("a target was not finite; if that has stopped the axis, reset it")]
     NotFinite,
     /// A position is so large that a count of the drive would be lost in its rounding.
     #[error("a position was too large to be exact to one count of the drive; use a smaller one")]
     PositionTooLarge,
     /// A target is beyond a soft limit, or the axis had to brake for one.
-    #[error("a motion would have passed the {0} soft limit; reset the axis")]
+    #[error(
+        "a motion would have passed the {0} soft limit; if that has stopped the axis, reset it"
+    )]
     SoftLimit(Direction),
     /// A target or the motor is too fast.
     #[error("a motion exceeded the maximum velocity; reset the axis")]
@@ -215,7 +217,7 @@ pub enum AxisError {
     /// More marks were latched than can wait to be taken.
     #[error("marks were lost, because 256 were waiting; take them sooner, and latch again")]
     MarksLost,
-    /// A halt, a stop or an error has ended a group's path, so a segment would start off it.
+    /// A halt, a stop, an error or another motion has ended a group's path, so a segment would start off it.
     #[error("the path was cut short; reset the group, and go on from where it stands")]
     PathCutShort,
     /// The bus stopped the axis.
@@ -225,6 +227,12 @@ pub enum AxisError {
     /// which.
     #[error("contact with the drive was lost; once it is back, reset the axis")]
     Unreachable,
+    /// The device of an output that a group's path switches is out of reach, or is a drive whose
+    /// axis has an error.
+    #[error(
+        "the device of an output that the path switches was lost, or has an error; once it works again, reset the group"
+    )]
+    OutputLost,
 }
 
 impl AxisError {

@@ -67,6 +67,7 @@ impl Axes {
         if self.uses_terminals {
             self.axes.iter_mut().for_each(|axis| axis.read_terminals(terminals));
         }
+        self.watch_group_outputs(terminals);
     }
 
     /// After the axes have given their orders.

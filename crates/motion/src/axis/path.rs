@@ -1,11 +1,12 @@
 //! What a group needs of an axis to take it along a path.
 //!
 //! The axis stays on the path through a halt, a stop and most errors, and its group brakes. It
-//! brakes by itself only if the guard refuses a demand, or its drive disobeys.
+//! brakes by itself only if the guard refuses a demand, or its drive disobeys. For a new soft limit
+//! it does so at the last moment, and only if that keeps it inside.
 
-use super::Axis;
 use super::generator::{Activity, OnPath, PathDemand, PathStop, Step};
 use super::guard::Stop;
+use super::{Axis, Contact};
 use crate::command::Kind;
 use crate::profile::State;
 use crate::{AxisError, Command, Status};
@@ -48,6 +49,21 @@ impl Axis {
     #[inline]
     pub(crate) fn is_on_path(&self) -> bool {
         matches!(self.generator.activity(), Activity::OnPath(_))
+    }
+
+    pub(crate) fn is_shut_down(&self) -> bool {
+        self.contact == Contact::ShutDown
+    }
+
+    /// Whether a halt or a stop is active or held.
+    pub(crate) fn is_asked_to_stand(&self) -> bool {
+        matches!(self.queue.active_kind(), Some(Kind::Halt | Kind::Stop))
+            || self.interlocks.is_stop_held()
+    }
+
+    /// Whether it holds this demand, and has nothing else to do.
+    pub(crate) fn waits_at(&self, position: f64) -> bool {
+        self.is_enabled() && !self.is_busy() && self.demand().position == position
     }
 
     /// A line has the same kind of command.
@@ -126,7 +142,7 @@ impl Axis {
     }
 
     #[inline]
-    fn check_on_path(&self, demand: PathDemand) -> Result<State, AxisError> {
+    fn check_on_path(&mut self, demand: PathDemand) -> Result<State, AxisError> {
         let (mean, period) = (self.generator.toward(demand.position), self.generator.period());
         let step = self.generator.step_to(mean);
         let acceleration = (step.length - step.last_length) / (period * period);
@@ -139,6 +155,22 @@ impl Axis {
         let least = (mean.velocity.abs() - self.limits().stop_deceleration * period).max(0.0);
         let judged = if demand.is_within_travel { State { velocity: least, ..next } } else { next };
         let step = Step { next: judged, may_brake_hard: demand.is_braking, ..step };
-        self.guard.check_step(&step, self.switches()).map(|()| next)
+        match self.guard.check_step(&step, self.switches()) {
+            Err(error @ AxisError::SoftLimit(_))
+                if !demand.is_within_travel && !self.can_stop_alone(&step) =>
+            {
+                // Leaving the path would spoil the work, and still not keep the limit.
+                self.reject(error);
+                self.guard.check_overrun(&step, self.switches()).map(|()| next)
+            }
+            outcome => outcome.map(|()| next),
+        }
+    }
+
+    /// Whether braking in place of this step would end within the soft limits.
+    #[cold]
+    fn can_stop_alone(&self, step: &Step) -> bool {
+        let here = Step { next: self.demand(), last_length: step.length, ..*step };
+        !matches!(self.guard.check_step(&here, self.switches()), Err(AxisError::SoftLimit(_)))
     }
 }

@@ -71,7 +71,8 @@ impl GroupHandle {
 
     /// Queues segments as room comes free, and returns the last. It reads at most 256 ahead.
     ///
-    /// If one is refused, those before it are run and none after it is queued.
+    /// If one is refused, those before it are run and none after it is queued. If the queue runs
+    /// dry and an axis is moved or disabled meanwhile, it ends with [`AxisError::PathCutShort`].
     pub async fn queue_all(
         &self,
         segments: impl IntoIterator<Item = Segment>,

@@ -1,10 +1,12 @@
 //! Groups of axes that follow a path, as in part 4 of PLCopen's motion control.
 
 mod config;
+mod cut;
 mod handle;
 mod motion;
 mod outputs;
 mod progress;
+mod rest;
 mod segment;
 mod server;
 
@@ -15,7 +17,7 @@ pub use segment::{Rotation, Segment, SegmentId};
 use super::Axes;
 use crate::axis::PathStop;
 use crate::path::{Feed, MOST_AXES};
-use crate::{AxisError, ConfigError, Status};
+use crate::{AxisError, ConfigError, Status, Terminals};
 use motion::Motion;
 use server::GroupServer;
 
@@ -83,10 +85,17 @@ impl Axes {
         outcome
     }
 
+    /// Before the axes get their feedback.
+    #[inline]
+    pub(super) fn watch_group_outputs(&mut self, terminals: &dyn Terminals) {
+        self.path_groups.iter_mut().for_each(|group| group.motion.read_terminals(terminals));
+    }
+
     /// Before the axes make their demands.
     pub(super) fn advance_groups(&mut self) {
         self.with_groups(|groups, axes| {
             for PathGroup { motion, server } in groups {
+                motion.watch_rest(axes);
                 server.iter_mut().for_each(|server| server.take_requests(motion, axes));
                 motion.advance(axes);
             }
@@ -176,6 +185,8 @@ impl Group<'_> {
     }
 
     /// Whether a halt, a stop or an error has ended a path, so that the group needs a reset.
+    ///
+    /// That also happens after the queue has run dry, as long as the axes wait at its end.
     pub fn is_cut_short(&self) -> bool {
         self.motion().is_cut_short()
     }

@@ -1,12 +1,14 @@
 //! A group's path from its first segment to its end: it joins the planner to the axes.
 
+use super::cut::Cut;
 use super::outputs::Outputs;
 use super::progress::Progress;
+use super::rest::{Disturbance, Rest};
 use super::segment::MOST_SWITCHES;
 use super::{GroupConfig, GroupId, Segment, SegmentId};
 use crate::axis::{PathDemand, PathStop};
 use crate::path::{AxisLimits, Curve, Feed, Planner, Vector};
-use crate::{Axes, AxisError, AxisId, Status};
+use crate::{Axes, AxisError, AxisId, Status, Terminals};
 
 /// Below this override the group stands, like a single axis.
 const LEAST_OVERRIDE: f64 = 1e-4;
@@ -20,14 +22,6 @@ enum Phase {
     Arriving,
 }
 
-/// Why a path does not go on to its end.
-#[derive(Debug, Clone, Copy)]
-struct Cut {
-    how: PathStop,
-    /// The axis with an error, and that error.
-    failure: Option<(AxisId, AxisError)>,
-}
-
 #[derive(Debug)]
 pub(super) struct Motion {
     id: GroupId,
@@ -39,7 +33,10 @@ pub(super) struct Motion {
     phase: Phase,
     /// It stays until a reset, so that no segment follows a path that has not been run.
     cut: Option<Cut>,
-    times_cut: u64,
+    /// While the queue is dry, and the path may still go on.
+    rest: Option<Rest>,
+    /// How often a path has been cut short, or left while its queue was dry.
+    times_ended: u64,
     speed_override: f64,
     is_held: bool,
     has_cycled: bool,
@@ -57,7 +54,8 @@ impl Motion {
             members: config.axes,
             phase: Phase::Idle,
             cut: None,
-            times_cut: 0,
+            rest: None,
+            times_ended: 0,
             speed_override: 1.0,
             is_held: false,
             has_cycled: false,
@@ -90,8 +88,8 @@ impl Motion {
         self.cut.is_some()
     }
 
-    pub(super) fn times_cut(&self) -> u64 {
-        self.times_cut
+    pub(super) fn times_ended(&self) -> u64 {
+        self.times_ended
     }
 
     /// It rises with each segment that was costly to take.
@@ -124,8 +122,9 @@ impl Motion {
     }
 
     pub(super) fn cut_short(&mut self, how: PathStop, failure: Option<(AxisId, AxisError)>) {
-        self.times_cut += u64::from(self.cut.is_none());
-        let cut = self.cut.get_or_insert(Cut { how, failure });
+        self.times_ended += u64::from(self.cut.is_none());
+        self.rest = None;
+        let cut = self.cut.get_or_insert(Cut { how, failure, is_output_lost: false });
         (cut.how, cut.failure) = (cut.how.max(how), cut.failure.or(failure));
     }
 
@@ -140,10 +139,37 @@ impl Motion {
         Ok(())
     }
 
-    /// Checks that the path has not been cut short. An error that an axis still has says more.
+    /// Checks that the path has not been cut short.
     pub(super) fn check_whole(&self, axes: &Axes) -> Result<(), AxisError> {
-        let Some(cut) = self.cut else { return Ok(()) };
-        Err(cut.failure.and_then(|(id, _)| axes[id].error()).unwrap_or(AxisError::PathCutShort))
+        if axes[self.members[0]].is_shut_down() {
+            return Err(AxisError::NotRunning);
+        }
+        self.cut.map_or(Ok(()), |cut| Err(cut.refusal(axes)))
+    }
+
+    pub(super) fn read_terminals(&mut self, terminals: &dyn Terminals) {
+        self.outputs.read_terminals(terminals);
+    }
+
+    /// Ends a path whose queue is dry, if something has happened to its axes or its outputs.
+    #[inline]
+    pub(super) fn watch_rest(&mut self, axes: &Axes) {
+        let Some(rest) = &self.rest else { return };
+        match rest.disturbance(&self.members, axes) {
+            Some(Disturbance::Stopped(failure)) => self.cut_short(PathStop::Stop, failure),
+            Some(Disturbance::Left) => {
+                (self.rest, self.times_ended) = (None, self.times_ended + 1);
+                self.outputs.clear();
+            }
+            None => self.watch_outputs(axes),
+        }
+    }
+
+    fn watch_outputs(&mut self, axes: &Axes) {
+        if self.outputs.is_any_lost(axes) {
+            self.cut_short(PathStop::Stop, None);
+            self.cut.iter_mut().for_each(|cut| cut.is_output_lost = true);
+        }
     }
 
     /// Takes a segment, or changes nothing.
@@ -155,6 +181,7 @@ impl Motion {
         if self.phase == Phase::Arriving {
             self.watch_members(axes);
         }
+        self.watch_rest(axes);
         self.check_whole(axes)?;
         if self.room() == 0 {
             return Err(AxisError::QueueFull);
@@ -178,10 +205,11 @@ impl Motion {
         {
             std::mem::swap(first, second);
         }
+        self.outputs.watch(switchings.iter().map(|it| it.1.output))?;
 
         if self.phase != Phase::Moving {
             self.members.iter().for_each(|&id| axes[id].join_path());
-            self.phase = Phase::Moving;
+            (self.phase, self.rest) = (Phase::Moving, None);
         }
         let end = self.planner.push(&curve, feed);
         if segment.stops {
@@ -242,6 +270,7 @@ impl Motion {
             return;
         }
         let factor = self.watch_members(axes);
+        self.watch_outputs(axes);
         if self.phase == Phase::Moving {
             self.watch_travel(axes);
             self.step(factor, axes);
@@ -307,11 +336,8 @@ impl Motion {
 
     fn end_if_over(&mut self, axes: &mut Axes) {
         let (status, for_axes) = match self.cut {
-            Some(Cut { failure: None, .. }) => (Status::Aborted, Status::Aborted),
-            Some(Cut { failure: Some((id, error)), .. }) => {
-                (Status::Failed(error), Status::Failed(AxisError::Partner(id)))
-            }
-            None if self.outputs.is_empty()
+            Some(cut) => cut.statuses(),
+            None if self.outputs.is_done()
                 && self.members.iter().all(|&id| axes[id].has_arrived()) =>
             {
                 (Status::Done, Status::Done)
@@ -320,8 +346,9 @@ impl Motion {
         };
         self.members.iter().for_each(|&id| axes[id].end_path(for_axes));
         self.progress.end_all(status);
-        if status != Status::Done {
-            self.outputs.clear();
+        match status {
+            Status::Done => self.rest = Some(Rest::new(&self.members, axes)),
+            _ => self.outputs.clear(),
         }
         self.phase = Phase::Idle;
     }

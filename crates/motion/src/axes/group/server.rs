@@ -35,8 +35,8 @@ pub(super) struct Batch {
     pub(super) segments: Vec<Segment>,
     pub(super) taken: usize,
     pub(super) last: Option<SegmentId>,
-    /// How often the group's path had been cut short when the first segment was taken.
-    pub(super) times_cut: Option<u64>,
+    /// How often the group's path had been cut short or left when the first segment was taken.
+    pub(super) times_ended: Option<u64>,
 }
 
 /// A batch goes back with it, since the cyclic thread must not free its memory.
@@ -86,8 +86,8 @@ impl GroupServer {
             // There is room for either, since no more requests are unanswered.
             let awaited = match request {
                 Request::Queue(batch) => {
-                    let times_cut = batch.times_cut.or(Some(motion.times_cut()));
-                    self.batches.push_back((ticket, Batch { times_cut, ..batch }));
+                    let times_ended = batch.times_ended.or(Some(motion.times_ended()));
+                    self.batches.push_back((ticket, Batch { times_ended, ..batch }));
                     continue;
                 }
                 Request::Await(segment) => Ok(Some(Awaited::Segment(segment))),
@@ -129,8 +129,8 @@ impl GroupServer {
 
 /// Queues as much of a batch as there is room and time for. Returns the outcome once there is one.
 fn feed(batch: &mut Batch, motion: &mut Motion, axes: &mut Axes) -> Option<Result<(), AxisError>> {
-    // A reset must not let the rest of a path that was cut short start from somewhere else.
-    if batch.times_cut != Some(motion.times_cut()) {
+    // A reset must not let the rest of a path that was cut short or left start from somewhere else.
+    if batch.times_ended != Some(motion.times_ended()) {
         return Some(motion.check_whole(axes).and(Err(AxisError::PathCutShort)));
     }
     // The first segment of a path has more to prepare.

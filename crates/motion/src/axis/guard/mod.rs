@@ -187,6 +187,12 @@ impl Guard {
         self.checks.heed(Check::LimitSwitches, switches.check(step.length))
     }
 
+    /// The same for an axis that no braking can keep within its soft limits any more.
+    pub(super) fn check_overrun(&self, step: &Step, switches: Switches) -> Result<(), AxisError> {
+        self.checks.heed(Check::Rates, self.envelope.check_rates(step))?;
+        self.checks.heed(Check::LimitSwitches, switches.check(step.length))
+    }
+
     /// Refuses a run that would have to be stopped at once for a soft limit. Over a slow link the
     /// motor would first creep on.
     pub(super) fn check_run(
