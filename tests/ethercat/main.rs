@@ -14,6 +14,7 @@ mod samples;
 mod start_up;
 mod supervision;
 mod support;
+mod terminals;
 mod vendors;
 mod wireshark;
 

@@ -20,6 +20,9 @@ pub enum Fault {
         share: f64,
     },
     /// A device drops to SAFE-OP with an error, or on CAN to pre-operational.
+    ///
+    /// A real terminal without a processor cannot do that. A simulated one stays there until the
+    /// master next asks for a state.
     DropToSafeOp {
         /// The device.
         device: usize,
@@ -88,6 +91,8 @@ pub enum Fault {
     /// Frames meet this noise from now on.
     Noise(Noise),
     /// An EtherCAT device's processor restarts, while its controller keeps links and registers.
+    ///
+    /// Nothing happens to a terminal without a processor.
     RestartProcessor(usize),
     /// The battery of a drive's [absolute encoder](crate::Device::absolute_encoder) changes.
     Battery {

@@ -5,7 +5,8 @@ use super::cycle::STOP_TIMEOUT;
 use crate::common::Protocol;
 use crate::cycle::{Interruption, Running};
 use crate::objects::{ObjectClient, count_axes};
-use crate::{AxisConfig, Error, ErrorKind, Realtime, Settings};
+use crate::{AxisConfig, Device, Error, ErrorKind, Realtime, Settings};
+use servobus_fieldbus::Direction;
 use servobus_motion::BusEvent;
 use servobus_motion::cia402::{Cia402Drive, Loans};
 use servobus_motion::drive::Drive;
@@ -186,10 +187,23 @@ impl Bus {
         if has_inputs && self.drives().any(|drive| drive.feedback().is_position_unconfirmed) {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::Timing,
-            "the bus started, but no complete set of inputs came back",
-        ))
+        let mut message = String::from("the bus started, but no complete set of inputs came back");
+        for device in self.silent_devices() {
+            message += &format!("; device {device} does not exchange its process data");
+        }
+        Err(Error::new(ErrorKind::Timing, message))
+    }
+
+    /// Those with process data that did not take part in the last cycle.
+    fn silent_devices(&self) -> impl Iterator<Item = &Device> {
+        let has_data = |index| {
+            let mut directions = [Direction::Inputs, Direction::Outputs].into_iter();
+            directions.any(|direction| !self.backend.fields(index, direction).is_empty())
+        };
+        let devices = self.devices.iter().zip(self.backend.inputs().fresh).enumerate();
+        devices
+            .filter(move |&(index, (_, &is_fresh))| !is_fresh && has_data(index))
+            .map(|(_, (device, _))| device)
     }
 
     /// The CiA 402 drives while the bus is running, in the order of the axes.

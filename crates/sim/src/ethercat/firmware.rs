@@ -24,6 +24,12 @@ impl Node {
     pub(super) fn take_state_request(&mut self, control: u16, now: Nanos) {
         let (state, wanted) = (self.state(), control & 0x0F);
         if self.controller.emulates_device() {
+            // Only firmware can lock a buffer or give a code, so an injected error ends here.
+            self.controller.set_word(AL_STATUS_CODE, 0);
+            let memory = &mut self.controller.memory;
+            for role in [Role::MailboxOut, Role::MailboxIn, Role::Outputs, Role::Inputs] {
+                process_data::set_locked(&self.spec.description, memory, role, false);
+            }
             let layout = ProcessData::check(&self.spec, &self.dictionary, &self.controller);
             self.process_data.clear_outputs(&mut self.dictionary);
             self.process_data = layout.unwrap_or_default();

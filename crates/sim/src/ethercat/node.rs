@@ -151,6 +151,9 @@ impl Node {
     }
 
     pub(crate) fn restart_processor(&mut self) {
+        if self.controller.emulates_device() {
+            return;
+        }
         let Controller { eeprom, clock, .. } = &self.controller;
         let spare = Controller::new(eeprom.clone(), clock.clone(), self.spec.quirks);
         let controller = std::mem::replace(&mut self.controller, spare);
