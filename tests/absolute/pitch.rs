@@ -199,3 +199,23 @@ fn a_bad_table_is_refused_with_its_cause() {
         assert!(refusal.contains(cause), "{refusal}");
     }
 }
+
+#[test]
+fn the_ends_of_a_modulo_table_may_differ_by_rounding() {
+    // Added-up steps end on the period, or a little before or behind it.
+    for steps in [32, 36, 40, 50, 80] {
+        let places = std::iter::successors(Some(0.0), |at| Some(at + 8.0 / steps as f64));
+        let wave = places.take(steps + 1).map(|at| (at, 0.02 * (TAU * at / 8.0).sin()));
+        let config = AxisConfig::new("x").units(Units::turns().modulo(8.0)).pitch_errors(wave);
+        let device = Kind::Sdp.device().mechanics(Mechanics::default().periodic_error(0.02, 8.0));
+        let mut program = Machine::of(Kind::Sdp, [device]).declare(config);
+        program.start();
+        program.enable();
+        program.complete(Command::set_position(0.0));
+        for end in [8.0, 10.0] {
+            let distance = end - program.axis().unwrapped_position();
+            program.complete(Command::move_by(distance));
+            assert_near(program.shaft().load_position, end, NEAR);
+        }
+    }
+}

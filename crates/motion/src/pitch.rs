@@ -5,6 +5,8 @@ use crate::ConfigError;
 pub(crate) const MOST_POINTS: usize = 100_000;
 /// A steeper error is a wrong scale or a wrong unit.
 const STEEPEST: f64 = 0.05;
+/// Values that differ by this share of the period differ only by rounding, as a sine's ends do.
+const ROUNDING: f64 = 1e-9;
 
 /// Straight lines between points that rise in their first value.
 #[derive(Debug, Clone)]
@@ -41,8 +43,14 @@ pub(crate) struct Pitch {
 
 /// On a modulo axis the last point leads to the first one of the next period.
 fn closed(points: &[(f64, f64)], period: Option<f64>) -> Vec<(f64, f64)> {
-    let again = points.first().zip(period).map(|(first, period)| (first.0 + period, first.1));
-    points.iter().copied().chain(again.filter(|it| points.last() != Some(it))).collect()
+    let mut closed = points.to_vec();
+    if let Some((first, period)) = points.first().zip(period) {
+        let again = (first.0 + period, first.1);
+        let is_same = |one: f64, other: f64| (one - other).abs() <= ROUNDING * period;
+        closed.pop_if(|last| is_same(last.0, again.0) && is_same(last.1, again.1));
+        closed.push(again);
+    }
+    closed
 }
 
 impl Pitch {
@@ -74,13 +82,17 @@ impl Pitch {
 
 pub(crate) fn check(points: &[(f64, f64)], period: Option<f64>) -> Result<(), ConfigError> {
     let refuse = |cause| Err(ConfigError::Conflict(cause));
+    let is_outside = |period: f64| {
+        let allowed = -ROUNDING * period..=period + ROUNDING * period;
+        points.iter().any(|point| !allowed.contains(&point.0))
+    };
     if !(2..=MOST_POINTS).contains(&points.len()) {
         return refuse("a table of pitch errors needs from 2 to 100,000 points");
     } else if !points.iter().all(|(position, error)| (position + error).is_finite()) {
         return refuse("a table of pitch errors has a value that is not finite");
     } else if !points.is_sorted_by(|before, after| before.0 < after.0) {
         return refuse("the positions in a table of pitch errors must rise");
-    } else if period.is_some_and(|period| points.iter().any(|it| !(0.0..=period).contains(&it.0))) {
+    } else if period.is_some_and(is_outside) {
         return refuse("on a modulo axis, a table of pitch errors must lie from 0 to the period");
     }
     let is_gentle = |before: &(f64, f64), after: &(f64, f64)| {
