@@ -3,7 +3,7 @@
 use crate::rig::*;
 use crate::uncounted::Uncounted;
 use allocation_counter::{measure, opt_out};
-use servobus::sim::{Battery, Fault, Mechanics};
+use servobus::sim::{Battery, Fault, Mechanics, Simulation};
 use servobus::{Bus, Command, Direction, Homing, HomingMethod, Realtime, Reference, Settings};
 
 /// Simulated time does not wait for the store's thread, so this has no time limit.
@@ -66,5 +66,20 @@ fn homing_saving_recovering_and_compensating_leave_the_heap_alone() {
         program.kill();
         machine.wait(ms(1000));
         assert_near(machine.start(config).axis().position(), 5.0, 0.011);
+    }
+}
+
+#[test]
+fn a_paced_simulation_leaves_the_writing_to_the_thread() {
+    for kind in [Kind::A3e, Kind::A3m] {
+        let devices = [kind.device().absolute_origin(0.0)];
+        let sim = Simulation::builder().devices(devices).paced(true).lenient(true).build();
+        let machine = Machine { sim, ..Machine::new(kind) };
+        let mut program = machine.start(kind.config());
+        program.run(ms(50));
+        let id = program.axis().start(Command::set_position(5.0)).unwrap();
+        let counted = measure(|| program.bus.complete(id).unwrap());
+        assert!(program.axis().is_reference_saved());
+        assert_eq!(counted.count_total, 0);
     }
 }

@@ -1,7 +1,9 @@
 //! The store's file, and a disk that fails.
 
 use crate::rig::*;
-use servobus::{AxisError, Command, ErrorKind, Homing, HomingMethod, Status, WhyNotHomed};
+use servobus::{
+    AxisError, Command, ErrorKind, Homing, HomingMethod, Settings, Status, WhyNotHomed,
+};
 use std::fs;
 
 const KIND: Kind = Kind::A3e;
@@ -166,4 +168,30 @@ fn the_same_bus_is_homed_when_it_is_started_again() {
     fs::remove_file(machine.file()).unwrap();
     program.start();
     assert_eq!(program.why(), Some(WhyNotHomed::NoReference));
+}
+
+#[test]
+fn the_reason_outlasts_a_start_that_fails_or_is_repeated_with_a_longer_cycle() {
+    let files = [("garbage [[", WhyNotHomed::Damaged), ("format = 2", WhyNotHomed::NewerFormat)];
+    for (kind, (content, reason)) in Kind::KNOWN.into_iter().flat_map(|it| files.map(|f| (it, f))) {
+        for fails_first in [false, true] {
+            let machine = Machine::of(kind, [kind.device().absolute_origin(0.0)]);
+            fs::write(machine.file(), content).unwrap();
+            let mut program = machine.declare(kind.config());
+            program.bus.keep_references_in(machine.file()).unwrap();
+            if fails_first {
+                let too_short = Settings::default().period(ms(1) / 100);
+                program.bus.start(too_short).unwrap_err();
+            }
+            program.start();
+            assert_eq!(program.why(), Some(reason));
+            let warnings = program.bus.start_up_warnings();
+            assert!(warnings.iter().any(|it| it.contains(&reason.to_string())), "{warnings:?}");
+
+            program.bus.shut_down().unwrap();
+            fs::remove_file(machine.file()).unwrap();
+            program.start();
+            assert_eq!(program.why(), Some(WhyNotHomed::NoReference));
+        }
+    }
 }

@@ -171,6 +171,12 @@ impl Simulation {
         })
     }
 
+    /// Whether it keeps to real time. It is public for the bus that runs on it.
+    #[doc(hidden)]
+    pub fn is_paced(&self) -> bool {
+        self.paced_from.is_some()
+    }
+
     /// Waits for real time to catch up, if the simulation is paced.
     pub(crate) fn pace(&self, time: Instant) {
         if let Some(origin) = self.paced_from {

@@ -30,13 +30,20 @@ use std::time::Duration;
 pub(crate) struct Scanned {
     pub(crate) backend: Box<dyn Backend>,
     pub(crate) is_simulated: bool,
+    /// Whether its cycles keep to real time, as on a real bus or in a paced simulation.
+    pub(crate) is_in_real_time: bool,
     /// The files that simulated devices were made from, each with its device.
     pub(crate) files: Vec<(usize, Description)>,
 }
 
 impl Scanned {
     fn new(backend: impl Backend + 'static, is_simulated: bool) -> Self {
-        Self { backend: Box::new(backend), is_simulated, files: Vec::new() }
+        Self {
+            backend: Box::new(backend),
+            is_simulated,
+            is_in_real_time: !is_simulated,
+            files: Vec::new(),
+        }
     }
 }
 

@@ -35,6 +35,8 @@ pub struct Bus {
     backend: Box<dyn Backend>,
     devices: Arc<[Device]>,
     is_simulated: bool,
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only the store asks"))]
+    is_in_real_time: bool,
     declaration: Declaration,
     axes: Axes,
     transfers: Transfers,
@@ -52,7 +54,7 @@ pub struct Bus {
 
 impl Bus {
     fn new(scanned: Scanned, Options { profiles, .. }: &Options) -> Result<Self, Error> {
-        let Scanned { backend, is_simulated, files } = scanned;
+        let Scanned { backend, is_simulated, is_in_real_time, files } = scanned;
         profiles.check()?;
         let devices = backend.devices();
         let found: Vec<_> = devices.iter().map(Device::as_found).collect();
@@ -62,6 +64,7 @@ impl Bus {
         let mut bus = Self {
             backend,
             is_simulated,
+            is_in_real_time,
             declaration: Declaration::new(devices.clone()),
             axes: Axes::new(),
             transfers: Transfers::new(devices.clone()),

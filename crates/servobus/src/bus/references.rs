@@ -14,10 +14,12 @@ impl Bus {
     ///
     /// Each start reads the file, and a thread of its own writes it. The file need not exist, but
     /// its folder must. Give each bus a file of its own.
+    ///
+    /// A simulation that is not paced has no such thread: it writes and allocates in its cycles.
     #[cfg(feature = "files")]
     pub fn keep_references_in(&mut self, path: impl AsRef<std::path::Path>) -> Result<(), Error> {
         self.check_stopped()?;
-        let store = crate::references::ReferenceStore::new(path.as_ref(), self.is_simulated)?;
+        let store = crate::references::ReferenceStore::new(path.as_ref(), self.is_in_real_time)?;
         self.references = Some(store);
         Ok(())
     }

@@ -74,17 +74,20 @@ pub(crate) struct ReferenceStore {
     /// Whether the axes have been given the file's entries, for this run.
     is_open: bool,
     retry_at: Option<Duration>,
+    /// Why the file was put aside, until a new one is written. A start may be repeated before that.
+    unread: Option<WhyNotHomed>,
 }
 
 impl ReferenceStore {
-    pub(crate) fn new(path: &Path, is_simulated: bool) -> Result<Self, Error> {
+    pub(crate) fn new(path: &Path, is_in_real_time: bool) -> Result<Self, Error> {
         let refuse = |cause| unusable(path, cause);
         let job = Some(Box::new(Job::new(resolve(path).map_err(refuse)?)));
         Ok(Self {
-            writer: Writer::new(is_simulated).map_err(refuse)?,
+            writer: Writer::new(is_in_real_time).map_err(refuse)?,
             job,
             is_open: false,
             retry_at: None,
+            unread: None,
         })
     }
 
@@ -93,14 +96,16 @@ impl ReferenceStore {
         (self.is_open, self.retry_at) = (false, None);
         let Some(job) = self.job.as_mut().filter(|_| !axes.is_empty()) else { return Ok(()) };
         let bytes = read(&job.path).map_err(|cause| unusable(&job.path, cause))?;
-        let mut found = bytes.as_deref().map_or(Ok(BTreeMap::new()), format::parse);
-        job.held = bytes.and_then(|it| String::from_utf8(it).ok());
-        if found.is_err() {
+        let without_file = self.unread.map_or(Ok(BTreeMap::new()), Err);
+        let mut found = bytes.as_deref().map_or(without_file, format::parse);
+        self.unread = found.as_ref().err().copied();
+        if found.is_err() && bytes.is_some() {
             // A later version must not find references there that this one has outdated.
             let aside = replacement::beside(&job.path, UNREAD);
             fs::rename(&job.path, &aside).map_err(|cause| unusable(&job.path, cause))?;
             log::warn!("{:?} cannot be understood, and is now {aside:?}", job.path);
         }
+        job.held = bytes.and_then(|it| String::from_utf8(it).ok());
         let names: Vec<_> = absolute(axes).map(|axis| axis.name().to_owned()).collect();
         job.entries.clear();
         for (key, axis) in
@@ -141,6 +146,7 @@ impl ReferenceStore {
         let (mut job, outcome) = self.writer.poll()?;
         absolute(axes).for_each(|axis| axis.end_store_write(outcome));
         job.must_void = false;
+        self.unread.take_if(|_| outcome == Saved::Written);
         self.job = Some(job);
         Some(outcome)
     }
@@ -155,7 +161,7 @@ impl ReferenceStore {
         None
     }
 
-    /// Once in each cycle. It neither waits nor allocates, unless the bus is simulated.
+    /// Once in each cycle. It neither waits nor allocates, except in an unpaced simulation.
     pub(crate) fn serve(&mut self, axes: &mut Axes, time: Duration) {
         if self.job.is_none() {
             let has_failed = self.poll(axes).is_some_and(|outcome| outcome != Saved::Written);

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 
-/// A simulated bus writes so many bytes in a cycle.
+/// An unpaced simulation writes so many bytes in a cycle.
 const SIMULATED_CHUNK: usize = 256;
 
 /// It goes to the writer and comes back, so the cyclic thread neither allocates nor frees.
@@ -93,14 +93,14 @@ impl Queues {
 #[derive(Debug)]
 pub(super) enum Writer {
     Thread(Arc<Queues>, Option<JoinHandle<()>>),
-    /// A simulation takes one step in each cycle, so that a test takes the same cycles every time,
-    /// and can end the program at any point of a write.
+    /// An unpaced simulation takes one step in each cycle, so that a test takes the same cycles
+    /// every time, and can end the program at any point of a write.
     InStep(Option<Box<Job>>),
 }
 
 impl Writer {
-    pub(super) fn new(is_simulated: bool) -> io::Result<Self> {
-        if is_simulated {
+    pub(super) fn new(is_in_real_time: bool) -> io::Result<Self> {
+        if !is_in_real_time {
             return Ok(Self::InStep(None));
         }
         let (jobs, outcomes) = (ArrayQueue::new(1), ArrayQueue::new(1));

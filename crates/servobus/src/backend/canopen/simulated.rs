@@ -33,7 +33,8 @@ impl Link for SimulatedLink {
 }
 
 pub(crate) fn attach(simulation: &Simulation, options: &Options) -> Result<Scanned, Error> {
-    super::on_link(SimulatedLink(simulation.clone()), options, true)
+    let scanned = super::on_link(SimulatedLink(simulation.clone()), options, true)?;
+    Ok(Scanned { is_in_real_time: simulation.is_paced(), ..scanned })
 }
 
 /// `None` unless one of the devices is a CANopen node.
