@@ -48,6 +48,12 @@ impl Axis {
         } else if self.error == Some(AxisError::Unreachable) {
             // Its position may jump when its drive is back.
             return Err(AxisError::Partner(self.id));
+        } else if self.error.is_some()
+            && self.has_drive()
+            && matches!(self.generator.activity(), Activity::Off | Activity::Halting { .. })
+        {
+            // Its demand has jumped to its measured position.
+            return Err(AxisError::MasterLost(self.id));
         }
         self.partners.add_follower(law);
         Ok(self.as_master())

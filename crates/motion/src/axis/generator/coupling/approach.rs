@@ -14,8 +14,8 @@ use crate::{AxisError, CouplingError, Gear, Limit};
 /// The share of the follower's acceleration and jerk that a ramp is planned with. The rest is for a
 /// master that speeds up.
 const SHARE: f64 = 0.8;
-/// A ramp that is too hard is tried so many times as long, which gives it a run-up.
-const STRETCHES: [f64; 5] = [1.25, 1.6, 2.5, 5.0, f64::INFINITY];
+/// A run-up is planned for a master that is so many times as fast, since its speed may ripple.
+const RESERVE: f64 = 1.05;
 /// So many turns of a modulo master are tried.
 const TURNS: u8 = 4;
 
@@ -27,6 +27,8 @@ pub(super) struct Approach {
     ramp: Quintic,
     /// The highest speed of the master for the ramp.
     top_speed: f64,
+    /// The master's speed that the ramp was made as short as possible for, or zero.
+    run_up_speed: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -37,11 +39,11 @@ struct Aim {
     start_distance: Option<f64>,
 }
 
-/// A line that the follower can be on, after so many seconds.
+/// A line that the follower can be on, once the master has gone this `way`.
 #[derive(Debug, Clone, Copy)]
 struct Outset {
     line: Point,
-    seconds: f64,
+    way: f64,
 }
 
 /// The search for a ramp, from where the master is in this cycle.
@@ -60,30 +62,48 @@ impl Approach {
         (follower, own, slope): (&Follower, State, Option<f64>),
         period: f64,
     ) -> Result<(Self, CatchUp), AxisError> {
-        let join = |slope: f64, bounds: Bounds| {
-            let on_line = Point::straight(0.0, slope).driven_by(master.demand);
-            let difference = own.tamed(Bounds { jerk: bounds.jerk, ..follower.most }) - on_line;
-            let (catch_up, position) = CatchUp::plan(difference, Goal::Velocity(0.0), bounds)?;
-            let seconds = catch_up.seconds_left(period);
-            Ok::<_, AxisError>((
-                Outset { line: Point::straight(position, slope), seconds },
-                catch_up,
-            ))
-        };
-        let halting = join(0.0, follower.most)?;
-        let slope = slope.filter(|&slope| slope != 0.0);
-        let going_on = slope.map(|slope| join(slope, follower.most.share(0.5))).transpose()?;
-
+        let (most, speed) = (follower.most, master.demand.velocity.abs());
         let at = master.next_at(at)? - master.origin;
+        let way = at + master.origin - master.demand.position;
+        let join = |slope: f64, goal: Goal, bounds: Bounds, speed: f64| {
+            let on_line = Point::straight(0.0, slope).driven_by(master.demand);
+            let (catch_up, position) =
+                CatchUp::plan(follower.limited(own) - on_line, goal, bounds)?;
+            let way = speed * catch_up.seconds_left(period);
+            Ok::<_, AxisError>((Outset { line: Point::straight(position, slope), way }, catch_up))
+        };
+        let halting = join(0.0, Goal::Velocity(0.0), most, speed)?;
+        let half = most.share(0.5);
+        let jerk = if follower.can_fade(own, half.jerk) { half.jerk } else { most.jerk };
+        let going_on = slope
+            .filter(|&slope| slope != 0.0)
+            .map(|slope| join(slope, Goal::Velocity(0.0), Bounds { jerk, ..half }, speed))
+            .transpose()?;
+        // One ramp from far beyond the position would swing far past it, so it goes there first.
+        let is_beyond = (halting.0.line.position - position) * gear.ratio.value() * way > 0.0;
+        let may_return = is_beyond
+            && gear.start_distance.is_none()
+            && follower.modulo.is_none()
+            && (follower.travel.0..=follower.travel.1).contains(&position);
+        let later_speed = master.speed_after(way);
+        let returning = may_return
+            .then(|| join(0.0, Goal::Position(position), most, later_speed))
+            .transpose()?
+            .filter(|(outset, _)| later_speed <= RESERVE * speed || outset.way < way.abs() / 2.0);
+
         let mut search = Search { master, follower, refusal: CouplingError::TooLate };
         for turn in 0..master.modulo.map_or(1, |_| TURNS) {
             let later = f64::from(turn) * master.modulo.unwrap_or(0.0) * master.heading();
             let Gear { ratio, start_distance, .. } = *gear;
             let aim = Aim { master: at + later, follower: position, ratio, start_distance };
             let (halting, going_on) = (Some(&halting), going_on.as_ref());
-            for (way, may_back_up) in
-                [(going_on, false), (halting, false), (halting, true), (going_on, true)]
-            {
+            for (way, may_back_up) in [
+                (going_on, false),
+                (halting, false),
+                (returning.as_ref(), true),
+                (halting, true),
+                (going_on, true),
+            ] {
                 let Some((outset, catch_up)) = way else { continue };
                 let mut aims = search.occurrences(aim, outset).into_iter().flatten();
                 if let Some(found) = aims.find_map(|aim| search.find(aim, outset, may_back_up)) {
@@ -94,21 +114,32 @@ impl Approach {
         Err(search.refusal.into())
     }
 
-    /// Looks for a gentler ramp if the master has become too fast before this one has begun.
+    /// Before the ramp has begun, looks for a gentler one if the master has become too fast, and for
+    /// a shorter run-up if it comes slowly. The follower needs so many `seconds` to reach its line.
     pub(super) fn keep_up(
         &mut self,
         master: &Master,
         follower: &Follower,
-        seconds: f64,
+        (seconds, period): (f64, f64),
     ) -> Result<(), CouplingError> {
         let here = master.demand.position - master.origin;
-        let speed = master.demand.velocity * (self.aim.master - here).signum();
-        if speed <= self.top_speed || self.ramp.progress(here) > 0.0 {
+        if self.ramp.progress(here) > 0.0 {
             return Ok(());
         }
-        let mut search = Search { master, follower, refusal: CouplingError::TooLate };
-        let outset = Outset { line: self.at(here), seconds };
-        *self = search.find(self.aim, &outset, true).ok_or(search.refusal)?;
+        let (way, wait) = (self.aim.master - here, (self.ramp.start() - here).abs());
+        let speed = master.demand.velocity * way.signum();
+        let is_too_fast = speed > self.top_speed || speed * seconds > wait;
+        let is_slow = wait < 2.0 * speed * period
+            && master.speed_after(way) < self.run_up_speed / RESERVE.powi(2);
+        if is_too_fast || is_slow {
+            let mut search = Search { master, follower, refusal: CouplingError::TooLate };
+            let outset = Outset { line: self.at(here), way: speed * seconds };
+            match search.find(self.aim, &outset, true) {
+                Some(found) => *self = found,
+                None if is_too_fast => return Err(search.refusal),
+                None => {}
+            }
+        }
         Ok(())
     }
 
@@ -171,7 +202,7 @@ impl Search<'_> {
 
     fn find(&mut self, aim: Aim, outset: &Outset, may_back_up: bool) -> Option<Approach> {
         let (way, speed) = (aim.master - self.here(), self.master.demand.velocity.abs());
-        let room = way.abs() - speed * outset.seconds / SHARE;
+        let room = way.abs() - outset.way / SHARE;
         if room <= 0.0 {
             return None;
         }
@@ -180,22 +211,53 @@ impl Search<'_> {
         let even = 2.0 * gap / (aim.ratio.value() - outset.line.slope) * way.signum();
         let is_even = even > 1e-6 * room;
         let first = aim.start_distance.unwrap_or(if is_even { even } else { room }).min(room);
-        if let Some(found) = self.try_length(aim, outset, first, may_back_up) {
+        let may_turn = may_back_up && (is_even || aim.start_distance.is_some());
+        if let Some(found) = self.try_length(aim, outset, first, may_turn) {
             return Some(found);
         } else if !may_back_up || aim.start_distance.is_some() {
             return None;
         }
-        // Without an even length, the shortest run-up is that of a ramp at the acceleration limit.
-        let change = (aim.ratio.value() - outset.line.slope).abs();
-        let shortest = 4.0 * change * speed * speed / self.follower.most.acceleration;
-        let least = if is_even { first.max(shortest / 4.0) } else { shortest };
-        for length in STRETCHES.map(|stretch| (stretch * least).min(room)) {
-            let found = self.try_length(aim, outset, length, true);
-            if found.is_some() || length == room {
-                return found;
+        // The longer the ramp, the further it backs up. A soft limit may leave no reserve.
+        let least = if is_even { first } else { 1e-6 * room };
+        // A master that stands gets half of the way to show its speed.
+        let lengths = (least, if self.master.stands() { least.max(room / 2.0) } else { room });
+        let fastest = (self.follower.most.velocity / aim.ratio.value().abs()).max(speed);
+        let expected = self.master.speed_after(way).min(fastest);
+        [RESERVE * expected, speed].into_iter().find_map(|run_up_speed| {
+            let length = self.shortest(aim, outset, lengths, run_up_speed);
+            self.try_length(aim, outset, length, true).map(|it| Approach { run_up_speed, ..it })
+        })
+    }
+
+    /// The least length that will do at the master's `speed`, to 0.4 %, or else the `long` one.
+    fn shortest(
+        &self,
+        aim: Aim,
+        outset: &Outset,
+        (mut short, mut long): (f64, f64),
+        speed: f64,
+    ) -> f64 {
+        let bounds = self.follower.most.share(SHARE);
+        let at_ends = aim.ratio.value().abs().max(outset.line.slope.abs()) * speed * (1.0 + 1e-6);
+        let bounds = Bounds { velocity: bounds.velocity.max(at_ends), ..bounds };
+        let will_do =
+            |length| self.ramp(aim, outset, length).1.extremes().top_speed(bounds).speed >= speed;
+        if will_do(long) {
+            for _ in 0..12 {
+                let middle = (short * long).sqrt();
+                *if will_do(middle) { &mut long } else { &mut short } = middle;
             }
         }
-        None
+        long
+    }
+
+    /// With the point of the line at which it begins.
+    fn ramp(&self, aim: Aim, outset: &Outset, length: f64) -> (Point, Quintic) {
+        let start = aim.master - length.copysign(aim.master - self.here());
+        let Point { position, slope, .. } = outset.line;
+        let line = Point::straight(position + slope * (start - self.here()), slope);
+        let end = Point::straight(aim.follower, aim.ratio.value());
+        (line, Quintic::between((start, line), (aim.master, end)))
     }
 
     fn try_length(
@@ -205,11 +267,7 @@ impl Search<'_> {
         length: f64,
         may_back_up: bool,
     ) -> Option<Approach> {
-        let start = aim.master - length.copysign(aim.master - self.here());
-        let Point { position, slope, .. } = outset.line;
-        let line = Point::straight(position + slope * (start - self.here()), slope);
-        let end = Point::straight(aim.follower, aim.ratio.value());
-        let ramp = Quintic::between((start, line), (aim.master, end));
+        let ((line, ramp), position) = (self.ramp(aim, outset, length), outset.line.position);
         let extremes = ramp.extremes();
         if !extremes.is_finite() || !(may_back_up || is_one_way(&extremes)) {
             return None;
@@ -221,7 +279,8 @@ impl Search<'_> {
             match self.follower.check_travel(extremes.position.map(named), position, master) {
                 Err(refusal) => refusal,
                 Ok(()) if master.demand.velocity.abs() <= top.speed * (1.0 + 1e-9) => {
-                    return Some(Approach { aim, line, ramp, top_speed: top.speed * (1.0 + 1e-9) });
+                    let top_speed = top.speed * (1.0 + 1e-9);
+                    return Some(Approach { aim, line, ramp, top_speed, run_up_speed: 0.0 });
                 }
                 Ok(()) => master.too_fast(TopSpeed { master: top.master + master.origin, ..top }),
             };

@@ -28,6 +28,13 @@ impl Master {
         if self.stands() { 1.0 } else { self.demand.velocity.signum() }
     }
 
+    /// The speed that it may have after this `way`. Of one that stands, nothing is known.
+    pub(super) fn speed_after(&self, way: f64) -> f64 {
+        let State { velocity, acceleration, .. } = self.demand.toward(self.heading());
+        let reached = (velocity * velocity + 2.0 * acceleration.max(0.0) * way.abs()).sqrt();
+        if self.stands() { self.top_speed } else { reached.min(self.top_speed).max(velocity) }
+    }
+
     /// The continuous position at which the master will be at `position` next.
     pub(super) fn next_at(&self, position: f64) -> Result<f64, CouplingError> {
         let ahead = (position - self.demand.position) * self.heading();
@@ -61,6 +68,23 @@ pub(crate) struct Follower {
 }
 
 impl Follower {
+    /// With no more acceleration than can fade before it is too fast. It may turn round.
+    #[inline]
+    pub(super) fn limited(&self, own: State) -> State {
+        match own.velocity * own.acceleration < 0.0 {
+            true => {
+                let most = self.most.acceleration;
+                State { acceleration: own.acceleration.max(-most).min(most), ..own }
+            }
+            false => own.tamed(self.most),
+        }
+    }
+
+    /// Whether this `jerk` takes its acceleration away before it is too fast or turns round.
+    pub(super) fn can_fade(&self, own: State, jerk: f64) -> bool {
+        own.tamed(Bounds { jerk, ..self.most }).acceleration == own.acceleration
+    }
+
     /// One that is outside its soft limits, at `here`, may come back.
     pub(super) fn check_travel(
         &self,

@@ -15,7 +15,7 @@ pub(crate) use placed_cam::PlacedCam;
 use crate::cam::Cams;
 use crate::command::Law;
 use crate::coupling::{Engagement, Ratio, Start};
-use crate::profile::{Asked, Bounds, Goal, State};
+use crate::profile::{Asked, Goal, State};
 use crate::quintic::Extremes;
 use crate::{AxisError, AxisId, CamId, Camming, CouplingError};
 use approach::Approach;
@@ -36,6 +36,19 @@ struct Swap {
     cam: PlacedCam,
     start: f64,
     heading: f64,
+    /// How far apart the places are at which it can start, if there is one behind the master too.
+    spacing: Option<f64>,
+}
+
+impl Swap {
+    /// Whether the master now goes toward another start. One that dithers does not, but one that
+    /// has crept past that start does.
+    fn is_left_by(&self, master: &Master) -> bool {
+        let State { position, velocity, .. } = master.demand;
+        let is_far = |spacing: f64| (position - self.start).abs() > 1.01 * spacing;
+        velocity * self.heading < 0.0
+            && self.spacing.is_some_and(|it| !master.stands() || is_far(it))
+    }
 }
 
 /// How a request was refused.
@@ -66,6 +79,8 @@ pub(in crate::axis) struct Coupling {
     /// Whether the mapping was asked for. If not, it only makes the follower wait.
     is_engaged: bool,
     catch_up: CatchUp,
+    /// The follower's own motion, while it has more acceleration than a catch-up can take over.
+    coasting: Option<State>,
     swap: Option<Swap>,
     refusal: Option<Refusal>,
 }
@@ -87,6 +102,7 @@ impl Coupling {
             mapping: None,
             is_engaged: false,
             catch_up: CatchUp::default(),
+            coasting: None,
             swap: None,
             refusal: None,
         }
@@ -124,7 +140,11 @@ impl Coupling {
         self.has_own_mapping()
             && !self.is_request_new
             && self.swap.is_none()
-            && self.catch_up.is_over()
+            && self.has_caught_up()
+    }
+
+    fn has_caught_up(&self) -> bool {
+        self.catch_up.is_over() && self.coasting.is_none()
     }
 
     fn has_own_mapping(&self) -> bool {
@@ -145,12 +165,17 @@ impl Coupling {
     ) -> Result<(State, bool), AxisError> {
         let master = Master { demand: lead.master.demand + shifts.phase, ..lead.master };
         let shifted = Lead { master, ..lead };
-        let mut own = match &self.mapping {
-            Some(mapping) => {
+        let jerk = self.follower.most.jerk;
+        let mut own = match (&self.mapping, self.coasting) {
+            (Some(mapping), Some(before)) => {
+                let own = before.coasted(jerk, period);
+                self.catch_up_with(*mapping, own, shifted).map(|()| own)?
+            }
+            (Some(mapping), None) => {
                 let point = mapping.at(master.demand.position, &master, lead.cams)?;
                 point.driven_by(master.demand) + self.catch_up.advance(period)
             }
-            None => demand.coasted(self.follower.most.jerk, period),
+            (None, _) => demand.coasted(jerk, period),
         };
         let mut is_absorbed = false;
         if std::mem::take(&mut self.is_request_new) {
@@ -164,12 +189,21 @@ impl Coupling {
         } else if matches!(self.mapping, Some(Mapping::Approach(_))) {
             self.watch_approach(own, shifted, period)?;
         }
+        if let (Some(swap), Engagement::Cam(camming)) = (&self.swap, &self.request.engagement)
+            && swap.is_left_by(&master)
+        {
+            let demand = State::moving(master.demand.position, -swap.heading * master.top_speed);
+            let (turned, camming) =
+                (Lead { master: Master { demand, ..master }, ..lead }, *camming);
+            self.swap = None;
+            self.await_start(&camming, own, turned).or_else(|error| self.refuse(error, own))?;
+        }
         if let Some(swap) = self.swap
             && (master.demand.position - swap.start) * swap.heading >= 0.0
         {
             own = self.swap_cam(swap, own, shifted, period)?;
         }
-        Ok(((own + shifts.superimposed).tamed(self.follower.most), is_absorbed))
+        Ok((self.follower.limited(own + shifts.superimposed), is_absorbed))
     }
 
     /// Begins the request now, from the follower's `own` motion in this cycle.
@@ -185,16 +219,13 @@ impl Coupling {
                     Some(aim) => {
                         let slope =
                             (!master.stands()).then(|| own.velocity / master.demand.velocity);
-                        // An encoder's acceleration is noise to a follower that has not been geared.
-                        let master = self.as_followed(master);
                         let (approach, catch_up) = Approach::plan(
                             (&gear, aim),
                             &master,
                             (&self.follower, own, slope),
                             period,
                         )?;
-                        (self.mapping, self.catch_up) =
-                            (Some(Mapping::Approach(approach)), catch_up);
+                        self.change_to(Mapping::Approach(approach), catch_up);
                     }
                 }
             }
@@ -214,10 +245,8 @@ impl Coupling {
         Ok(())
     }
 
-    /// Without its acceleration, unless that is part of the follower's motion already.
-    fn as_followed(&self, master: Master) -> Master {
-        let acceleration = if self.mapping.is_some() { master.demand.acceleration } else { 0.0 };
-        Master { demand: State { acceleration, ..master.demand }, ..master }
+    fn change_to(&mut self, mapping: Mapping, catch_up: CatchUp) {
+        (self.mapping, self.catch_up, self.coasting) = (Some(mapping), catch_up, None);
     }
 
     /// Changes to `mapping`. If that fails, nothing changes.
@@ -227,7 +256,6 @@ impl Coupling {
         own: State,
         Lead { master, cams }: Lead<'_>,
     ) -> Result<(), AxisError> {
-        let master = self.as_followed(master);
         let point = mapping.at(master.demand.position, &master, cams)?;
         let wanted = point.driven_by(master.demand);
         let most = self.follower.most;
@@ -238,12 +266,18 @@ impl Coupling {
         let spare = curve.spare(most, master.demand.velocity).max(most.share(0.1));
         // The other half is for what the master does meanwhile.
         let bounds = self.request.asked.within(spare, 0.5);
-        let mut difference = own - wanted;
-        // A master may accelerate harder than half of the jerk can undo. Its gear then still fits.
-        if difference.acceleration != 0.0 {
-            difference = own.tamed(Bounds { jerk: bounds.jerk, ..most }) - wanted;
-            difference.acceleration =
-                difference.acceleration.max(-spare.acceleration).min(spare.acceleration);
+        let difference = own - wanted;
+        // Too much acceleration fades first, with the whole jerk and whatever the master does.
+        let fits = difference.acceleration.abs() <= spare.acceleration
+            && self.follower.can_fade(own, bounds.jerk);
+        // The master's jerk may work against that of the catch-up.
+        let nears_top_speed = own.velocity * own.acceleration > 0.0
+            && difference.acceleration != 0.0
+            && !self.follower.can_fade(own, bounds.jerk / 4.0);
+        if nears_top_speed || (!fits && own.acceleration * difference.acceleration > 0.0) {
+            (self.mapping, self.catch_up, self.coasting) =
+                (Some(mapping), CatchUp::default(), Some(own));
+            return Ok(());
         }
         let goal = match &mapping {
             Mapping::Cam(placed) => Goal::Position(placed.whole_periods(
@@ -259,13 +293,14 @@ impl Coupling {
             Mapping::Gear(_, offset) => *offset += stays,
             Mapping::Approach(_) => {}
         }
-        (self.mapping, self.catch_up) = (Some(mapping), catch_up);
+        self.change_to(mapping, catch_up);
         Ok(())
     }
 
     fn halt(&mut self, own: State) -> Result<(), AxisError> {
+        let own = self.follower.limited(own);
         let (catch_up, position) = CatchUp::plan(own, Goal::Velocity(0.0), self.follower.most)?;
-        (self.mapping, self.catch_up) = (Some(Mapping::Gear(Ratio::ZERO, position)), catch_up);
+        self.change_to(Mapping::Gear(Ratio::ZERO, position), catch_up);
         self.is_engaged = false;
         Ok(())
     }
@@ -274,7 +309,7 @@ impl Coupling {
     fn refuse(&mut self, error: AxisError, own: State) -> Result<(), AxisError> {
         let goes_on = self.has_own_mapping();
         self.refusal = Some(Refusal { error, goes_on });
-        if goes_on { Ok(()) } else { self.halt(own.tamed(self.follower.most)) }
+        if goes_on { Ok(()) } else { self.halt(own) }
     }
 
     fn watch_approach(&mut self, own: State, lead: Lead<'_>, period: f64) -> Result<(), AxisError> {
@@ -287,7 +322,8 @@ impl Coupling {
             return if self.catch_up.is_over() { Ok(()) } else { Err(too_soon.into()) };
         }
         approach.check_ramp(master, self.follower.most)?;
-        let kept_up = approach.keep_up(master, &self.follower, self.catch_up.seconds_left(period));
+        let seconds = self.catch_up.seconds_left(period);
+        let kept_up = approach.keep_up(master, &self.follower, (seconds, period));
         kept_up.or_else(|error| self.refuse(error.into(), own))
     }
 
@@ -299,15 +335,16 @@ impl Coupling {
     ) -> Result<(), AxisError> {
         let Lead { master, cams } = lead;
         let here = master.demand.position;
-        let start = match (camming.start, self.mapping) {
-            (Start::At(position), _) => master.next_at(position)?,
+        let (start, spacing) = match (camming.start, self.mapping) {
+            (Start::At(position), _) => (master.next_at(position)?, master.modulo),
             (_, Some(Mapping::Cam(present))) => {
-                present.end(cams.get(present.id())?, &master).unwrap_or(here)
+                let table = cams.get(present.id())?;
+                (present.end(table, &master).unwrap_or(here), Some(present.length(table)))
             }
-            _ => here,
+            _ => (here, None),
         };
         if !self.has_own_mapping() {
-            self.halt(own.tamed(self.follower.most))?;
+            self.halt(own)?;
         }
         let there = self.mapping.map(|it| it.at(start, &master, cams)).transpose()?;
         let cam = PlacedCam::checked(
@@ -315,7 +352,7 @@ impl Coupling {
             (&master, start),
             (&self.follower, there.map_or(own.position, |point| point.position)),
         )?;
-        self.swap = Some(Swap { cam, start, heading: (start - here).signum() });
+        self.swap = Some(Swap { cam, start, heading: (start - here).signum(), spacing });
         Ok(())
     }
 
@@ -330,7 +367,7 @@ impl Coupling {
         let Lead { master, cams } = lead;
         let table = cams.get(cam.id())?;
         (self.swap, self.is_engaged) = (None, true);
-        if let Some(present) = self.mapping.filter(|_| self.catch_up.is_over()) {
+        if let Some(present) = self.mapping.filter(|_| self.has_caught_up()) {
             let mut step = present.at(start, &master, cams)?.driven_by(master.demand)
                 - cam.at(table, start).driven_by(master.demand);
             let periods = cam.whole_periods(table, step.position, self.follower.modulo);

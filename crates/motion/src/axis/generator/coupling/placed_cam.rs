@@ -77,6 +77,11 @@ impl PlacedCam {
         self.id
     }
 
+    /// The master's way through the cam, or through one period.
+    pub(super) fn length(&self, cam: &Cam) -> f64 {
+        self.master_scale * cam.length()
+    }
+
     pub(super) fn shift(&mut self, distance: f64) {
         self.offset += distance;
     }
