@@ -3,6 +3,7 @@
 use super::{Coupling, OnPath, Plan};
 
 #[derive(Debug, Clone)]
+#[allow(clippy::large_enum_variant, reason = "a box would allocate in the cycle")]
 pub(in crate::axis) enum Activity {
     /// The drive is not enabled.
     Off,

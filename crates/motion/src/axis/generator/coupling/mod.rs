@@ -6,6 +6,7 @@ mod catch_up;
 mod ends;
 mod mapping;
 mod placed_cam;
+mod swap;
 #[cfg(test)]
 mod tests;
 
@@ -21,6 +22,7 @@ use crate::{AxisError, AxisId, CamId, Camming, CouplingError};
 use approach::Approach;
 use catch_up::CatchUp;
 use mapping::Mapping;
+use swap::Swap;
 
 /// A command to engage, which waits for the master's next demand.
 #[derive(Debug, Clone, Copy)]
@@ -28,27 +30,6 @@ pub(in crate::axis) struct Request {
     pub(in crate::axis) engagement: Engagement,
     /// For catching up.
     pub(in crate::axis) asked: Asked,
-}
-
-/// A cam that waits for the master to reach `start`, going the way of `heading`.
-#[derive(Debug, Clone, Copy)]
-struct Swap {
-    cam: PlacedCam,
-    start: f64,
-    heading: f64,
-    /// How far apart the places are at which it can start, if there is one behind the master too.
-    spacing: Option<f64>,
-}
-
-impl Swap {
-    /// Whether the master now goes toward another start. One that dithers does not, but one that
-    /// has crept past that start does.
-    fn is_left_by(&self, master: &Master) -> bool {
-        let State { position, velocity, .. } = master.demand;
-        let is_far = |spacing: f64| (position - self.start).abs() > 1.01 * spacing;
-        velocity * self.heading < 0.0
-            && self.spacing.is_some_and(|it| !master.stands() || is_far(it))
-    }
 }
 
 /// How a request was refused.

@@ -1,5 +1,5 @@
 use super::*;
-use crate::profile::Profile;
+use crate::profile::{Bounds, Profile};
 use crate::{Axes, AxisConfig, Gear, Owner};
 
 const PERIOD: f64 = 1e-3;
