@@ -233,6 +233,13 @@ fn a_brakes_output_is_the_axiss_alone() {
 }
 
 #[test]
+fn a_torque_limit_below_the_weight_is_refused() {
+    let (mut rig, config) = declared(Device::sdp(), Control::Terminal);
+    rig.enable(config.feature(Feature::TorqueLimit));
+    assert!(rig.x().set_torque_limit(20.0).is_err() && rig.x().set_torque_limit(21.0).is_ok());
+}
+
+#[test]
 fn bad_values_are_refused_as_they_are_declared() {
     let slow = Brake::run_by_drive().closing_time(ms(10_001));
     let bad = [

@@ -102,3 +102,25 @@ fn whatever_stops_one_side_stops_the_other() {
         );
     }
 }
+
+#[test]
+fn a_squared_gantry_never_drives_on_with_one_side() {
+    for ender in [Command::halt(), Command::stop(), Command::disable(), Command::jog(0.01)] {
+        let (mut rig, [left, right]) = gantry(Device::sdp(), 0.1);
+        let homing =
+            rig.bus.axes_mut().home_gantry(left, right, Homing::to_switch(Negative)).unwrap();
+        let far = rig.x().queue(Command::move_to(20.0).velocity(5.0).acceleration(50.0)).unwrap();
+        rig.outcome(homing).unwrap();
+        rig.run(ms(300));
+        rig.bus[right].start(ender).unwrap();
+        assert_eq!(rig.outcome(far), Err(AxisError::FollowerLost(right)));
+        rig.run(ms(600));
+        // The sides' stop decelerations differ, which makes 0.083 turns.
+        assert_near(racking(&rig), 0.183, 0.01);
+        rig.bus.reset_all().unwrap();
+        assert_eq!(rig.x().move_by(1.0), Err(AxisError::FollowerLost(right)));
+        rig.bus[right].halt().unwrap();
+        rig.run(ms(10));
+        rig.complete(Command::move_by(0.01));
+    }
+}

@@ -181,6 +181,50 @@ fn a_heavy_or_stiff_axis_is_not_taken_for_a_hard_stop() {
 }
 
 #[test]
+fn a_weight_that_the_torque_cannot_lift_is_no_hard_stop_and_a_start_on_the_stop_is_one() {
+    for drive in drives() {
+        let mechanics = Mechanics::default().hard_stops(0.0..5.0).load(-0.2).friction(0.1);
+        let mut rig = Rig::enabled(drive.mechanics(mechanics), pressing());
+        rig.complete(Command::home(Homing::to_hard_stop(Negative, 50.0)));
+        assert_near(rig.shaft_at(1.0), 1.0, 0.01);
+        let weak = rig.attempt(Command::home(Homing::to_hard_stop(Positive, 25.0)));
+        assert_eq!((weak, rig.x().is_homed()), (Err(AxisError::HomingTooWeak), false));
+        // Between the sliding friction and that at rest, it depends on whether the motor sticks.
+        for percent in [29.0, 31.0, 33.0, 35.0] {
+            rig.complete(Command::reset());
+            rig.run(ms(500));
+            if rig.attempt(Command::home(Homing::to_hard_stop(Positive, percent))).is_ok() {
+                assert_near(rig.shaft_at(-4.0), 1.0, 0.01);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_soft_axis_finds_its_hard_stop() {
+    let mechanics = Mechanics::default().hard_stops(-1.0..4.0).gains(15.0, 80.0).friction(0.1);
+    let mut rig = Rig::enabled(Device::sdp().mechanics(mechanics), pressing());
+    rig.complete(Command::home(Homing::to_hard_stop(Negative, 50.0)));
+    assert_near(rig.shaft_at(1.0), 0.0, 0.01);
+}
+
+#[test]
+fn a_pulse_on_a_limit_switchs_input_is_not_home() {
+    for drive in drives() {
+        let (mut rig, pin) = (Rig::new([drive]), Pin::input(IO, 0));
+        rig.enable(config().limit_switch(Negative, rig.inputs[0]));
+        let homing = rig.x().home(Homing::to_limit(Negative)).unwrap();
+        for (level, millis) in [(false, 400), (true, 4), (false, 600)] {
+            rig.sim.set_input(pin, level);
+            rig.run(ms(millis));
+        }
+        rig.wire(0, -FAR..-2.0);
+        rig.outcome(homing).unwrap();
+        assert_near(rig.shaft_at(1.0), -1.0, EDGE);
+    }
+}
+
+#[test]
 fn a_search_ends_at_its_distance_or_its_time_and_leaves_the_axis_not_homed() {
     for drive in drives() {
         let mut rig = Rig::new([drive]);

@@ -154,3 +154,14 @@ fn a_panel_on_another_thread_can_renew_a_jog_for_as_long_as_it_lives() {
     assert_near(rig.shaft().position, seconds + 0.24, 0.02);
     assert!(handle.is_idle());
 }
+
+#[test]
+fn a_run_that_loses_its_home_still_stops_at_its_soft_limit() {
+    let config = config().soft_limits(-1.0..=10.0).soft_limits_once_homed(true);
+    let mut rig = Rig::enabled(Device::a3e().absolute_origin(0.0), config.absolute_encoder(true));
+    rig.complete(Command::set_position(0.0));
+    rig.complete(Command::run_at(5.0));
+    rig.sim.inject(Fault::Miscount { device: DRIVE, turns: 1 });
+    rig.run(ms(4000));
+    assert!(!rig.x().is_homed() && rig.shaft().highest < 10.01, "{:?}", rig.shaft());
+}

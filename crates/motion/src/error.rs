@@ -100,6 +100,11 @@ pub enum AxisError {
     /// The host's search has used up its time.
     #[error("home was not found in time; check the speeds and `Homing::timeout`")]
     HomingTimeout,
+    /// The motor can move away from the supposed hard stop, but not toward it.
+    #[error(
+        "the motor did not move toward the hard stop; its homing torque must overcome the weight and the friction at rest"
+    )]
+    HomingTooWeak,
     /// One side of a gantry found its home, and the other did not find its own near by.
     #[error(
         "the gantry's sides did not find home within `Homing::max_skew` of each other; check both switches"

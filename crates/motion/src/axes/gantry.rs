@@ -9,6 +9,9 @@ impl Axes {
     /// The homing is one [by the host](Homing::to_switch), and each side has its own switch, probe
     /// or hard stop. Both must stand. They move alike until both have found home, and only then
     /// does each go to its own. If one side fails or is stopped, the other stops too.
+    ///
+    /// From then on the master stops with an error if the follower stops following, and refuses
+    /// to move without it. A halt of the follower at rest ends that.
     pub fn home_gantry(
         &mut self,
         master: AxisId,
@@ -44,19 +47,36 @@ impl Axes {
         let plan = first.1.shared_with(second.1);
         self[master].begin_gantry_side(first.0, plan, (follower, false))?;
         self[follower].begin_gantry_side(second.0, plan, (master, true))?;
-        self.is_homing_gantry = true;
+        self[follower].partners_mut().join_gantry(master);
+        self.has_gantries = true;
         self[follower].queue(Command::gear_to(master, 1.0))
+    }
+
+    /// One side must not drive on alone. Before the axes step, this stops both in the same cycle.
+    pub(super) fn hold_gantries_together(&mut self) {
+        for index in 0..self.axes.len() {
+            let follower = &mut self.axes[index];
+            let (id, Some((master, is_released))) =
+                (follower.id(), follower.partners_mut().poll_gantry())
+            else {
+                continue;
+            };
+            let is_lost = !is_released && !follower.keeps_to(master);
+            self[master].partners_mut().note_follower(id, is_lost);
+            if is_lost && self[master].is_travelling() && self[master].error().is_none() {
+                self[master].reject(AxisError::FollowerLost(id));
+                self[id].stop_with_gantry();
+            }
+        }
     }
 
     /// Gives both sides of each gantry the same senses, before either moves.
     pub(super) fn step_gantries(&mut self) {
-        self.is_homing_gantry = false;
         for index in 0..self.axes.len() {
             let (id, Some(partner)) = (self.axes[index].id(), self.axes[index].homing_partner())
             else {
                 continue;
             };
-            self.is_homing_gantry = true;
             if self[partner].homing_partner() == Some(id) && self[id].is_first_side() {
                 let senses = [id, partner].map(|side| self[side].sense());
                 [id, partner].into_iter().for_each(|side| self[side].advance_search(&senses));

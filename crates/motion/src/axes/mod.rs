@@ -41,7 +41,7 @@ pub struct Axes {
     /// Whether an axis followed another in the last cycle.
     has_followers: bool,
     is_stopped: bool,
-    is_homing_gantry: bool,
+    has_gantries: bool,
     /// Whether any axis has a switch or a brake on a terminal.
     uses_terminals: bool,
     pending_outputs: terminals::PendingOutputs,
@@ -65,7 +65,7 @@ impl Axes {
             lines_begun: 0,
             has_followers: false,
             is_stopped: false,
-            is_homing_gantry: false,
+            has_gantries: false,
             uses_terminals: false,
             pending_outputs: Default::default(),
             masters: Default::default(),
@@ -193,8 +193,9 @@ impl Axes {
             self.watch_lines();
             self.spread_line_stops();
         }
-        if self.is_homing_gantry {
+        if self.has_gantries {
             self.step_gantries();
+            self.hold_gantries_together();
         }
         if !self.path_groups.is_empty() {
             self.advance_groups();
@@ -212,18 +213,26 @@ impl Axes {
             self.step_followers(followers);
         }
         self.hold_back_masters();
+        if self.has_gantries {
+            self.hold_gantries_together();
+        }
+        self.lift_group_errors();
         self.work_cam_switches();
         self.apply_masters();
     }
 
+    /// A reset in this cycle frees the group's other axes for the user's next command.
+    fn lift_group_errors(&mut self) {
+        for group in &self.groups {
+            if !group.iter().any(|id| is_culprit(&self.axes[id.index()])) {
+                group.iter().for_each(|id| _ = self.axes[id.index()].partners_mut().block(None));
+            }
+        }
+    }
+
     fn spread_errors(&mut self) {
         for group in &self.groups {
-            let is_culprit = |id: &AxisId| {
-                self.axes[id.index()]
-                    .error()
-                    .is_some_and(|error| !matches!(error, AxisError::Partner(_)))
-            };
-            let culprit = group.iter().copied().find(is_culprit);
+            let culprit = group.iter().copied().find(|id| is_culprit(&self.axes[id.index()]));
             for id in group {
                 let axis = &mut self.axes[id.index()];
                 if let Some(culprit) = axis.partners_mut().block(culprit.filter(|it| it != id)) {
@@ -232,6 +241,10 @@ impl Axes {
             }
         }
     }
+}
+
+fn is_culprit(axis: &Axis) -> bool {
+    axis.error().is_some_and(|error| !matches!(error, AxisError::Partner(_)))
 }
 
 impl Index<AxisId> for Axes {

@@ -22,6 +22,9 @@ impl Axis {
         }
         if command.kind == Kind::Halt && self.error.is_none() {
             self.partners.release_master();
+            if self.demand().velocity == 0.0 && self.search.is_none() {
+                self.partners.leave_gantry();
+            }
         }
         let (is_off, is_stopping) = (self.generator.is_off(), self.queue.is_stopping());
         let number = match command.kind {

@@ -79,6 +79,8 @@ impl Axis {
         self.require(Feature::TorqueLimit)?;
         if !is_positive(percent) {
             return Err(AxisError::Invalid("a torque limit must be a positive number"));
+        } else if percent <= self.generator.feed_forward().gravity_percent().abs() {
+            return Err(AxisError::Invalid("that torque limit would not carry the axis's weight"));
         }
         self.guard.set_torque_limit(percent);
         self.outbox.put(Order::LimitTorque(percent));

@@ -181,8 +181,17 @@ impl Axis {
         // A search minds them itself.
         let declared_switches =
             if self.search.is_none() { self.declared_switches() } else { Default::default() };
+        let may_be_blocked = self.search.as_ref().is_some_and(|it| it.expects_stop());
         let Self { generator, estimator: motor, feedback, reference, guard, .. } = self;
-        let seen = Observation { generator, motor, feedback, reference, declared_switches, gap };
+        let seen = Observation {
+            generator,
+            motor,
+            feedback,
+            reference,
+            declared_switches,
+            may_be_blocked,
+            gap,
+        };
         if let Some(stop) = guard.escalate(&seen) {
             return self.stop_by(stop);
         }

@@ -55,6 +55,11 @@ pub(super) struct HostHoming {
 }
 
 impl HostHoming {
+    /// Whether the motor is meant to be blocked.
+    pub(super) fn expects_stop(&self) -> bool {
+        matches!(self.plan.route.mark, Mark::HardStop { .. })
+    }
+
     pub(super) fn speed_override(&self) -> f64 {
         self.speed_override
     }
@@ -161,6 +166,34 @@ impl Axis {
         self.generator.rest_at(self.demand().position, super::generator::Activity::Hold);
         self.begin_search(plan, Some(partner));
         Ok(CommandId { axis: self.id, number })
+    }
+
+    /// Whether it homes, follows `master`, or is about to, with no command that would end that.
+    pub(crate) fn keeps_to(&self, master: AxisId) -> bool {
+        use Kind::*;
+        let is_leaving = match self.queue.waiting().map(|it| it.kind) {
+            Some(Couple(engagement)) => return engagement.master() == master,
+            Some(Stop | Disable | Halt | Line) => true,
+            Some(Home(_) | MoveTo(_) | MoveBy(_) | RunAt(_) | Jog(_) | Inch(_) | Torque(_)) => true,
+            _ => false,
+        };
+        let is_promised = self.queue.find(Command::gear_to(master, 1.0).kind).is_some();
+        !is_leaving && (self.master() == Some(master) || (is_promised && self.is_enabled()))
+    }
+
+    /// Whether it moves, or is about to, other than in homing.
+    pub(crate) fn is_travelling(&self) -> bool {
+        let is_still = self.generator.is_off() || self.generator.is_holding();
+        !is_still
+            && self.search.is_none()
+            && !matches!(self.queue.active_kind(), Some(Kind::Home(_)))
+    }
+
+    /// Brakes as its gantry's master does.
+    pub(crate) fn stop_with_gantry(&mut self) {
+        if self.master().is_some() {
+            self.stop_by(Stop::Controlled);
+        }
     }
 
     /// Whether its search goes on, and is still the active command's.

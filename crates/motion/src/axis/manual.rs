@@ -48,6 +48,10 @@ impl Axis {
     #[inline]
     pub(super) fn update_soft_limits(&mut self) {
         let is_waiting = self.config.are_limits_once_homed && !self.is_homed();
+        // A run that loses its home on the way must still end at the limits.
+        if is_waiting && self.is_travelling() {
+            return;
+        }
         self.guard.set_travel(match is_waiting || self.search.is_some() {
             true => f64::NEG_INFINITY..=f64::INFINITY,
             false => self.config.travel.clone(),

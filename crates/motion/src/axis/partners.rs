@@ -23,6 +23,8 @@ pub(crate) struct Partners {
     lost_follower: Option<AxisId>,
     /// The master that an error has parted it from.
     lost_master: Option<AxisId>,
+    /// The other side of the gantry of which it is the follower, and whether it has been released.
+    gantry_master: Option<(AxisId, bool)>,
     line: Option<LinePart>,
     /// The number of the last line that it was part of.
     last_line: u64,
@@ -69,6 +71,24 @@ impl Partners {
 
     pub(super) fn take_wait(&mut self) -> bool {
         std::mem::take(&mut self.is_waiting)
+    }
+
+    pub(crate) fn join_gantry(&mut self, master: AxisId) {
+        self.gantry_master = Some((master, false));
+    }
+
+    pub(super) fn leave_gantry(&mut self) {
+        self.gantry_master = self.gantry_master.map(|(master, _)| (master, true));
+    }
+
+    /// Its gantry's master, and whether this is the last time, since it has been released.
+    pub(crate) fn poll_gantry(&mut self) -> Option<(AxisId, bool)> {
+        self.gantry_master.take_if(|it| it.1).or(self.gantry_master)
+    }
+
+    pub(crate) fn note_follower(&mut self, follower: AxisId, is_lost: bool) {
+        self.lost_follower =
+            if is_lost { Some(follower) } else { self.lost_follower.filter(|&it| it != follower) };
     }
 
     pub(crate) fn release_master(&mut self) {

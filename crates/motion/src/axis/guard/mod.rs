@@ -61,6 +61,8 @@ pub(super) struct Observation<'a> {
     pub(super) reference: &'a Reference,
     /// The limit switches that the drive knows nothing of.
     pub(super) declared_switches: Switches,
+    /// Whether it feels for a hard stop, where a soft loop is slow to build up its torque.
+    pub(super) may_be_blocked: bool,
     /// Periods that went by without a cycle before this one.
     pub(super) gap: u32,
 }
@@ -245,7 +247,9 @@ impl Guard {
         // Homing sets the count anew.
         let is_homing = generator.mode() == Some(Mode::Homing) && !generator.is_holding();
         let has_homed = std::mem::replace(&mut self.was_homing, is_homing) && !is_homing;
-        let is_excused = feedback.is_holding_back || feedback.is_commanded_directly;
+        let is_excused = feedback.is_holding_back
+            || feedback.is_commanded_directly
+            || (seen.may_be_blocked && motor.rested_for() > 0.0);
         if has_homed || is_excused || self.intervention.is_some() {
             self.monitor.restart();
         }

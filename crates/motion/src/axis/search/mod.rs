@@ -91,11 +91,16 @@ enum Phase {
     /// With the demand at rest, to see that it stays so.
     Dwell,
     /// To home, or to its back-off, which squares a gantry.
-    Park {
-        is_last: bool,
-    },
+    Park(After),
     Arm,
     Latch,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum After {
+    Finish,
+    Latch,
+    PressAgain,
 }
 
 #[derive(Debug, Clone)]
@@ -114,6 +119,11 @@ pub(super) struct Search {
     found_before: [f64; 2],
     /// The first side's demand when any side first did.
     first_found_at: Option<f64>,
+    /// Whether each side has seen its switch pressed on the way back.
+    has_met_again: [bool; 2],
+    /// Where each side began to go for the hard stop, and whether that was its second try.
+    pressed_from: [f64; 2],
+    is_second_try: bool,
 }
 
 impl Search {
@@ -129,6 +139,9 @@ impl Search {
             found: [None; 2],
             found_before: [0.0; 2],
             first_found_at: None,
+            has_met_again: [false; 2],
+            pressed_from: [0.0; 2],
+            is_second_try: false,
         }
     }
 
@@ -155,18 +168,18 @@ impl Search {
             Phase::Prepare | Phase::Arm if !sides.iter().all(|it| it.is_ready) => Ok(None),
             Phase::Prepare => Ok(Some(match self.route.mark {
                 Mark::Switch | Mark::Limit => self.seek(false),
-                Mark::HardStop { .. } => self.press(),
+                Mark::HardStop { .. } => self.press_from(sides),
                 Mark::Latch => return Ok(self.arm()),
             })),
             Phase::Arm => Ok(Some(self.look_for_latch(&sides[self.side]))),
-            Phase::Dwell => Ok(self.dwell(sides)),
-            Phase::Park { is_last } => self.park(sides, is_last),
+            Phase::Dwell => self.dwell(sides),
+            Phase::Park(after) => self.park(sides, after),
             _ => self.look(sides),
         }
     }
 
     fn enter(&mut self, phase: Phase, heading: f64) {
-        self.in_phase = 0.0;
+        (self.in_phase, self.has_met_again) = (0.0, [false; 2]);
         self.found_before = self.found.map(Option::unwrap_or_default);
         (self.phase, self.heading, self.found, self.first_found_at) =
             (phase, heading, [None; 2], None);
@@ -184,6 +197,11 @@ impl Search {
 
     fn press(&mut self) -> Next {
         self.run(Phase::Press, self.route.direction, self.route.search_velocity)
+    }
+
+    fn press_from(&mut self, sides: &[Sense]) -> Next {
+        self.pressed_from.iter_mut().zip(sides).for_each(|(from, it)| *from = it.position);
+        self.press()
     }
 
     fn arm(&mut self) -> Option<Next> {
@@ -251,10 +269,12 @@ impl Search {
             let kept =
                 self.found[side].filter(|_| self.phase != Phase::Press || self.is_pushing(sense));
             self.found[side] = kept.or(self.sighting(side, sense));
+            self.has_met_again[side] |=
+                self.is_pressed(sense) && sense.demand_velocity * self.route.direction < 0.0;
         }
         let (count, demand) = (self.found.iter().flatten().count(), sides[0].demand);
         if count == sides.len() {
-            return Ok(Some(self.go_on()));
+            return Ok(Some(self.go_on(count)));
         }
         self.first_found_at = (count > 0).then(|| self.first_found_at.unwrap_or(demand));
         let skew = self.first_found_at.map_or(0.0, |first| (demand - first) * self.heading);
@@ -271,47 +291,66 @@ impl Search {
     }
 
     /// Every side has met what the phase looked for.
-    fn go_on(&mut self) -> Next {
+    fn go_on(&mut self, sides: usize) -> Next {
         let Route { direction, search_velocity, creep_velocity, .. } = self.route;
         match (self.phase, self.route.mark) {
             (Phase::Seek { .. }, Mark::Limit) => self.run(Phase::Leave, -direction, creep_velocity),
+            // A pulse on the input is no switch.
+            (Phase::Leave, Mark::Limit) if self.has_met_again[..sides].contains(&false) => {
+                self.seek(false)
+            }
             (Phase::Seek { .. }, _) => self.run(Phase::Leave, -direction, search_velocity),
             (Phase::Leave, Mark::Switch) => self.run(Phase::Approach, direction, creep_velocity),
             (Phase::Press, _) => {
                 self.enter(Phase::Dwell, direction);
                 Next::Halt
             }
-            _ => self.begin_parking(),
+            _ => self.begin_parking(self.after_mark()),
         }
     }
 
-    fn dwell(&mut self, sides: &[Sense]) -> Option<Next> {
-        if sides.iter().any(|it| it.held_for.is_some() && !self.is_pushing(it)) {
-            return Some(self.press());
-        }
+    fn dwell(&mut self, sides: &[Sense]) -> Result<Option<Next>, AxisError> {
         // A rest from before the push does not count: a heavy motor is slow to start.
         let has_dwelt =
             |it: &Sense| it.held_for.is_some_and(|held| held.min(it.rested_for) >= DWELL_TIME);
-        sides.iter().all(has_dwelt).then(|| {
-            self.found.iter_mut().zip(sides).for_each(|(found, it)| *found = Some(it.position));
-            self.begin_parking()
-        })
+        if sides.iter().any(|it| it.held_for.is_some() && !self.is_pushing(it)) {
+            return Ok(Some(self.press()));
+        } else if !sides.iter().all(has_dwelt) {
+            return Ok(None);
+        }
+        self.found.iter_mut().zip(sides).for_each(|(found, it)| *found = Some(it.position));
+        // A motor that has not moved is on the stop already, or too weak. A second try tells which.
+        let Route { direction, back_off, .. } = self.route;
+        let has_moved =
+            |(it, from): (&Sense, f64)| (it.position - from) * direction > back_off / 2.0;
+        let after = match sides.iter().zip(self.pressed_from).all(has_moved) {
+            true => self.after_mark(),
+            false if self.is_second_try => return Err(AxisError::HomingTooWeak),
+            false => After::PressAgain,
+        };
+        Ok(Some(self.begin_parking(after)))
     }
 
-    fn begin_parking(&mut self) -> Next {
-        let is_last = self.phase == Phase::Latch || self.route.latch.is_none();
+    fn after_mark(&self) -> After {
+        match self.phase == Phase::Latch || self.route.latch.is_none() {
+            true => After::Finish,
+            false => After::Latch,
+        }
+    }
+
+    fn begin_parking(&mut self, after: After) -> Next {
         let back_off = match (self.phase, self.route.mark) {
             (Phase::Dwell, _) => self.route.back_off,
             // The latch must not miss an index pulse just behind the edge.
-            (Phase::Leave, Mark::Limit) if is_last => self.route.back_off,
+            (Phase::Leave, Mark::Limit) if after == After::Finish => self.route.back_off,
             _ => 0.0,
         };
-        self.enter(Phase::Park { is_last }, 0.0);
+        self.enter(Phase::Park(after), 0.0);
         let target = self.found_before[self.side] - self.route.direction * back_off;
         Next::Go { target, speed: self.route.search_velocity }
     }
 
-    fn park(&mut self, sides: &[Sense], is_last: bool) -> Result<Option<Next>, AxisError> {
+    fn park(&mut self, sides: &[Sense], after: After) -> Result<Option<Next>, AxisError> {
         // With the little torque of a hard stop's search, friction may keep a motor off its demand.
         let is_weak = matches!(self.route.mark, Mark::HardStop { .. });
         let is_clear = |it: &Sense| {
@@ -322,10 +361,13 @@ impl Search {
             .iter()
             .all(|it| it.held_for.is_some() && (it.is_in_window || (is_weak && is_clear(it))))
         {
-            return Ok(if is_last {
-                Some(Next::Finish(self.found_before[self.side]))
-            } else {
-                self.arm()
+            return Ok(match after {
+                After::Finish => Some(Next::Finish(self.found_before[self.side])),
+                After::Latch => self.arm(),
+                After::PressAgain => {
+                    self.is_second_try = true;
+                    Some(self.press_from(sides))
+                }
             });
         }
         for (sense, home) in sides.iter().zip(self.found_before) {
