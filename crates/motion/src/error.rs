@@ -216,8 +216,9 @@ pub enum AxisError {
     /// [maximum jump](crate::Encoder::max_jump) explain, or its drive has been homed.
     #[error("the encoder's count jumped; check its wiring, and what sets it, then reset the axis")]
     EncoderJump,
-    /// This encoder axis has lost its position, so the axis that followed it has stopped.
-    #[error("{0}, which this axis followed, has lost its position; reset both")]
+    /// This master has an error that leaves it no demand to follow, so its follower has stopped.
+    /// An encoder has lost its position, or a drive has switched off or stops by itself.
+    #[error("{0}, which this axis followed, can no longer lead it; reset both")]
     MasterLost(AxisId),
     /// More marks were latched than can wait to be taken.
     #[error("marks were lost, because 256 were waiting; take them sooner, and latch again")]
