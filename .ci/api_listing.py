@@ -14,6 +14,9 @@ HEADER: re.Pattern[str] = re.compile(r'<h[34] class="code-header">(.*?)</h[34]>'
 REEXPORT: re.Pattern[str] = re.compile(r"<code>(pub use .*?)</code>", re.DOTALL)
 TOGGLE: re.Pattern[str] = re.compile(r'<summary class="hideme">.*?</summary>', re.DOTALL)
 AUTO_TRAITS: re.Pattern[str] = re.compile(r"impl(<.*>)? !?(Send|Sync) for")
+DERIVED: re.Pattern[str] = re.compile(
+    r"impl<T> (Clone|Copy|Debug|Eq|PartialEq) for (\S+) where T: \1,"
+)
 # Generated from esi/, where the tests against the vendors' files hold them.
 GENERATED: set[str] = {"sdp", "a3e", "a3m"}
 
@@ -34,6 +37,9 @@ def members(page: str) -> Iterator[str]:
     for header in map(text, HEADER.findall(traits)):
         if header.startswith("impl") and "StructuralPartialEq" not in header:
             yield header
+        # A re-export spells the bound the other way. With both, moving a type loses no line.
+        if derived := DERIVED.fullmatch(header):
+            yield derived.expand(r"impl<T: \1> \1 for \2")
     yield from filter(AUTO_TRAITS.match, map(text, HEADER.findall(automatic)))
 
 
