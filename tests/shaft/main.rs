@@ -101,7 +101,9 @@ fn a_gentler_ramp_that_reaches_a_drive_before_its_move_passes_no_soft_limit() {
 
 #[test]
 fn a_follower_that_fails_brakes_without_a_step() {
-    [286, 1886, 2218].into_iter().for_each(|seed| run_among(&EPISODES[..21], seed, &[]).unwrap());
+    [286, 1886, 2218, 55_618]
+        .into_iter()
+        .for_each(|seed| run_among(&EPISODES[..21], seed, &[]).unwrap());
 }
 
 #[test]

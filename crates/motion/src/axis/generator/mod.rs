@@ -413,9 +413,10 @@ impl Generator {
     }
 
     /// A coupling works its velocity out from its master's, and may be wrong about its own steps
-    /// just before it fails. Braking from there would begin with a step.
+    /// just before it fails. So may a plan that has taken over from it. Braking from there would
+    /// begin with a step.
     fn keep_to_last_step(&mut self, deceleration: f64) {
-        if matches!(self.activity, Activity::Coupled(_)) {
+        if matches!(self.activity, Activity::Coupled(_) | Activity::Planned(_)) {
             let velocity = self.last_step * self.frequency;
             let most =
                 (self.stop_deceleration.max(deceleration) - deceleration / 2.0) * self.period;
