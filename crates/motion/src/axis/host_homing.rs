@@ -271,7 +271,7 @@ impl Axis {
         match homing.search.advance(sides, self.generator.period() * homing.speed_override)? {
             None => {}
             Some(Next::Go { target, speed }) => {
-                let bounds = Bounds { velocity: speed, acceleration: ramps.least(), ..bounds };
+                let bounds = Bounds { velocity: speed, ..bounds };
                 if !self.generator.plan(Goal::Position(target), bounds) {
                     return Err(AxisError::Unplannable);
                 }
@@ -295,9 +295,8 @@ impl Axis {
         let (demand, actual) = (self.demand().position, self.estimator.actual().position);
         let (window, patience) = (self.limits().window, self.limits().response_time);
         let Some(homing) = &mut self.search else { return };
-        let route = homing.search.route();
-        let may_push = matches!(route.mark, Mark::HardStop { .. })
-            && (demand - actual) * route.direction > window
+        let may_push = homing.expects_stop()
+            && (demand - actual) * homing.plan.route.direction > window
             && homing.withdrawals < WITHDRAWALS;
         if !std::mem::replace(&mut homing.is_abandoned, true) {
             // The two sides of a gantry must brake alike, whatever has stopped one of them.
@@ -317,11 +316,11 @@ impl Axis {
     }
 
     fn end_search(&mut self) {
-        let Some(HostHoming { plan, .. }) = self.search.take() else { return };
-        if let Mark::HardStop { .. } = plan.route.mark {
+        let Some(homing) = self.search.take() else { return };
+        if homing.expects_stop() {
             self.outbox.put(Order::LowerTorque(None));
         }
-        if let Some((probe, _)) = plan.route.latch {
+        if let Some((probe, _)) = homing.plan.route.latch {
             self.outbox.put(Order::Arm(probe, None));
         }
         self.update_soft_limits();

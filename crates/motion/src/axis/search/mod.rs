@@ -145,10 +145,6 @@ impl Search {
         }
     }
 
-    pub(super) fn route(&self) -> &Route {
-        &self.route
-    }
-
     pub(super) fn is_first_side(&self) -> bool {
         self.side == 0
     }
